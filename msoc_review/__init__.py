@@ -1,0 +1,1 @@
+"""MSOC Review: offer cap and floor review for PJM's capacity market."""

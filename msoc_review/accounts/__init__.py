@@ -1,0 +1,1 @@
+"""Users, sellers, roles and the audit log."""

@@ -1,0 +1,1 @@
+"""Auctions, resources, cap requests, offers and determinations."""
