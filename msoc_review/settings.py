@@ -1,23 +1,32 @@
 """Django settings. Everything that differs between installations comes from the environment."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
+
+from msoc_review import environment
 
 django_stubs_ext.monkeypatch()
-env = environ.Env()
 
-PACKAGE_DIR = Path(__file__).resolve().parent
-DATA_DIR = Path(env.str("MSOC_DATA_DIR", default=str(PACKAGE_DIR.parent / ".data"))).resolve()
+PACKAGE_DIR = environment.PACKAGE_DIR
+DATA_DIR = environment.data_dir()
 FILES_DIR = DATA_DIR / "files"
-PORT = env.int("PORT", default=8000)
-SITE_URL = env.str("MSOC_SITE_URL", default=f"http://127.0.0.1:{PORT}").rstrip("/")
+PORT = environment.port()
+SITE_URL = environment.site_url(default=f"http://127.0.0.1:{PORT}")
 # The office that signs the letters.
-MONITOR_NAME = env.str("MSOC_MONITOR_NAME", default="Office of the Market Monitor")
+MONITOR_NAME = environment.text("MSOC_MONITOR_NAME", default="Office of the Market Monitor")
 
-SECRET_KEY = "replaced by the generated key"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+SECRET_KEY = environment.secret_key(DATA_DIR)
+_site = urlsplit(SITE_URL)
+_site_host = _site.netloc.removesuffix(f":{_site.port}")
+_local_hosts = ["127.0.0.1", "localhost"]
+ALLOWED_HOSTS = [_site_host, *_local_hosts]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+ACCOUNT_DEFAULT_HTTP_PROTOCOL = _site.scheme
+# gunicorn listens on loopback, so any other address means a proxy. Rate limits must see past it.
+ALLAUTH_TRUSTED_PROXY_COUNT = 0 if _site_host in _local_hosts else 1
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -32,6 +41,7 @@ INSTALLED_APPS = [
     "allauth.account",
     "msoc_review.core",
     "msoc_review.accounts",
+    "msoc_review.stack",
     "offers",
 ]
 
@@ -71,8 +81,48 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "msoc_review.core.forms.FormRenderer"
 
-DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "msoc.sqlite3"}}
+DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Login rate limits live here. Every web process shares the database, with or without the broker.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+
+BROKER_SOCKET = environment.broker_socket(DATA_DIR)
+CELERY_BROKER_URL = environment.broker_url(BROKER_SOCKET)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for the broker however long it takes.
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_IGNORE_RESULT = True  # A job's status lives in our own tables.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE = {
+    # Each sweep expires when the next is due, so they do not pile up behind a busy worker.
+    "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
+}
+
+globals().update(environment.email(DATA_DIR))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = environment.text("MSOC_FROM_EMAIL", default=f"msoc-review@{_site_host}")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"level": "WARNING"},
+        # Its warnings are the paths of 404s, and a path can hold an invitation or reset token.
+        "django.request": {"level": "ERROR"},
+    },
+}
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]

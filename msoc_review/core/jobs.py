@@ -1,0 +1,35 @@
+"""Queues background jobs. The database says what is owed; a message only makes it happen sooner."""
+
+import logging
+import time
+from functools import partial
+
+from celery import Task
+from django.db import transaction
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from msoc_review.celery import impatient_connection
+
+logger = logging.getLogger(__name__)
+
+# After a failure the broker is left alone this long, so a batch waits for one timeout, not hundreds.
+PAUSE_SECONDS = 5
+_paused_until = 0.0
+
+
+def enqueue(task: Task, *args: object) -> None:
+    """Queue `task(*args)` when the transaction commits. If the broker is down, a sweep does it later."""
+    transaction.on_commit(partial(_publish, task, args))
+
+
+def _publish(task: Task, args: tuple[object, ...]) -> None:
+    global _paused_until
+    if time.monotonic() < _paused_until:
+        return
+    try:
+        with impatient_connection() as connection:
+            task.apply_async(args, connection=connection, retry=False)
+    except (OperationalError, RedisError, OSError) as error:
+        _paused_until = time.monotonic() + PAUSE_SECONDS
+        logger.warning("The broker did not take %s, so a sweep will queue it later: %s", task.name, error)

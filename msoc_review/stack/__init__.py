@@ -1,0 +1,1 @@
+"""Runs the web server, broker, worker and scheduler as one command."""
