@@ -1,0 +1,37 @@
+"""The published figures that ship with the product: one file for each delivery year, and the zones."""
+
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from offers.rules.parameters import CATALOGUE, Figure, ParameterSet, Zone
+from offers.rules.vocabulary import DeliveryYear
+
+_FOLDER = Path(__file__).parent
+
+
+@cache
+def shipped() -> ParameterSet:
+    figures = [figure for path in sorted(_FOLDER.glob("years/*.toml")) for figure in _figures(path)]
+    zones = [
+        Zone(name, tuple(zone.get("also_written", ())), tuple(zone["ldas"]))
+        for name, zone in _read(_FOLDER / "zones.toml").items()
+    ]
+    return ParameterSet(figures, zones)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)
+
+
+def _figures(path: Path) -> Iterator[Figure]:
+    year = DeliveryYear.parse(path.stem)
+    for parameter, entry in _read(path).items():
+        definition = CATALOGUE[parameter]
+        values = entry["values"] if "values" in entry else {"": entry["value"]}
+        for applies_to, written in values.items():
+            value = written if definition.words else None if written == "none" else Decimal(written)
+            yield Figure(year, parameter, applies_to, value, entry["source"], entry.get("confirmed", True))

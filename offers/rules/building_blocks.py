@@ -1,0 +1,147 @@
+"""The quantities that caps, floors and competitive levels share."""
+
+from decimal import Decimal
+
+from offers.rules import sources, units
+from offers.rules.inputs import OfferInput
+from offers.rules.parameters import ParameterSet
+from offers.rules.vocabulary import Regime
+from offers.rules.worksheet import Term, Worksheet, as_term
+
+DAYS_OF_REVENUE = 365  # In leap years too, as in the IMM's worked example for 2023/2024.
+PENALTY_HOURS = 30
+STOP_LOSS_MULTIPLE = Decimal("1.5")
+
+INPUTS = {
+    "ucap_factor": ("UCAP factor", units.RATIO),
+    "eford": ("EFORd", units.RATIO),
+    "class_rating": ("Class rating", units.RATIO),
+    "gross_acr": ("Gross ACR of the unit", units.PER_DAY_ICAP),
+    "net_eas": ("Net E&AS revenue", units.PER_YEAR_ICAP),
+    "zonal_eas": ("Zonal net E&AS revenue", units.PER_YEAR_ICAP),
+    "risk_premium": ("Risk premium", units.PER_DAY_UCAP),
+    "opportunity_cost": ("Price of a sale outside PJM", units.PER_DAY_UCAP),
+    "mopr_floor": ("Posted or unit-specific floor", units.PER_DAY_UCAP),
+    "expected_performance": ("Expected performance", units.RATIO),
+    "balancing_ratio": ("Expected balancing ratio", units.RATIO),
+    "expected_hours": ("Expected assessment hours", units.HOURS),
+    "bonus_ratio": ("Bonus rate as a share of the charge rate", units.RATIO),
+}
+
+
+class OfferSheet(Worksheet):
+    """A worksheet about one offer."""
+
+    def __init__(self, offer: OfferInput, parameters: ParameterSet) -> None:
+        super().__init__(parameters, offer.delivery_year)
+        self.offer = offer
+
+    def input(self, name: str) -> Term:
+        label, unit = INPUTS[name]
+        return self.given(label, getattr(self.offer, name), unit, self.offer.origin(name), name)
+
+    def regime(self) -> Regime | None:
+        word = self.rule("cap_regime")
+        return Regime(word) if word else None
+
+    def has_no_default(self, parameter: str) -> bool:
+        """True when the year's table is on file and gives this technology no figure."""
+        figure = self.figure(parameter, self.offer.technology)
+        return figure is not None and figure.value is None
+
+    def factor(self) -> Term:
+        if self.offer.ucap_factor is not None:
+            return self.input("ucap_factor")
+        if self.rule("ucap_basis") != "eford":
+            if self.offer.eford is not None:
+                self.lacks(f"An accredited factor, since EFORd does not convert to UCAP in {self.year}")
+            return self.input("ucap_factor")
+        return 1 - self.input("eford")
+
+    def net(self, gross: Term) -> Term:
+        """A gross ACR in ICAP terms, less revenue, in UCAP terms."""
+        daily = self.input("net_eas") / DAYS_OF_REVENUE
+        revenue = self.step("Net E&AS revenue per day", daily, units.PER_DAY_ICAP, sources.IMM_2021)
+        net_icap = self.step("Net ACR", gross - revenue, units.PER_DAY_ICAP, sources.IMM_2021)
+        return net_icap / self.factor()
+
+    def net_acr(self, gross: Term) -> Term:
+        return self.step("Net ACR in UCAP terms", self.net(gross), units.PER_DAY_UCAP, sources.IMM_2021)
+
+    def default_gross_acr(self) -> Term:
+        return self.published("default_gross_acr", self.offer.technology)
+
+    def balancing_ratio(self) -> Term:
+        if self.offer.balancing_ratio is None and self.regime() is Regime.NET_CONE_B:
+            return self.published("balancing_ratio")
+        return self.input("balancing_ratio")
+
+    def hours(self) -> Term:
+        if self.offer.expected_hours is None and self.regime() is Regime.NET_CONE_B:
+            label, unit = INPUTS["expected_hours"]
+            return self.given(label, Decimal(PENALTY_HOURS), unit, sources.PJM_2018)
+        return self.input("expected_hours")
+
+    def performance(self) -> Term:
+        if self.offer.expected_performance is None:
+            label = "Expected performance, taken as the balancing ratio"
+            return self.step(label, self.balancing_ratio(), units.RATIO, sources.PJM_2018)
+        return self.input("expected_performance")
+
+    def daily_charge_rate(self) -> Term:
+        return charge_rate(self, self.offer.zone) / self.published("rate_days")
+
+    def daily_bonus_rate(self) -> Term:
+        rate = self.daily_charge_rate()
+        return rate if self.offer.bonus_ratio is None else rate * self.input("bonus_ratio")
+
+    def cpqr(self, total: Decimal | None) -> Term | None:
+        """Expected net charges plus the risk premium, or None when nothing is claimed."""
+        offer = self.offer
+        if total is not None:  # A total already holds the expected charges: they count once.
+            return self.given("CPQR", total, units.PER_DAY_UCAP, offer.origin("cpqr"), "cpqr")
+        parts = []
+        if offer.expected_performance is not None:
+            parts.append(self._expected_net_charges())
+        if offer.risk_premium is not None:
+            parts.append(self.input("risk_premium"))
+        if not parts:
+            return None
+        return self.step("CPQR", sum(parts[1:], parts[0]), units.PER_DAY_UCAP, sources.IMM_2022)
+
+    def _expected_net_charges(self) -> Term:
+        performance, ratio = self.performance(), self.balancing_ratio()
+        earns_bonus = performance.exceeds(ratio)
+        rate = self.daily_bonus_rate() if earns_bonus else self.daily_charge_rate()
+        label = "Expected net charges (a bonus)" if earns_bonus else "Expected net charges"
+        charges = rate * self.hours() * (ratio - performance)
+        return self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
+
+
+def in_lda(sheet: Worksheet, parameter: str, zone: str) -> Term:
+    lda = sheet.parameters.lda(sheet.year, zone)
+    if lda is None:
+        return sheet.lacks(f"The LDAs modelled in {sheet.year} (parameter net_cone_icap)")
+    return sheet.published(parameter, lda)
+
+
+def charge_rate(sheet: Worksheet, zone: str) -> Term:
+    """The non-performance charge rate (PPR), in $/MWh."""
+    if sheet.rule("rate_net_cone") == "rto":
+        net_cone = sheet.published("net_cone_icap", "RTO")
+    else:
+        net_cone = in_lda(sheet, "net_cone_icap", zone)
+    rate = net_cone * sheet.published("rate_days") / PENALTY_HOURS
+    return sheet.step("Non-performance charge rate (PPR)", rate, units.PER_MWH, sources.CHARGE_RULES)
+
+
+def stop_loss(sheet: Worksheet, zone: str, assumed_bra_price: Decimal | None = None) -> Term:
+    """The most that a UCAP MW can be charged in a year. An assumed price serves until the BRA clears."""
+    if sheet.rule("stop_loss_basis") != "bra_price":
+        basis = in_lda(sheet, "net_cone_icap", zone)
+    elif assumed_bra_price is not None:
+        basis = sheet.given("Assumed BRA price", assumed_bra_price, units.PER_DAY_UCAP, "An assumption")
+    else:
+        basis = in_lda(sheet, "bra_price", zone)
+    limit = as_term(STOP_LOSS_MULTIPLE) * sheet.published("rate_days") * basis
+    return sheet.step("Stop-loss", limit, "$/MW-year UCAP", sources.CHARGE_RULES)

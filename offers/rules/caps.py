@@ -1,0 +1,110 @@
+"""The market seller offer cap, on each of its five bases, with the competitive level that goes with it."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from offers.rules import sources, units
+from offers.rules.building_blocks import OfferSheet, in_lda
+from offers.rules.competitive import LABEL as LEVEL_LABEL
+from offers.rules.competitive import cost_based_level, opportunity_or_cost
+from offers.rules.findings import Code, Finding
+from offers.rules.inputs import Determined, OfferInput
+from offers.rules.parameters import ParameterSet
+from offers.rules.vocabulary import CapBasis, Regime, Status
+from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term, as_term, larger
+
+LABEL = "Offer cap"
+BRA_PRICE_MULTIPLE = Decimal("1.1")
+
+
+class Cap(NamedTuple):
+    cap: Derivation
+    competitive: Derivation
+    findings: tuple[Finding, ...]
+
+    @property
+    def is_unelected(self) -> bool:
+        return any(finding.code is Code.NO_CAP_ELECTED for finding in self.findings)
+
+
+def offer_cap(
+    offer: OfferInput,
+    parameters: ParameterSet,
+    cpqr: Decimal | None = None,
+    determined: Determined | None = None,
+) -> Cap:
+    if not offer.is_capped:
+        return Cap(NOT_APPLICABLE, NOT_APPLICABLE, (_uncapped(offer),))
+    findings: list[Finding] = []
+    sheet = OfferSheet(offer, parameters)
+    basis = offer.cap_basis
+    if determined:
+        value = sheet.given("Cap fixed in review", determined.value, units.PER_DAY_UCAP, determined.source)
+        cap = sheet.conclude_price(LABEL, value, determined.source)
+    elif basis is CapBasis.OPPORTUNITY_COST:
+        cap = sheet.conclude_price(LABEL, sheet.input("opportunity_cost"), sources.MANUAL_18)
+    elif basis is CapBasis.BRA_PRICE:
+        price = as_term(BRA_PRICE_MULTIPLE) * in_lda(sheet, "bra_price", offer.zone)
+        cap = sheet.conclude_price(LABEL, price, sources.MANUAL_18)
+    elif sheet.regime() is Regime.NET_ACR:
+        cap = _net_acr_cap(sheet, cpqr, findings)
+    elif sheet.regime() is Regime.NET_CONE_B:
+        cap = _net_cone_cap(sheet, cpqr, findings)
+    else:
+        cap = sheet.derivation(None)
+
+    if basis is CapBasis.OPPORTUNITY_COST or (
+        basis is CapBasis.UNIT_SPECIFIC and sheet.regime() is Regime.NET_ACR
+    ):
+        competitive = cap
+    else:
+        competitive = cost_based_level(OfferSheet(offer, parameters), cpqr, findings)
+    return Cap(cap, competitive, tuple(dict.fromkeys(findings)))
+
+
+def _uncapped(offer: OfferInput) -> Finding:
+    if offer.status is Status.PLANNED:
+        message = "A planned resource has no offer cap, though PJM may mitigate it under another rule."
+    else:
+        message = "Demand response has no offer cap."
+    return Finding(Code.NO_CAP, message, sources.MANUAL_18)
+
+
+def _net_acr_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
+    offer = sheet.offer
+    if offer.cap_basis is CapBasis.UNIT_SPECIFIC:
+        return _unit_specific_cap(sheet, cpqr, findings)
+    if offer.cap_basis is CapBasis.NONE:
+        message = "No cap was elected, so the cap is $0.00."
+        findings.append(Finding(Code.NO_CAP_ELECTED, message, sources.IMM_2021))
+        return sheet.conclude_price(f"{LABEL}, with none elected", as_term(0), sources.IMM_2021)
+    if sheet.has_no_default("default_gross_acr"):
+        message = (
+            f"{offer.technology.label} has no default gross ACR in {sheet.year}, so the cap is $0.00. "
+            "A higher cap needs a unit-specific request."
+        )
+        findings.append(Finding(Code.NO_DEFAULT_CAP, message, sources.IMM_2021))
+        return sheet.conclude_price(f"{LABEL}, with no default gross ACR", as_term(0), sources.IMM_2021)
+    return sheet.conclude_price(LABEL, sheet.net(sheet.default_gross_acr()), sources.IMM_2021)
+
+
+def _unit_specific_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
+    net = sheet.net_acr(sheet.input("gross_acr"))
+    risk = sheet.cpqr(cpqr)
+    if risk is None:
+        return sheet.conclude_price(LABEL, net, sources.IMM_2021)
+    if sheet.rule("cpqr_floor") == "yes" and risk.exceeds(larger(net + risk, 0)):
+        message = "Revenue exceeds avoidable cost, so the CPQR floor sets the cap."
+        findings.append(Finding(Code.CPQR_FLOOR, message, sources.CPQR_FLOOR))
+        return sheet.conclude_price(LABEL, larger(net + risk, risk), sources.CPQR_FLOOR)
+    return sheet.conclude_price(LABEL, net + risk, sources.IMM_2021)
+
+
+def _net_cone_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
+    default: Term = in_lda(sheet, "net_cone_icap", sheet.offer.zone) * sheet.published("balancing_ratio")
+    if sheet.offer.cap_basis is not CapBasis.UNIT_SPECIFIC:
+        return sheet.conclude_price(LABEL, default, sources.PJM_2018)
+    default = sheet.step("Default cap", default, units.PER_DAY_UCAP, sources.PJM_2018)
+    level = opportunity_or_cost(sheet, cpqr, findings, with_own_acr=sheet.offer.gross_acr is not None)
+    level = sheet.step(LEVEL_LABEL, level, units.PER_DAY_UCAP, sources.IMM_2015)
+    return sheet.conclude_price(LABEL, larger(default, level), sources.PJM_2018)

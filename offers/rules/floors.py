@@ -1,0 +1,53 @@
+"""The minimum offer price rule (MOPR)."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from offers.rules import sources, units
+from offers.rules.building_blocks import DAYS_OF_REVENUE, OfferSheet
+from offers.rules.findings import Code, Finding
+from offers.rules.inputs import OfferInput
+from offers.rules.parameters import ParameterSet
+from offers.rules.vocabulary import DeliveryYear, Mopr, Technology
+from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term
+
+LABEL = "MOPR floor"
+BATTERY_MULTIPLE = Decimal("2.5")
+FIRST_YEAR_OF_DEFAULTS = DeliveryYear(2022)  # Before it, only a posted floor applies.
+
+
+class Floor(NamedTuple):
+    floor: Derivation
+    findings: tuple[Finding, ...] = ()
+
+
+def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
+    if offer.mopr is Mopr.NO:
+        if offer.mopr_floor is None:
+            return Floor(NOT_APPLICABLE)
+        message = "A floor is given, but it does not apply: the resource is not marked as subject to MOPR."
+        return Floor(NOT_APPLICABLE, (Finding(Code.FLOOR_NOT_APPLIED, message, sources.MOPR_RULES),))
+
+    sheet = OfferSheet(offer, parameters)
+    if offer.mopr_floor is not None or offer.delivery_year < FIRST_YEAR_OF_DEFAULTS:
+        return Floor(sheet.conclude_price(LABEL, sheet.input("mopr_floor"), sources.MOPR_RULES))
+    cleared = offer.mopr is Mopr.CLEARED
+    if sheet.has_no_default("default_gross_acr" if cleared else "gross_cone"):
+        message = (
+            f"The resource is subject to MOPR, and its technology ({offer.technology.label.lower()}) has no "
+            "default floor. It needs a unit-specific floor before it can be offered."
+        )
+        return Floor(sheet.derivation(None), (Finding(Code.NO_MOPR_FLOOR, message, sources.MOPR_RULES),))
+    floor = sheet.net(sheet.default_gross_acr()) if cleared else _net_cost_of_new_entry(sheet)
+    return Floor(sheet.conclude_price(LABEL, floor, sources.MOPR_RULES))
+
+
+def _net_cost_of_new_entry(sheet: OfferSheet) -> Term:
+    gross = sheet.published("gross_cone", sheet.offer.technology)
+    daily = sheet.input("zonal_eas") / DAYS_OF_REVENUE
+    revenue = sheet.step("Zonal net E&AS revenue per day", daily, units.PER_DAY_ICAP, sources.MOPR_RULES)
+    net = sheet.step("Net cost of new entry", gross - revenue, units.PER_DAY_ICAP, sources.MOPR_RULES)
+    floor = net / sheet.input("class_rating")
+    if sheet.offer.technology is Technology.BATTERY:
+        return floor * sheet.given("Battery multiplier", BATTERY_MULTIPLE, units.RATIO, sources.MOPR_RULES)
+    return floor

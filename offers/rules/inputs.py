@@ -1,0 +1,81 @@
+"""What the rules need to know about an offer. None always means unknown, never zero."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from offers.rules import sources
+from offers.rules.vocabulary import AuctionKind, CapBasis, DeliveryYear, Mopr, Segment, Status, Technology
+
+# Far beyond any real figure: they catch slips, and keep sums inside the database's columns.
+MAX_MW = Decimal(100_000)
+MAX_DAILY_PRICE = Decimal(100_000)
+MAX_YEARLY_REVENUE = Decimal(10_000_000)
+MIN_FACTOR = Decimal("0.0001")
+
+
+@dataclass(frozen=True, slots=True)
+class Determined:
+    """A cap that a review has fixed, and which takes the place of the calculated one."""
+
+    value: Decimal
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    mw: Decimal  # ICAP
+    price: Decimal  # $/MW-day UCAP
+    segment: Segment = Segment.ANNUAL
+    cpqr: Decimal | None = None  # The block's total CPQR, $/MW-day UCAP
+    determined_cap: Determined | None = None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OfferInput:
+    """One resource's offer into one auction. The fields are the offer sheet's columns."""
+
+    seller: str
+    resource: str
+    technology: Technology
+    zone: str
+    delivery_year: DeliveryYear
+    icap_mw: Decimal
+    blocks: tuple[Block, ...] = ()
+    summer_mw: Decimal | None = None
+    winter_mw: Decimal | None = None
+    auction: AuctionKind = AuctionKind.BRA
+    status: Status = Status.EXISTING
+    cap_basis: CapBasis = CapBasis.NONE
+    eford: Decimal | None = None
+    ucap_factor: Decimal | None = None
+    class_rating: Decimal | None = None
+    gross_acr: Decimal | None = None
+    net_eas: Decimal | None = None
+    zonal_eas: Decimal | None = None
+    risk_premium: Decimal | None = None
+    opportunity_cost: Decimal | None = None
+    mopr_floor: Decimal | None = None
+    expected_performance: Decimal | None = None
+    balancing_ratio: Decimal | None = None
+    expected_hours: Decimal | None = None
+    bonus_ratio: Decimal | None = None
+    mopr: Mopr = Mopr.NO
+    must_offer_exception: str = ""
+    # Who supplied each figure, by field name, and which of them the monitor has not checked.
+    origins: Mapping[str, str] = field(default_factory=dict)
+    unverified: frozenset[str] = frozenset()
+
+    @property
+    def is_capped(self) -> bool:
+        return self.status is Status.EXISTING and self.technology is not Technology.DEMAND_RESPONSE
+
+    def origin(self, name: str) -> str:
+        return self.origins.get(name, sources.AS_GIVEN)
+
+    def position(self, segment: Segment) -> Decimal:
+        seasonal = {Segment.SUMMER: self.summer_mw, Segment.WINTER: self.winter_mw}.get(segment)
+        return self.icap_mw if seasonal is None else seasonal
+
+    def offered_mw(self, segment: Segment) -> Decimal:
+        return sum((block.mw for block in self.blocks if block.segment is segment), Decimal(0))

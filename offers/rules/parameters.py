@@ -1,0 +1,92 @@
+"""Dated figures. A figure holds for the one delivery year it was published for, and no other."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, Self
+
+from offers.rules import units
+from offers.rules.vocabulary import DeliveryYear, Regime
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """What a parameter means, and which values it may take."""
+
+    label: str
+    unit: str = units.RATIO
+    varies_by: Literal["lda", "technology"] | None = None
+    words: tuple[str, ...] = ()  # A parameter with words takes one of them, not a number.
+    minimum: Decimal = Decimal(0)
+    maximum: Decimal = Decimal(100_000)
+    may_be_none: bool = False  # None records that the technology has no default.
+
+
+CATALOGUE: Mapping[str, Definition] = {
+    "cap_regime": Definition("Offer cap regime", words=tuple(regime.value for regime in Regime)),
+    "balancing_ratio": Definition("Balancing ratio", maximum=Decimal(1)),
+    "rate_days": Definition(
+        "Days in the charge rate", units.DAYS, minimum=Decimal(365), maximum=Decimal(366)
+    ),
+    "rate_net_cone": Definition("Net CONE behind the charge rate", words=("lda", "rto")),
+    "stop_loss_basis": Definition("Stop-loss basis", words=("net_cone", "bra_price")),
+    "ucap_basis": Definition("UCAP basis", words=("eford", "accredited")),
+    "cpqr_floor": Definition("CPQR floor on unit-specific caps", words=("yes", "no")),
+    "bonus_depreciation": Definition("Bonus depreciation", maximum=Decimal(1)),
+    "net_cone_icap": Definition("Net CONE", units.PER_DAY_ICAP, "lda"),
+    "net_cone_ucap": Definition("Net CONE in UCAP terms", units.PER_DAY_UCAP, "lda"),
+    "bra_price": Definition("BRA clearing price", units.PER_DAY_UCAP, "lda"),
+    "default_gross_acr": Definition("Default gross ACR", units.PER_DAY_ICAP, "technology", may_be_none=True),
+    "gross_cone": Definition("Gross CONE", units.PER_DAY_ICAP, "technology", may_be_none=True),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    delivery_year: DeliveryYear
+    parameter: str
+    applies_to: str  # An LDA or a technology; empty for a figure of the whole year.
+    value: Decimal | str | None
+    source: str
+    confirmed: bool = True
+    provisional: bool = False
+
+    @property
+    def citation(self) -> str:
+        if self.provisional:
+            return f"{self.source} (provisional)"
+        return self.source if self.confirmed else f"{self.source} (unconfirmed)"
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    name: str
+    also_written: tuple[str, ...]
+    ldas: tuple[str, ...]  # Innermost first.
+
+
+class ParameterSet:
+    def __init__(self, figures: Iterable[Figure], zones: Iterable[Zone]) -> None:
+        self._figures = {(f.delivery_year.start, f.parameter, f.applies_to): f for f in figures}
+        self.zones = {zone.name: zone for zone in zones}
+
+    def __iter__(self) -> Iterator[Figure]:
+        return iter(self._figures.values())
+
+    def get(self, year: DeliveryYear, parameter: str, applies_to: str = "") -> Figure | None:
+        return self._figures.get((year.start, parameter, applies_to))
+
+    def overridden_by(self, figures: Iterable[Figure]) -> Self:
+        return type(self)([*self, *figures], self.zones.values())
+
+    def lda(self, year: DeliveryYear, zone: str) -> str | None:
+        """The zone's innermost LDA that is modelled in that year, which a Net CONE on file shows."""
+        return next((lda for lda in self.zones[zone].ldas if self.get(year, "net_cone_icap", lda)), None)
+
+    @property
+    def ldas(self) -> list[str]:
+        return sorted({lda for zone in self.zones.values() for lda in zone.ldas})
+
+    @property
+    def years(self) -> list[DeliveryYear]:
+        return sorted({figure.delivery_year for figure in self})

@@ -1,0 +1,12 @@
+"""Where each rule comes from, as cited in steps and findings."""
+
+MANUAL_18 = "PJM Manual 18, revision 62"
+MOPR_RULES = f"{MANUAL_18}, section 5.4.8"
+CHARGE_RULES = f"{MANUAL_18}, section 8.4A"
+IMM_2015 = "IMM, 2015 answer in FERC docket ER15-623, appendix A"
+IMM_2021 = "IMM, 2021 slides on offer caps"
+IMM_2022 = "IMM, 2022 slides on simulating CPQR"
+PJM_2018 = "PJM, 2018 slides on the balancing ratio"
+CPQR_FLOOR = "FERC docket ER25-785 (unconfirmed)"
+OUR_CHOICE = "MSOC Review's own rule"
+AS_GIVEN = "As given with the offer"

@@ -1,0 +1,13 @@
+"""Units, as written beside figures."""
+
+PER_DAY_ICAP = "$/MW-day ICAP"
+PER_DAY_UCAP = "$/MW-day UCAP"
+PER_YEAR_ICAP = "$/MW-year ICAP"
+PER_MWH = "$/MWh"
+PER_YEAR = "$/year"
+DOLLARS = "$"
+MW_ICAP = "MW ICAP"
+DAYS = "days"
+HOURS = "hours"
+YEARS = "years"
+RATIO = ""

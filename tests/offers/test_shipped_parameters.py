@@ -1,0 +1,47 @@
+import csv
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from offers.parameters import shipped
+from offers.rules import DeliveryYear
+
+PUBLISHED = Path(__file__).parents[3] / "shared" / "parameters"
+
+
+def published(name):
+    if not PUBLISHED.is_dir():
+        pytest.skip("The published parameter tables are not beside this checkout.")
+    with (PUBLISHED / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def shown(year, parameter, applies_to=""):
+    figure = shipped().get(DeliveryYear.parse(year), parameter, applies_to)
+    return str(figure.value) if figure else ""
+
+
+def test_every_figure_has_a_source():
+    assert [str(year) for year in shipped().years] == [f"{y}/{y + 1}" for y in range(2021, 2029)]
+    assert all(figure.source for figure in shipped())
+
+
+@pytest.mark.parametrize("name", ["ldas.csv", "years.csv"])
+def test_yearly_figures_match_the_published_tables(name):
+    for row in published(name):
+        year, lda = row.pop("delivery_year"), row.pop("lda", "")
+        assert {parameter: shown(year, parameter, lda) for parameter in row} == row
+
+
+def test_technology_defaults_exist_for_their_published_years_only():
+    expected = {
+        (int(column[-4:]), column[:-5], row["technology"]): Decimal(value) if value else None
+        for row in published("technologies.csv")
+        for column, value in list(row.items())[1:]
+    }
+    assert expected == {
+        (figure.delivery_year.start, figure.parameter, figure.applies_to): figure.value
+        for figure in shipped()
+        if figure.parameter in ("default_gross_acr", "gross_cone")
+    }
