@@ -20,7 +20,7 @@ UNPRICED = (Verdict.INVALID, Verdict.INCOMPLETE)
 
 @dataclass(frozen=True, slots=True)
 class BlockResult:
-    """An invalid or incomplete block reports no cap, floor or level; `limits` has what could be worked out."""
+    """An invalid or incomplete block reports no cap, floor or level; `limits` has what is known."""
 
     block: Block
     limits: Limits

@@ -10,7 +10,7 @@ from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term, as_term
 
 
 def dollars_at_stake(screening: Screening, parameters: ParameterSet) -> Derivation:
-    """Price gap × UCAP MW × days, over the blocks that do not pass. Unknown when there is no limit to miss."""
+    """Price gap × UCAP MW × days, over the blocks that do not pass. Unknown without limits."""
     offer = screening.offer
     if screening.verdict in UNPRICED:
         return NOT_APPLICABLE
