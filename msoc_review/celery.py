@@ -4,6 +4,8 @@ import os
 
 from celery import Celery
 from kombu import Connection
+from kombu.exceptions import OperationalError
+from redis import RedisError
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "msoc_review.settings")
 # Celery prefers these to its settings, so another project's values would redirect our jobs.
@@ -15,6 +17,7 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
 
+BROKER_ERRORS = (OperationalError, RedisError, OSError)
 BROKER_TIMEOUT_SECONDS = 1
 
 

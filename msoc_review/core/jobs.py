@@ -6,10 +6,8 @@ from functools import partial
 
 from celery import Task
 from django.db import transaction
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
-from msoc_review.celery import impatient_connection
+from msoc_review.celery import BROKER_ERRORS, impatient_connection
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +28,6 @@ def _publish(task: Task, args: tuple[object, ...]) -> None:
     try:
         with impatient_connection() as connection:
             task.apply_async(args, connection=connection, retry=False)
-    except (OperationalError, RedisError, OSError) as error:
+    except BROKER_ERRORS as error:
         _paused_until = time.monotonic() + PAUSE_SECONDS
         logger.warning("The broker did not take %s, so a sweep will queue it later: %s", task.name, error)

@@ -1,0 +1,27 @@
+import sys
+from pathlib import Path
+
+from django.conf import settings
+
+from msoc_review.accounts.models import User
+from msoc_review.core.errors import Refusal
+from msoc_review.stack.command import StackCommand
+from offers import demo
+
+
+class Command(StackCommand):
+    help = "Start the site for real filings."
+
+    def prepare(self) -> list[str]:
+        if demo.is_loaded():
+            raise Refusal(
+                f"This installation ({settings.DATA_DIR}) holds demo data, so it is not for real filings. "
+                "Set MSOC_DATA_DIR to another folder, and DATABASE_URL to another database if you use it."
+            )
+        if User.objects.filter(role="admin", is_active=True).exists():
+            return []
+        program = "python3 manage.py" if Path(sys.argv[0]).name == "manage.py" else "msoc-review"
+        return [
+            "\nThere is no administrator yet. In another terminal with the same environment, run:",
+            f"    {program} invite_admin EMAIL",
+        ]

@@ -1,0 +1,63 @@
+import base64
+import io
+import shutil
+import socket
+import sys
+
+import pytest
+from pypdf import PdfReader
+
+from msoc_review.core.pdf import PdfUnavailable, render_pdf
+
+SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="40"><text y="20">{}</text></svg>'
+
+
+def text_of(pdf):
+    return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+
+
+def test_renders_text_and_data_urls():
+    image = base64.b64encode(SVG.format("Chart").encode()).decode()
+    text = text_of(render_pdf(f'<p>Cap: $123.45</p><img src="data:image/svg+xml;base64,{image}">'))
+    assert "Cap: $123.45" in text
+    assert "Chart" in text
+
+
+def test_reads_no_file(tmp_path):
+    secret = tmp_path / "secret.svg"
+    secret.write_text(SVG.format("Secret"))
+    pdf = render_pdf(
+        f'<link rel="attachment" href="{secret.as_uri()}"><p>Letter</p><img src="{secret.as_uri()}">'
+    )
+    assert text_of(pdf).strip() == "Letter"
+    assert not PdfReader(io.BytesIO(pdf)).attachments
+
+
+def test_opens_no_connection():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/"
+        render_pdf(f'<link rel="stylesheet" href="{url}"><img src="{url}">')
+        server.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+@pytest.mark.parametrize(
+    ("manager", "command"),
+    [
+        ("apt-get", "with: sudo apt-get install -y libpango-1.0-0 libpangoft2-1.0-0"),
+        ("dnf", "with: sudo dnf install -y pango"),
+        ("brew", "with: brew install pango"),
+        (None, "your system's `pango` package"),
+    ],
+)
+def test_without_pango_the_error_gives_the_command(monkeypatch, manager, command):
+    def cannot_load(self, name, flags=0):
+        raise OSError(f"cannot load library {name!r}")
+
+    for name in [name for name in sys.modules if name.partition(".")[0] == "weasyprint"]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setattr("cffi.FFI.dlopen", cannot_load)
+    monkeypatch.setattr(shutil, "which", lambda name: name == manager)
+    with pytest.raises(PdfUnavailable, match=command):
+        render_pdf("<p>Letter</p>")

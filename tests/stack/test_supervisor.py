@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+
+import pytest
+from django.core.management import CommandError
+
+from msoc_review.stack import claims, supervisor
+from msoc_review.stack.processes import Process
+from tests.stack.harness import live_processes, wait_until
+
+
+def test_gives_up_on_a_process_that_keeps_dying(tmp_path):
+    with supervisor.Supervisor(cwd=tmp_path, env=os.environ) as children:
+        children.start(Process("flaky", ("sh", "-c", "echo started >> starts; exit 3")))
+        with pytest.raises(
+            CommandError, match=r"flaky process died again after 5 restarts \(exit status 3\)"
+        ):
+            children.watch(until=lambda: False, timeout=60)
+    assert (tmp_path / "starts").read_text().count("started") == 6
+
+
+def test_kills_a_process_and_its_child_that_ignore_sigterm(tmp_path, monkeypatch):
+    monkeypatch.setattr(supervisor, "STOP_GRACE_SECONDS", 0.2)
+    script = "trap '' TERM; sleep 600 & echo $$ $! > draft; mv draft pids; wait"
+    with supervisor.Supervisor(cwd=tmp_path, env=os.environ) as children:
+        children.start(Process("stubborn", ("sh", "-c", script)))
+        assert children.watch(until=Path(tmp_path, "pids").exists, timeout=60)
+        pids = set(map(int, (tmp_path / "pids").read_text().split()))
+        assert pids <= live_processes().keys()
+    wait_until(lambda: not pids & live_processes().keys())
+
+
+def test_refuses_a_socket_folder_that_others_can_open(tmp_path):
+    tmp_path.chmod(0o777)
+    with pytest.raises(CommandError, match="only you can open"):
+        claims.socket_folder(tmp_path)
