@@ -1,0 +1,48 @@
+"""A file to grids of cells. Its content tells its kind, whatever its name says."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from msoc_review.tables import limits
+from msoc_review.tables.delimited import read_delimited
+from msoc_review.tables.grid import Grid
+from msoc_review.tables.problems import BadTable
+
+Source = bytes | Path
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_DOCUMENT = b"\xd0\xcf\x11\xe0"
+
+
+def read_grids(source: Source, is_heading: Callable[[str], bool] | None = None) -> list[Grid]:
+    """Every visible sheet that holds something; a text file is one sheet."""
+    data = source if isinstance(source, bytes) else _load(source)
+    if len(data) > limits.MAX_BYTES:
+        raise BadTable.because(
+            f"The file is larger than {limits.MAX_BYTES // limits.MEGABYTE} MB. Split it into smaller files."
+        )
+    if data.startswith(_COMPOUND_DOCUMENT):
+        raise BadTable.because(
+            "The file is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
+        )
+    if data.startswith(_ZIP):
+        from msoc_review.tables.workbook import read_workbook  # Text files need not wait for calamine.
+
+        grids = read_workbook(data)
+    else:
+        grids = [read_delimited(data, is_heading)]
+    if filled := [grid for grid in grids if grid.lines]:
+        return filled
+    raise BadTable.because("The file is empty.")
+
+
+def _load(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise BadTable.because("There is no such file.") from None
+    except IsADirectoryError:
+        raise BadTable.because("This is a directory, not a file.") from None
+    except OSError as error:
+        raise BadTable.because(f"The file cannot be read: {error.strerror}.") from None

@@ -1,0 +1,1 @@
+"""The files that users bring: offer sheets and parameter files. No Django."""

@@ -1,0 +1,111 @@
+"""The parameter file: one figure in each row."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import partial
+from typing import NamedTuple
+
+from msoc_review.tables.columns import Column, parse_text, parse_yes_or_no
+from msoc_review.tables.files import Source
+from msoc_review.tables.problems import Problem
+from msoc_review.tables.reader import Row, scan_table
+from msoc_review.tables.spelling import Choice, spelling_key
+from msoc_review.tables.values import BadValue, DecimalMark, parse_fraction, parse_number, quoted
+from msoc_review.tables.writing import Value, csv_bytes
+from offers.rules import Figure, ParameterSet, units
+from offers.rules.parameters import CATALOGUE
+from offers.sheets.spellings import parse_delivery_year, parse_technology
+
+NO_DEFAULT = "none"
+UNSTATED_SOURCE = "Parameter file, no source given"
+_LDA_SPELLINGS = {"PS": ("PSEG",), "PS_NORTH": ("PSEG North",), "PPL": ("PL",), "DOM": ("Dominion",)}
+
+
+class _Written(NamedTuple):
+    """A value that cannot be read until its row's parameter is known."""
+
+    text: str
+    decimal_mark: DecimalMark
+
+
+class SheetFigures(NamedTuple):
+    figures: list[Figure]
+    warnings: list[Problem]
+
+
+_parse_parameter = Choice("a parameter", {name: (each.label,) for name, each in CATALOGUE.items()})
+COLUMNS = (
+    Column("delivery_year", parse_delivery_year, ("DY",), required=True),
+    Column("parameter", _parse_parameter, required=True),
+    Column("applies_to", default=""),
+    Column("value", _Written, required=True, unit="the parameter's own unit"),
+    Column("source", partial(parse_text, max_length=500), default=UNSTATED_SOURCE),
+    Column("confirmed", parse_yes_or_no, default=True),
+    Column("provisional", parse_yes_or_no, default=False),
+)
+
+
+def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
+    """Raises `BadTable` with every error. `parameters` supplies the names of the LDAs."""
+    table = scan_table(source, COLUMNS)
+    parse_lda = Choice("an LDA", {lda: _LDA_SPELLINGS.get(lda, ()) for lda in parameters.ldas})
+    seen: dict[tuple[object, ...], tuple[int, Figure]] = {}
+    for row in table.rows:
+        if figure := _figure(row, parse_lda, table.errors):
+            key = (figure.delivery_year, figure.parameter, figure.applies_to)
+            first_row, first = seen.setdefault(key, (row.number, figure))
+            if figure != first:
+                message = f"Row {first_row} gives the same figure differently. Keep one of the two."
+                table.errors.append(Problem(message, row.number, "value"))
+    table.raise_errors()
+    return SheetFigures([figure for _, figure in seen.values()], table.warnings)
+
+
+def write_figures(figures: Iterable[Figure]) -> bytes:
+    return csv_bytes([column.name for column in COLUMNS], map(_cells, figures))
+
+
+def _cells(figure: Figure) -> list[Value]:
+    value = NO_DEFAULT if figure.value is None else figure.value
+    flags = ("yes" if flag else "no" for flag in (figure.confirmed, figure.provisional))
+    return [str(figure.delivery_year), figure.parameter, figure.applies_to, value, figure.source, *flags]
+
+
+def _figure(row: Row, parse_lda: Choice[str], errors: list[Problem]) -> Figure | None:
+    values = dict(row.values)
+    if "parameter" not in values:
+        return None
+    for name, read in (("applies_to", partial(_applies_to, parse_lda)), ("value", _value)):
+        try:
+            if name in values:
+                values[name] = read(values["parameter"], values.pop(name))
+        except BadValue as error:
+            errors.append(Problem(str(error), row.number, name))
+    return Figure(**values) if len(values) == len(COLUMNS) else None
+
+
+def _applies_to(parse_lda: Choice[str], parameter: str, text: str) -> str:
+    varies_by = CATALOGUE[parameter].varies_by
+    if varies_by is None:
+        if text:
+            raise BadValue(f"{parameter} holds for the whole year, so leave out {quoted(text)}.")
+        return ""
+    if not text:
+        raise BadValue(f"Name the {'LDA' if varies_by == 'lda' else varies_by} that this {parameter} is for.")
+    return parse_lda(text) if varies_by == "lda" else parse_technology(text).value
+
+
+def _value(parameter: str, written: _Written) -> Decimal | str | None:
+    definition = CATALOGUE[parameter]
+    text, mark = written
+    if set(definition.words) == {"yes", "no"}:
+        return "yes" if parse_yes_or_no(text) else "no"
+    if definition.words:
+        return Choice(f"a value of {parameter}", dict.fromkeys(definition.words, ()))(text)
+    if definition.may_be_none and spelling_key(text) == NO_DEFAULT:
+        return None
+    parse = parse_fraction if definition.unit == units.RATIO else parse_number
+    value = parse(text, minimum=definition.minimum, maximum=definition.maximum, decimal_mark=mark)
+    if definition.unit == units.DAYS and value % 1:
+        raise BadValue(f"{quoted(text)} is not a whole number of days.")
+    return value

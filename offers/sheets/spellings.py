@@ -1,0 +1,68 @@
+"""The market's names, as people write them."""
+
+import re
+from collections.abc import Mapping
+from typing import TypeVar
+
+from msoc_review.tables.spelling import Choice
+from msoc_review.tables.values import BadValue, quoted
+from offers.rules import AuctionKind, CapBasis, DeliveryYear, Mopr, ParameterSet, Segment, Status, Technology
+from offers.rules.vocabulary import Labelled
+
+L = TypeVar("L", bound=Labelled)
+
+
+def _choice(what: str, kind: type[L], also: Mapping[L, tuple[str, ...]]) -> Choice[L]:
+    return Choice(what, {member: (member.label, *also.get(member, ())) for member in kind})
+
+
+# Plain "solar", "wind" and "nuclear" are left out: each could be either of two technologies.
+parse_technology = _choice(
+    "a technology",
+    Technology,
+    {
+        Technology.NUCLEAR_SINGLE: ("single unit nuclear", "single nuclear"),
+        Technology.NUCLEAR_MULTI: (
+            "nuclear multi unit",
+            "multi unit nuclear",
+            "nuclear dual",
+            "dual nuclear",
+        ),
+        Technology.COAL: ("coal steam", "steam coal"),
+        Technology.COMBINED_CYCLE: ("CC", "CCGT", "NGCC", "gas combined cycle"),
+        Technology.COMBUSTION_TURBINE: ("CT", "GT", "gas turbine", "simple cycle", "gas combustion turbine"),
+        Technology.STEAM_OIL_GAS: ("steam oil and gas", "oil gas steam", "oil steam", "gas steam"),
+        Technology.SOLAR_FIXED: ("fixed solar", "solar PV fixed", "fixed tilt solar", "solar fixed tilt"),
+        Technology.SOLAR_TRACKING: ("tracking solar", "solar PV tracking"),
+        Technology.WIND_ONSHORE: ("onshore wind",),
+        Technology.WIND_OFFSHORE: ("offshore wind",),
+        Technology.BATTERY: ("battery storage", "battery energy storage", "BESS"),
+        Technology.HYDRO: ("hydroelectric", "hydropower"),
+        Technology.DEMAND_RESPONSE: ("DR", "demand resource"),
+    },
+)
+parse_auction = _choice(
+    "an auction",
+    AuctionKind,
+    {
+        AuctionKind.BRA: ("base residual",),
+        AuctionKind.IA1: ("1IA", "1st IA", "first IA", "1st incremental auction"),
+        AuctionKind.IA2: ("2IA", "2nd IA", "second IA", "2nd incremental auction"),
+        AuctionKind.IA3: ("3IA", "3rd IA", "third IA", "3rd incremental auction"),
+    },
+)
+parse_status = _choice("a status", Status, {})
+parse_segment = _choice("a segment", Segment, {})
+parse_cap_basis = _choice("a cap basis", CapBasis, {})
+parse_mopr = _choice("a MOPR status", Mopr, {Mopr.NO: ("n", "false", "none")})
+
+
+def zone_parser(parameters: ParameterSet) -> Choice[str]:
+    return Choice("a zone", {name: zone.also_written for name, zone in parameters.zones.items()})
+
+
+def parse_delivery_year(text: str) -> DeliveryYear:
+    try:
+        return DeliveryYear.parse(re.sub(r"(?i)^DY\s*", "", re.sub("[‐‑—−]", "-", text)))
+    except ValueError as error:
+        raise BadValue(f"{quoted(text)} is not a delivery year. {error}") from None
