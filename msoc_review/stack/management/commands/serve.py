@@ -3,7 +3,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from msoc_review.accounts.models import User
+from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from msoc_review.stack.command import StackCommand
 from offers import demo
@@ -18,10 +18,10 @@ class Command(StackCommand):
                 f"This installation ({settings.DATA_DIR}) holds demo data, so it is not for real filings. "
                 "Set MSOC_DATA_DIR to another folder, and DATABASE_URL to another database if you use it."
             )
-        if User.objects.filter(role="admin", is_active=True).exists():
+        if any(user.standing == "active" for user in User.objects.filter(role=Role.ADMINISTRATOR)):
             return []
         program = "python3 manage.py" if Path(sys.argv[0]).name == "manage.py" else "msoc-review"
         return [
-            "\nThere is no administrator yet. In another terminal with the same environment, run:",
+            "\nNo administrator can log in yet. In another terminal with the same environment, run:",
             f"    {program} invite_admin EMAIL",
         ]
