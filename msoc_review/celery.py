@@ -3,7 +3,7 @@
 import os
 
 from celery import Celery
-from kombu import Connection
+from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
@@ -23,7 +23,7 @@ BROKER_TIMEOUT_SECONDS = 1
 
 def impatient_connection() -> Connection:
     """A broker connection for web requests: one try, where a worker would retry for ever."""
-    return app.connection_for_write(
+    connection: Connection = app.connection_for_write(
         connect_timeout=BROKER_TIMEOUT_SECONDS,
         transport_options={
             "max_retries": 0,
@@ -31,3 +31,4 @@ def impatient_connection() -> Connection:
             "socket_timeout": BROKER_TIMEOUT_SECONDS,
         },
     )
+    return connection
