@@ -11,6 +11,8 @@ from msoc_review.tables.header import Header
 from msoc_review.tables.problems import Problem
 
 _SPLIT_NUMBER = re.compile(r"[-($]*[0-9]{1,3},[0-9]{3}(\.[0-9]*)?\)?")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+$%()0-9.,\s]+")
 
 
 @dataclass(slots=True)
@@ -53,17 +55,23 @@ def square_up(grid: Grid, header: Header) -> Body:
 
 
 def _without_notes(header: Header, body: Body) -> list[Line]:
-    """A lone cell below a wide table is a footnote; anywhere else it is a row with its values missing."""
+    """Footnotes and totals stand below the table. Anywhere else they are rows with values missing."""
     end = len(header.body)
-    while len(header.positions) > 2 and end > 1 and _filled(header.body[end - 1]) == 1:
+    while len(header.positions) > 2 and end > 1 and _is_note(*header.body[end - 2 : end]):
         end -= 1
     for line in header.body[end:]:
-        body.warnings.append(Problem("The row looks like a note, so it was not read.", line.number))
+        body.warnings.append(
+            Problem("The row looks like a note or a total, so it was not read.", line.number)
+        )
     return header.body[:end]
 
 
-def _filled(line: Line) -> int:
-    return sum(not is_blank(cell) for cell in line.cells)
+def _is_note(above: Line, line: Line) -> bool:
+    first, *rest = (str(cell).strip() for cell in line.cells if not is_blank(cell))
+    if rest:
+        return bool(_TOTAL.fullmatch(first) and all(map(_FIGURE.fullmatch, rest)))
+    # A lone figure, or the start of a row like the one above, is a row that was left unfinished.
+    return not _FIGURE.fullmatch(first) and first not in (str(cell).strip() for cell in above.cells)
 
 
 def _has_spilled(line: Line, width: int, usual: int) -> bool:

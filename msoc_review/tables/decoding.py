@@ -17,6 +17,7 @@ _SAMPLE = 4096
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Western text has accents here and there. Whole words of them mean another alphabet.
 _ANOTHER_ALPHABET = re.compile(r"[¡-ÿ]{4}")
+_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 _NOT_ASCII = re.compile(r"[ -~]{0,12}[^\x00-\x7f]+[ -~]{0,12}")
 _SAVE_AS = 'Save it as "CSV UTF-8" or as an Excel workbook (.xlsx).'
 _NOT_TEXT = f"The file is neither CSV text nor a workbook. {_SAVE_AS}"
@@ -53,13 +54,15 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _refuse_binary(text: str) -> None:
     sample = text[:_SAMPLE]
-    if "\x00" in text or sample.startswith("%PDF-") or len(_CONTROLS.findall(sample)) > len(sample) / 20:
+    if sample.startswith("%PDF-") or len(_CONTROLS.findall(sample)) > len(sample) / 20:
         raise BadTable.because(_NOT_TEXT)
+    if "\x00" in text:
+        raise BadTable.because(f"The text holds a NUL character, so it may be damaged. {_SAVE_AS}")
 
 
 def _legacy(data: bytes) -> tuple[str, tuple[Problem, ...]]:
     try:
-        text, name = "".join(map(_western_line, data.splitlines(keepends=True))), "Windows-1252"
+        text, name = _western(data), "Windows-1252"
     except UnicodeDecodeError:
         text, name = _detect(data)
     else:
@@ -73,12 +76,10 @@ def _legacy(data: bytes) -> tuple[str, tuple[Problem, ...]]:
     return text, (Problem(message),)
 
 
-def _western_line(line: bytes) -> str:
-    """Line by line, because rows added in another program may be in another encoding."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252")
+def _western(data: bytes) -> str:
+    """What is valid UTF-8 stays so, because a file edited in two programs may hold both encodings."""
+    text = data.decode(errors="surrogateescape")
+    return _NOT_UTF8.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
 
 def _detect(data: bytes) -> tuple[str, str]:

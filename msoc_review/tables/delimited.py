@@ -28,7 +28,10 @@ def read_delimited(data: bytes, is_heading: Callable[[str], bool] | None = None)
     else:
         sample = _TEXT_LINE.findall(text, 0, _SAMPLE_CHARACTERS)[: 2 * limits.MAX_ROWS_TO_HEADER]
         delimiter = max(DELIMITERS, key=lambda candidate: _fit(sample, candidate, is_heading))
-    limits.check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    line_count = max(text.count("\n"), text.count("\r"))
+    if line_count > limits.MAX_TEXT_LINES:
+        limits.check_rows(line_count)
+    limits.check_cells(text.count(delimiter) + line_count)
     return Grid(_lines(_TEXT_LINE.findall(text), delimiter), delimiter=delimiter, warnings=warnings)
 
 

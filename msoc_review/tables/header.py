@@ -32,12 +32,15 @@ class HeaderFinder:
         self._columns = {column.name: column for column in columns}
         self._names = Choice("a column", {column.name: column.aliases for column in columns})
         self._required = [column.name for column in columns if column.required]
+        self._seen: dict[str, str | None] = {}
 
     def is_heading(self, text: str) -> bool:
         return self._name(text) is not None
 
     def _name(self, heading: str) -> str | None:
-        return self._names.get(_split(heading)[0])
+        if heading not in self._seen:
+            self._seen[heading] = self._names.get(_split(heading)[0])
+        return self._seen[heading]
 
     def names_in(self, line: Line) -> set[str]:
         return {name for cell in line.cells if (name := self._name(str(cell)))}
@@ -84,6 +87,7 @@ class HeaderFinder:
             else:
                 header.positions[name] = position
                 _check_unit(header, self._columns[name], _split(str(cell))[1])
+        self._take_units_row(header)
         for name in self._required:
             if name not in header.positions:
                 header.errors.append(Problem("This required column is missing.", line.number, name))
@@ -93,6 +97,16 @@ class HeaderFinder:
                 message = f"{quoted(heading)} is an unknown column, and was ignored. {did_you_mean(absent)}"
                 header.warnings.append(Problem(message.strip(), line.number, column_letter(position)))
         return header
+
+    def _take_units_row(self, header: Header) -> None:
+        """A row right below the header, with words in numeric columns and nothing else, gives units."""
+        numeric = {at: name for name, at in header.positions.items() if self._columns[name].unit is not None}
+        cells = header.body[0].cells if header.body and len(numeric) < len(header.positions) else ()
+        notes = {at: str(cell) for at, cell in enumerate(cells) if not is_blank(cell)}
+        if notes and notes.keys() <= numeric.keys() and not re.search("[0-9]", "".join(notes.values())):
+            del header.body[0]
+            for position, note in notes.items():
+                _check_unit(header, self._columns[numeric[position]], note)
 
 
 def _split(heading: str) -> tuple[str, str]:

@@ -6,6 +6,7 @@ MEGABYTE = 1024 * 1024
 MAX_BYTES = 50 * MEGABYTE
 MAX_ROWS = 500_000
 MAX_ROWS_TO_HEADER = 100
+MAX_TEXT_LINES = 2_000_000  # Empty ones too: Excel may write out all 1,048,576 rows of a sheet.
 MAX_COLUMNS = 16_384  # As many as a spreadsheet has.
 MAX_CELLS = 25_000_000
 MAX_ERRORS = 20_000

@@ -11,12 +11,13 @@ DecimalMark = Literal[".", ","] | None
 MAX_LENGTH = 40
 _LARGEST_EXPONENT = 14
 _SMALLEST_EXPONENT = -20
-_EXACT = Context(prec=MAX_LENGTH)
+# A spreadsheet keeps 15 digits. More is binary noise, and 98.54000000000001 would break a cap of 98.54.
+_SIGNIFICANT = Context(prec=15)
 
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-") | {"’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
 )
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
+_PLAIN = re.compile(r"-?[0-9]{1,8}(?:\.[0-9]{1,7})?")
 _DRESSED = re.compile(r"([^0-9.,]*)([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]{1,4})?([^0-9]*)")
 # What may stand around the digits, once spaces and one dollar sign are gone.
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("(", ")"): "-", ("", "-"): "-"}
@@ -69,7 +70,7 @@ def parse_fraction(
     value, is_percentage = _read(text, decimal_mark)
     if _DOLLAR.search(text):
         raise BadValue(f"{quoted(text)} is an amount of money. Write a fraction such as 0.06, or 6%.")
-    hundredth = value.scaleb(-2, _EXACT)
+    hundredth = value.scaleb(-2, _SIGNIFICANT)
     if is_percentage:
         value = hundredth
     elif hundredth <= maximum < value:
@@ -123,6 +124,8 @@ def _read(text: str, mark: DecimalMark) -> tuple[Decimal, bool]:
     if match is None or around not in _SIGNS:
         raise BadValue(f"{quoted(text)} is not a number.")
     value = Decimal(f"{_SIGNS[around]}{_digits(text, match[2], mark)}{match[3] or ''}")
+    if len(value.as_tuple().digits) > _SIGNIFICANT.prec:
+        value = value.normalize(_SIGNIFICANT)
     if value and value.adjusted() > _LARGEST_EXPONENT:
         raise BadValue(f"{quoted(text)} is too large to be a real figure.")
     if value.adjusted() < _SMALLEST_EXPONENT:

@@ -27,7 +27,9 @@ def write(lines: Iterable[str]) -> int:
         lines = ("\n".join(map(printable, line.split("\n"))) for line in lines)
     if isinstance(out, io.TextIOWrapper):
         # A terminal keeps its own encoding. A file is UTF-8 in every locale.
-        out.reconfigure(encoding=None if out.isatty() else "utf-8", errors="backslashreplace")
+        out.reconfigure(
+            encoding=None if out.isatty() else "utf-8", errors="backslashreplace", write_through=False
+        )
     try:
         out.writelines(lines)
         out.flush()

@@ -1,6 +1,7 @@
 """`screen`: a verdict for each row of an offer sheet."""
 
 import argparse
+import gc
 from decimal import Decimal
 from pathlib import Path
 
@@ -79,4 +80,8 @@ def main(argv: list[str]) -> int:
         options = parser.parse_args(argv)
     except SystemExit as stop:  # After --help, or a bad option.
         return console.UNUSABLE_INPUT if stop.code else console.DONE
-    return run(options)
+    gc.disable()  # Rows make no reference cycles, and searching them for some grows faster than the file.
+    try:
+        return run(options)
+    finally:
+        gc.enable()

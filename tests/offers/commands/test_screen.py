@@ -1,0 +1,145 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from offers.commands.screen import main
+from offers.rules import Code
+
+ROOT = Path(__file__).parents[3]
+CASES = ROOT.parent / "shared" / "cases"
+AMOUNTS = ("price", "cap", "floor", "competitive", "mitigated_price")
+HEADER = "seller,resource,technology,zone,delivery_year,icap_mw,eford,cap_basis,net_eas,block_mw,price\n"
+
+
+def row(resource="Unit 1", year="2023/2024", mw="100", price="13"):
+    """The IMM's worked example, whose cap is 13.77."""
+    return f"Example Power,{resource},CT,PECO,{year},100,6%,default,14000,{mw},{price}\n"
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    def write(*rows):
+        (tmp_path / "offers.csv").write_text(HEADER + "".join(rows))
+        return tmp_path / "offers.csv"
+
+    return write
+
+
+@pytest.fixture
+def screen(capsys):
+    def run(*arguments, status=0):
+        assert main(list(map(str, arguments))) == status
+        out, err = capsys.readouterr()
+        if status:
+            assert out == ""
+            return err
+        if "json" in arguments:
+            return json.loads(out, parse_float=Decimal)["offers"]
+        return list(csv.DictReader(io.StringIO(out))) if "csv" in arguments else out
+
+    return run
+
+
+@pytest.mark.skipif(not CASES.exists(), reason="The reference cases are not beside the repository.")
+@pytest.mark.parametrize("form", ["json", "csv"])
+def test_the_reference_cases(screen, form):
+    def comparable(entry):
+        amounts = [None if entry[name] in ("", None) else Decimal(entry[name]) for name in AMOUNTS]
+        return int(entry["row"]), entry["resource"], entry["verdict"], amounts
+
+    expected = csv.DictReader((CASES / "offers_expected.csv").read_text().splitlines())
+    assert list(map(comparable, screen(CASES / "offers.csv", "--format", form))) == list(
+        map(comparable, expected)
+    )
+
+
+def test_results_keep_the_order_of_the_file(screen, sheet):
+    path = sheet(row(mw="50"), row("B", year="2040/41"), row(mw="50", price="13.775"), row("C", mw="0.25"))
+    results = screen(path, "--format", "json")
+    assert [(each["row"], each["verdict"]) for each in results] == [
+        *((2, "pass"), (3, "incomplete"), (4, "above_cap"), (5, "invalid"))
+    ]
+    assert [str(results[2][name]) for name in AMOUNTS] == ["13.775", "13.77", "None", "13.77", "13.77"]
+
+
+def test_tolerance(screen, sheet):
+    assert screen(sheet(row()), "--tolerance", "5%", "--format", "json")[0]["verdict"] == "below_competitive"
+    assert "write 10% or 0.10" in screen(sheet(row()), "--tolerance", "10", status=2)
+
+
+def test_parameters_override_the_shipped_figures(screen, sheet, tmp_path):
+    figures = tmp_path / "figures.csv"
+    figures.write_text(
+        "delivery_year,parameter,applies_to,value,provisional\n2023/24,default_gross_acr,CT,60,yes"
+    )
+    [result] = screen(sheet(row(price="23")), "--parameters", figures, "--format", "json")
+    assert result["cap"] == Decimal("23.03")  # (60 − 14,000 / 365) / 0.94
+    assert [finding["code"] for finding in result["findings"]] == ["provisional_parameters"]
+
+
+def test_explain_in_every_format(screen, sheet):
+    path = sheet(row())
+    steps = screen(path, "--explain", "--format", "json")[0]["steps"]["cap"]
+    assert (steps[0]["value"], steps[-1]["value"]) == (Decimal("51.30"), Decimal("13.77"))
+    assert "$51.30" in screen(path, "--explain", "--format", "csv")[0]["cap_steps"]
+    assert "$51.30" in screen(path, "--explain")
+    assert "$51.30" not in screen(path)
+
+
+def test_names_stay_text(screen, sheet):
+    path = sheet(row("=1+1\x1b[2J", price="99"))
+    assert screen(path, "--format", "json")[0]["resource"] == "=1+1\x1b[2J"
+    assert screen(path, "--format", "csv")[0]["resource"].startswith("'=")
+    assert "\x1b" not in screen(path)
+
+
+def test_every_cause_in_both_files_is_listed(screen, sheet, tmp_path):
+    errors = screen(sheet(row(price="x"), row(mw="-1")), "--parameters", tmp_path / "absent.csv", status=2)
+    for cause in ("absent.csv: There is no such file", "row 2, column price", "row 3, column block_mw"):
+        assert cause in errors
+
+
+def test_files_that_are_no_sheets(screen, tmp_path):
+    (tmp_path / "junk").write_bytes(bytes(range(256)))
+    assert "directory" in screen(tmp_path, status=2)
+    assert "neither CSV" in screen(tmp_path / "junk", status=2)
+
+
+def test_a_closed_pipe_is_quiet(sheet):
+    path = sheet(*(row(f"Unit {number}") for number in range(500)))
+    command = [sys.executable, ROOT / "manage.py", "screen", path, "--format", "json", "--explain"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 141
+
+
+def test_a_csv_file_loads_no_heavy_library(sheet):
+    script = "import sys; from offers.commands.screen import main; main(sys.argv[1:]); print(*sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script, sheet(row())], cwd=ROOT, capture_output=True, text=True
+    )
+    loaded = set(done.stdout.split())
+    assert "offers.rules" in loaded
+    assert not loaded & {"django", "pandas", "numpy", "python_calamine", "charset_normalizer"}
+
+
+def test_every_finding_code_is_documented():
+    manual = (ROOT / "docs" / "commands.md").read_text()
+    assert [code for code in Code if f"| `{code}` |" not in manual] == []
+
+
+def test_the_management_command(sheet, capsys):
+    call_command("screen", sheet(row()), "--format=json")
+    assert json.loads(capsys.readouterr().out)["offers"][0]["cap"] == 13.77
+    with pytest.raises(CommandError) as caught:
+        call_command("screen", sheet(row(price="x")))
+    assert caught.value.returncode == 2
