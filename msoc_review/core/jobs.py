@@ -4,10 +4,9 @@ import logging
 import time
 from functools import partial
 
-from celery import Task
 from django.db import transaction
 
-from msoc_review.celery import BROKER_ERRORS, impatient_connection
+from msoc_review.celery import BROKER_ERRORS, app, impatient_connection
 
 logger = logging.getLogger(__name__)
 
@@ -16,18 +15,18 @@ PAUSE_SECONDS = 5
 _paused_until = 0.0
 
 
-def enqueue(task: Task, *args: object) -> None:
-    """Queue `task(*args)` when the transaction commits. If the broker is down, a sweep does it later."""
+def enqueue(task: str, *args: object) -> None:
+    """Queue the named task when the transaction commits. If the broker is down, a sweep does it later."""
     transaction.on_commit(partial(_publish, task, args))
 
 
-def _publish(task: Task, args: tuple[object, ...]) -> None:
+def _publish(task: str, args: tuple[object, ...]) -> None:
     global _paused_until
     if time.monotonic() < _paused_until:
         return
     try:
         with impatient_connection() as connection:
-            task.apply_async(args, connection=connection, retry=False)
+            app.send_task(task, args, connection=connection, retry=False)
     except BROKER_ERRORS as error:
         _paused_until = time.monotonic() + PAUSE_SECONDS
-        logger.warning("The broker did not take %s, so a sweep will queue it later: %s", task.name, error)
+        logger.warning("The broker did not take %s, so a sweep will queue it later: %s", task, error)

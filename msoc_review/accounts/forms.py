@@ -1,0 +1,53 @@
+from typing import Any
+
+from django import forms
+
+from msoc_review.accounts.models import Role, Seller, User
+
+
+class SellerForm(forms.ModelForm[Seller]):
+    class Meta:
+        model = Seller
+        fields = ["name", "address"]
+        widgets = {"address": forms.Textarea({"rows": 4})}
+        help_texts = {"name": "The company's legal name.", "address": "Printed on letters."}
+
+
+class UserForm(forms.ModelForm[User]):
+    role = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        initial=Role.SELLER,
+        choices=[
+            (Role.SELLER, "Seller: files for the companies chosen below, and sees no others"),
+            (Role.REVIEWER, "Reviewer: reads and decides every seller's filings"),
+            (Role.ADMINISTRATOR, "Administrator: manages users, resources and auctions; reads filings"),
+        ],
+    )
+
+    class Meta:
+        model = User
+        fields = ["name", "email", "role", "sellers", "is_active"]
+        widgets = {"sellers": forms.CheckboxSelectMultiple}
+        labels = {"sellers": "Acts for", "is_active": "May log in"}
+        help_texts = {
+            "name": "Shown in histories, and under the letters that a reviewer signs.",
+            "sellers": "For the seller role only. A consultant may act for several.",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.fields["email"].disabled = True
+        else:
+            del self.fields["is_active"]
+
+    def clean_email(self) -> str:
+        return str(self.cleaned_data["email"]).lower()
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
+
+    @property
+    def text(self) -> str:
+        return str(self.cleaned_data["q"]) if self.is_valid() else ""

@@ -1,0 +1,96 @@
+"""Who uses the product, and the record of what they did."""
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from msoc_review.core.append_only import AppendOnly
+from msoc_review.core.references import new_reference
+
+
+class Role(models.TextChoices):
+    SELLER = "seller"
+    REVIEWER = "reviewer"
+    ADMINISTRATOR = "administrator"
+
+
+class Seller(models.Model):
+    """A company. It is the tenant: everything confidential belongs to exactly one."""
+
+    reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
+    name = models.CharField(max_length=200)
+    address = models.TextField(max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"), name="seller_name", violation_error_message="A seller has this name already."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class UserManager(BaseUserManager["User"]):
+    pass
+
+
+class User(AbstractBaseUser):
+    email = models.EmailField(unique=True)  # Lower case.
+    name = models.CharField(max_length=150)
+    role = models.CharField(max_length=16, choices=Role)
+    sellers = models.ManyToManyField(Seller, related_name="users", blank=True)
+    is_active = models.BooleanField(default=True)
+
+    objects = UserManager()
+
+    USERNAME_FIELD = "email"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_seller(self) -> bool:
+        return self.role == Role.SELLER
+
+    @property
+    def is_reviewer(self) -> bool:
+        return self.role == Role.REVIEWER
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.role == Role.ADMINISTRATOR
+
+    @property
+    def is_monitor(self) -> bool:
+        """The monitor's own staff, who may read every seller's filings."""
+        return self.is_reviewer or self.is_administrator
+
+    @property
+    def standing(self) -> str:
+        return "disabled" if not self.is_active else "active" if self.has_usable_password() else "invited"
+
+
+class AuditEvent(AppendOnly):
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(max_length=420)  # As it was at the time.
+    action = models.CharField(max_length=50)
+    summary = models.TextField()
+    seller = models.ForeignKey(Seller, models.PROTECT, null=True, related_name="+")
+    subject = models.CharField(max_length=40, blank=True, db_index=True)  # The reference of a case or run.
+    internal = models.BooleanField(default=False)  # Hidden from the seller.
+    data = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.summary

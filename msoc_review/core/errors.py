@@ -1,0 +1,13 @@
+"""How a service says no. The message is written for the user."""
+
+
+class Refusal(Exception):
+    pass
+
+
+class Conflict(Refusal):
+    """Someone else changed the same thing first."""
+
+    def __init__(self, message: str, current_version: int | None = None) -> None:
+        super().__init__(message)
+        self.current_version = current_version

@@ -1,0 +1,26 @@
+"""The market's acronyms, for hints on the pages and for the glossary."""
+
+GLOSSARY = {
+    "ACR": "Avoidable cost rate: what the seller would save by not running the unit for the year.",
+    "APIR": "Avoidable project investment recovery: the yearly recovery of capital projects.",
+    "BRA": "Base Residual Auction: the main capacity auction for a delivery year.",
+    "CONE": "Cost of new entry: what a new unit costs. Net CONE is that less its energy revenue.",
+    "CPBR": "Capacity performance bonus rate: paid per MWh delivered above the obligation.",
+    "CPQR": "Capacity performance quantifiable risk: expected net charges plus a risk premium.",
+    "CRF": "Capital recovery factor: the share of an investment that is recovered each year.",
+    "E&AS": "Energy and ancillary services: the markets whose net revenue offsets a unit's costs.",
+    "EFORd": "Equivalent demand forced outage rate: how often a unit is out when it is needed.",
+    "FERC": "Federal Energy Regulatory Commission: the regulator that hears disagreements.",
+    "GADS": "Generating Availability Data System: the industry's record of unit outages.",
+    "IA3": "Third Incremental Auction: the last auction before a delivery year.",
+    "ICAP": "Installed capacity, in MW. Offer quantities are in ICAP.",
+    "IMM": "Independent Market Monitor: checks that offers are neither too high nor too low.",
+    "LDA": "Locational deliverability area: a part of the grid with its own price.",
+    "MOPR": "Minimum offer price rule: a floor for resources with state support or buyer-side power.",
+    "MSOC": "Market seller offer cap: the highest price a seller with market power may offer.",
+    "PAH": "Performance assessment hour: twelve performance assessment intervals.",
+    "PAI": "Performance assessment interval: five minutes of emergency in which output is assessed.",
+    "PPR": "Non-performance charge rate: charged per MWh short of the obligation.",
+    "RTO": "Regional transmission organization: here, the whole PJM region.",
+    "UCAP": "Unforced capacity: MW after allowing for outages. Offer prices are per UCAP MW.",
+}

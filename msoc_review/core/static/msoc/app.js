@@ -1,0 +1,55 @@
+// Conveniences only: every page works without this file.
+"use strict";
+
+function revealSpareRows() {
+  for (const group of document.querySelectorAll("[data-rows]")) {
+    const rows = [...group.querySelectorAll("[data-row]")];
+    const button = group.querySelector("[data-add-row]");
+    const used = (row) => [...row.querySelectorAll("input[type=text]")].some((input) => input.value);
+    const shown = Math.max(rows.findLastIndex(used) + 1, Number(group.dataset.rows));
+    rows.slice(shown).forEach((row) => (row.hidden = true));
+    button.hidden = shown >= rows.length;
+    button.addEventListener("click", () => {
+      const [next, another] = rows.filter((row) => row.hidden);
+      next.hidden = false;
+      next.querySelector("input").focus();
+      button.hidden = !another;
+    });
+  }
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-select-all]")) {
+    for (const box of target.closest("table").querySelectorAll("tbody input[type=checkbox]")) {
+      box.checked = target.checked;
+    }
+  }
+  if (target.matches("[data-max-mb]")) {
+    const limit = Number(target.dataset.maxMb);
+    const size = [...target.files].reduce((total, file) => total + file.size, 0);
+    target.setCustomValidity(size > limit * 2 ** 20 ? `The limit is ${limit} MB.` : "");
+    target.reportValidity();
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !window.confirm(question)) return event.preventDefault();
+  // A second click would abandon the first request, and with it the page that says it worked.
+  const form = event.target;
+  if (form.method !== "post") return;
+  if (Date.now() - Number(form.dataset.sentAt ?? 0) < 1500) return event.preventDefault();
+  form.dataset.sentAt = Date.now();
+});
+
+// A live figure that failed to update must not pass for a current one.
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, ({ detail }) => detail.target?.classList.add("stale"));
+}
+document.addEventListener("htmx:afterSwap", ({ detail }) => detail.target.classList.remove("stale"));
+
+revealSpareRows();
+for (const region of document.querySelectorAll(".scroll")) {
+  if (region.scrollWidth > region.clientWidth) region.tabIndex = 0;
+}
+document.querySelector("[aria-invalid=true]")?.focus();

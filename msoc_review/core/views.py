@@ -1,0 +1,8 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from msoc_review.core.glossary import GLOSSARY
+
+
+def glossary(request: HttpRequest) -> HttpResponse:
+    return render(request, "glossary.html", {"glossary": GLOSSARY})
