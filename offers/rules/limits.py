@@ -25,6 +25,10 @@ class Limits:
     findings: tuple[Finding, ...]
 
     @property
+    def is_unverified(self) -> bool:
+        return any(finding.code is Code.UNVERIFIED_INPUT for finding in self.findings)
+
+    @property
     def derivations(self) -> dict[str, Derivation]:
         return {"cap": self.cap, "floor": self.floor, "competitive": self.competitive}
 

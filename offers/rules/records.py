@@ -4,6 +4,7 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
+from offers.rules.findings import Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.limits import Limits
 from offers.rules.money import round_half_up
@@ -54,9 +55,29 @@ def figure_record(figure: Figure) -> Record:
 def inputs_record(offer: OfferInput) -> Record:
     given = {field.name: getattr(offer, field.name) for field in fields(offer)}
     return {
-        name: text(value) if isinstance(value, Decimal) else str(value)
+        name: text(value.normalize()) if isinstance(value, Decimal) else str(value)
         for name, value in given.items()
         if value not in (None, "") and name not in ("blocks", "origins", "unverified")
+    }
+
+
+def finding_record(finding: Finding, blocks: list[int]) -> Record:
+    return {
+        "code": finding.code.value,
+        "message": finding.message,
+        "source": finding.source,
+        "blocks": blocks,
+    }
+
+
+def unoffered_record(offer: OfferInput, limits: Limits) -> Record:
+    """The shape of a screening, for an offer that has no blocks yet."""
+    return {
+        "inputs": inputs_record(offer),
+        "blocks": [],
+        "limits": [limits_record(limits)],
+        "findings": [finding_record(finding, []) for finding in limits.findings],
+        "parameters": [figure_record(figure) for figure in limits.figures],
     }
 
 
@@ -86,12 +107,7 @@ def screening_record(screening: Screening) -> Record:
         "blocks": [block_record(number, result) for number, result in numbered],
         "limits": [limits_record(each) for each in limits],
         "findings": [
-            {
-                "code": finding.code.value,
-                "message": finding.message,
-                "source": finding.source,
-                "blocks": [number for number, result in numbered if finding in result.findings],
-            }
+            finding_record(finding, [number for number, result in numbered if finding in result.findings])
             for finding in findings
         ],
         "parameters": [figure_record(figure) for figure in screening.figures],

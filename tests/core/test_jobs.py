@@ -51,7 +51,7 @@ def take_messages():
 def test_a_job_is_queued_at_commit_and_not_before(supervisor, socket_path):
     start_broker(supervisor, socket_path)
     with transaction.atomic():
-        jobs.enqueue(example, 7, "x")
+        jobs.enqueue(example.name, 7, "x")
         assert take_messages() == []
     assert take_messages() == [("tests.example", [7, "x"])]
 
@@ -59,9 +59,9 @@ def test_a_job_is_queued_at_commit_and_not_before(supervisor, socket_path):
 def test_a_rolled_back_job_is_not_queued(supervisor, socket_path):
     start_broker(supervisor, socket_path)
     with transaction.atomic():
-        jobs.enqueue(example, 1)
+        jobs.enqueue(example.name, 1)
         transaction.set_rollback(True)
-    jobs.enqueue(example, 2)
+    jobs.enqueue(example.name, 2)
     assert take_messages() == [("tests.example", [2])]
 
 
@@ -69,10 +69,10 @@ def test_a_broker_that_is_down_is_only_logged_and_is_tried_again_later(
     supervisor, socket_path, caplog, monkeypatch
 ):
     monkeypatch.setattr(jobs, "PAUSE_SECONDS", 0)
-    jobs.enqueue(example, 1)
+    jobs.enqueue(example.name, 1)
     assert "The broker did not take tests.example" in caplog.text
     start_broker(supervisor, socket_path)
-    jobs.enqueue(example, 2)
+    jobs.enqueue(example.name, 2)
     assert take_messages() == [("tests.example", [2])]
 
 
@@ -82,7 +82,7 @@ def test_a_hung_broker_is_tried_once_for_hundreds_of_jobs(socket_path, caplog):
         silent.listen()
         with transaction.atomic():
             for number in range(500):
-                jobs.enqueue(example, number)
+                jobs.enqueue(example.name, number)
 
         silent.setblocking(False)
         silent.accept()[0].close()

@@ -1,0 +1,89 @@
+"""Charts of offers. Floats are fine here: nothing is calculated from a drawing."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+from msoc_review.core import charts
+from offers.rules import Segment, units
+from offers.rules.records import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LIMITS = (
+    ("cap", "Cap", charts.RED, "-"),
+    ("competitive", "Competitive level", charts.GREEN, (0, (1, 1.5))),
+    ("floor", "Floor", charts.VIOLET, (0, (5, 3))),
+)
+
+
+def _label_axes(axes: "Axes", quantity: str) -> None:
+    axes.set_xlabel(quantity)
+    axes.set_ylabel(units.PER_DAY_UCAP)
+    axes.set_ylim(0, max(axes.get_ylim()[1] * 1.05, 1))
+    axes.margins(x=0)
+    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.yaxis.set_major_formatter("${x:,g}")
+
+
+def blocks_chart(result: Record) -> bytes:
+    order = list(Segment)
+    blocks = sorted(
+        result["blocks"], key=lambda block: (order.index(block["segment"]), float(block["price"]))
+    )
+    edges = [0.0, *accumulate(float(block["mw"]) for block in blocks)]
+
+    def draw(axes: "Axes") -> None:
+        for segment, hatch in zip(Segment, ("", "//", ".."), strict=True):
+            part = [
+                (edge, each) for edge, each in zip(edges, blocks, strict=False) if each["segment"] == segment
+            ]
+            if not part:
+                continue
+            lefts, prices = [edge for edge, _ in part], [float(each["price"]) for _, each in part]
+            widths = [float(each["mw"]) for _, each in part]
+            label = f"{segment.label} blocks"
+            axes.bar(
+                lefts,
+                prices,
+                widths,
+                align="edge",
+                color="#c5daee",
+                edgecolor="white",
+                hatch=hatch,
+                label=label,
+            )
+            rights = [left + width for left, width in zip(lefts, widths, strict=True)]
+            axes.hlines(prices, lefts, rights, color=charts.BLUE, linewidth=2.5, clip_on=False)
+        for name, label, color, style in _LIMITS:
+            values = [result["limits"][block["limits"]][name]["value"] for block in blocks]
+            if all(values):
+                levels = [float(value) for value in values]
+                line: dict[str, Any] = {"color": color, "linestyle": style, "linewidth": 1.6, "zorder": 3}
+                axes.stairs(levels, edges, baseline=None, label=label, clip_on=False, **line)
+        _label_axes(axes, units.MW_ICAP)
+
+    return charts.draw_svg(draw, height=2.7)
+
+
+def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) -> bytes:
+    """Each curve is a label, and its blocks as (UCAP MW, price)."""
+    styles = zip(
+        (charts.BLUE, charts.RED, charts.GREEN, charts.VIOLET, charts.AMBER),
+        ("-", "--", "-.", ":", "--"),
+        strict=True,
+    )
+
+    def draw(axes: "Axes") -> None:
+        for (label, blocks), (color, style) in zip(curves, styles, strict=False):
+            ranked = sorted(blocks, key=lambda block: block[1])
+            edges = [0.0, *accumulate(mw for mw, _ in ranked)]
+            prices = [price for _, price in ranked]
+            if prices:
+                axes.step(
+                    edges, [prices[0], *prices], label=label, color=color, linestyle=style, clip_on=False
+                )
+        _label_axes(axes, "MW UCAP")
+
+    return charts.draw_svg(draw, height=3.3)

@@ -1,0 +1,1 @@
+"""Forms turn what was typed into typed input. The rules and the services judge it."""

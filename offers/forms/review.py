@@ -1,0 +1,88 @@
+"""The reviewer's forms."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from msoc_review.accounts.models import Role, User
+from msoc_review.core.forms import DayField, ProseField, VersionField
+from offers.forms.fields import figure_fields, mw_field, price_field, season_field
+from offers.models import Case
+from offers.rules.calendar import Deadline
+from offers.services.decisions import Ruling
+from offers.services.monitor import FIGURES
+
+
+def reviewers() -> QuerySet[User]:
+    return User.objects.filter(role=Role.REVIEWER, is_active=True)
+
+
+class DecisionForm(forms.Form):
+    version = VersionField()
+    move = forms.ChoiceField(
+        label="Decision", choices=[("approve", "Approve"), ("dispute", "Dispute")], widget=forms.RadioSelect
+    )
+    reasons = ProseField(
+        label="Reasons", required=False, rows=6, help_text="Printed in the letter as you write them."
+    )
+    anti_competitive = forms.BooleanField(
+        label="I find this offer anti-competitively low",
+        required=False,
+        help_text="The seller's letter says so, and a notice for PJM is made as well.",
+    )
+
+    def ruling(self) -> Ruling:
+        data = self.cleaned_data
+        return Ruling(data["move"], data["reasons"], data["anti_competitive"])
+
+
+class FiguresForm(forms.Form):
+    version = VersionField()
+
+    def __init__(self, data: Any, *, case: Case, claims: dict[str, str]) -> None:
+        super().__init__(data, initial={name: getattr(case, name) for name in FIGURES})
+        self.initial["version"] = case.figures_version
+        for name, field in figure_fields(case).items():
+            if name in claims:
+                field.help_text = f"The seller says {claims[name]}. {field.help_text}"
+            self.fields[name] = field
+        self.fields |= {
+            "posted_floor": price_field(
+                FIGURES["posted_floor"],
+                required=False,
+                help_text="Replaces the default floor, if MOPR applies.",
+            ),
+            "icap_mw": mw_field(FIGURES["icap_mw"], help_text="For this auction only."),
+            "summer_mw": season_field(FIGURES["summer_mw"]),
+            "winter_mw": season_field(FIGURES["winter_mw"]),
+            "must_offer_exception": ProseField(
+                label=FIGURES["must_offer_exception"],
+                required=False,
+                rows=2,
+                max_length=1000,
+                help_text="Why the resource may offer less than its position. The seller sees this.",
+            ),
+        }
+
+    def figures(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name in FIGURES}
+
+
+class AssignForm(forms.Form):
+    assignee = forms.ModelChoiceField(reviewers(), label="Reviewer", required=False, empty_label="Nobody")
+
+
+class ExtensionForm(forms.Form):
+    deadline = forms.TypedChoiceField(choices=Deadline.choices(), coerce=Deadline)
+    until = DayField(label="Extended to", help_text="Through the end of that day, Eastern time.")
+    reason = ProseField(rows=2, max_length=1000, help_text="The seller sees this.")
+    whole_portfolio = forms.BooleanField(
+        label="For all of this seller's resources in the auction", required=False
+    )
+
+    def clean_until(self) -> Any:
+        if self.cleaned_data["until"] < timezone.localdate():
+            raise forms.ValidationError("That day has passed already.")
+        return self.cleaned_data["until"]

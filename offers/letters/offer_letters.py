@@ -1,0 +1,138 @@
+"""Letters about an offer."""
+
+from msoc_review.accounts.models import User
+from msoc_review.core.templatetags.ui import day, money, number
+from offers.letters.content import Content, Section, Table, letter_about
+from offers.models import Case, LetterKind, Screening
+from offers.presentation import block_numbers, derivations
+from offers.rules import Code, Verdict, units
+from offers.rules.calendar import Deadline
+from offers.rules.records import Record
+
+TOPIC = "offer"
+NOTICE_TOPIC = "pjm_notice"
+
+
+def _screening(case: Case) -> Screening:
+    assert case.offer.screening
+    return case.offer.screening
+
+
+def _the_offer(case: Case) -> str:
+    revision = _screening(case).revision
+    return (
+        f"offer for {case.resource.name} (revision {revision.number}, submitted {day(revision.submitted_at)})"
+    )
+
+
+def _limits_sentence(result: Record) -> str:
+    sentences = []
+    for name, title in (("cap", "offer cap"), ("floor", "MOPR floor")):
+        values = list(
+            dict.fromkeys(money(each[name]["value"]) for each in result["limits"] if each[name]["value"])
+        )
+        if values:
+            by_block = ", by block," if len(values) > 1 else ""
+            sentences.append(f"The {title}{by_block} is {' or '.join(values)} per MW-day UCAP.")
+    return " ".join(sentences)
+
+
+def _screened_blocks(result: Record) -> Section:
+    rows = [
+        [
+            f"{block['number']} {block['segment']}",
+            number(block["mw"]),
+            *(money(block[name]) for name in ("price", "floor", "competitive", "cap", "mitigated_price")),
+            Verdict(block["verdict"]).label,
+        ]
+        for block in result["blocks"]
+    ]
+    columns = ["Block", "MW ICAP", "Price", "Floor", "Competitive", "Cap", "If mitigated", "Verdict"]
+    notes = [
+        f"{block_numbers(finding, result)}{finding['message']} ({finding['source']})"
+        for finding in result["findings"]
+    ]
+    return Section(
+        "The offer as screened", [f"Prices are in {units.PER_DAY_UCAP}."], Table(columns, rows, [0, 7]), notes
+    )
+
+
+def _appendix(result: Record) -> list[Section]:
+    return [Section(each.title, steps=each.steps) for each in derivations(result)]
+
+
+def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, by: User) -> Content:
+    result = _screening(case).result
+    codes = {finding["code"] for finding in result["findings"]}
+    sentences = [
+        f"We {'approve' if approves else 'dispute'} your {_the_offer(case)}.",
+        _limits_sentence(result),
+    ]
+    if approves and Code.ABOVE_CAP in codes:
+        sentences.append("This approval does not raise the cap: PJM may still lower the blocks above it.")
+    if anti_competitive:
+        sentences.append("We find the offer anti-competitively low, and are notifying PJM.")
+    if Code.PROVISIONAL_PARAMETERS in codes:
+        sentences.append("These figures use provisional parameters, and may change when PJM posts its own.")
+    if Code.UNVERIFIED_INPUT in codes:
+        sentences.append("They rest on figures of yours that we have not verified.")
+
+    closes = f"the end of {day(case.due(Deadline.OFFER))}, Eastern time"
+    if case.is_late_for(Deadline.OFFER):
+        next_step = f"The offer window closed at {closes}. A revision now needs an extension from us."
+    elif approves:
+        next_step = (
+            f"Nothing more is needed. You may revise or withdraw the offer until {closes}; we "
+            "review any revision."
+        )
+    else:
+        next_step = f"Revise the offer, or attach documents that answer these reasons, by {closes}."
+
+    kind = LetterKind.OFFER_APPROVED if approves else LetterKind.OFFER_DISPUTED
+    given = [Section("Reasons", [reasons])] if reasons else []
+    return letter_about(
+        case,
+        kind,
+        by,
+        topic=TOPIC,
+        subject=kind.label,
+        decision=" ".join(filter(None, sentences)),
+        sections=[*given, _screened_blocks(result), Section("Next step", [next_step])],
+        appendix=_appendix(result),
+    )
+
+
+def notice(case: Case, reasons: str, by: User) -> Content:
+    result = _screening(case).result
+    next_step = (
+        "The seller has been told of this finding. The offer window opens on "
+        f"{day(case.auction.window_opens)}; "
+        "please take the finding into account before the auction clears."
+    )
+    return letter_about(
+        case,
+        LetterKind.PJM_NOTICE,
+        by,
+        is_for_pjm=True,
+        topic=NOTICE_TOPIC,
+        subject="Notice of an anti-competitively low offer",
+        decision=f"We find the {_the_offer(case)} of {case.seller.name} anti-competitively low.",
+        sections=[Section("Reasons", [reasons]), _screened_blocks(result), Section("Next step", [next_step])],
+        appendix=_appendix(result),
+    )
+
+
+def notice_withdrawn(case: Case, by: User) -> Content:
+    return letter_about(
+        case,
+        LetterKind.PJM_NOTICE_WITHDRAWN,
+        by,
+        is_for_pjm=True,
+        topic=NOTICE_TOPIC,
+        subject="Notice withdrawn",
+        decision=(
+            f"We withdraw our earlier notice. It does not apply to the {_the_offer(case)} "
+            f"of {case.seller.name}."
+        ),
+        sections=[Section("Next step", ["No action is needed on the earlier notice."])],
+    )

@@ -1,0 +1,102 @@
+"""A case: everything about one resource in one auction."""
+
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from msoc_review.accounts.access import ScopedQuerySet
+from msoc_review.accounts.models import Seller, User
+from msoc_review.core.append_only import AppendOnly
+from msoc_review.core.references import new_reference
+from offers.models.auctions import Auction, Resource, Standing
+from offers.rules import CapBasis, Mopr
+from offers.rules.calendar import Deadline, has_passed
+
+
+class CaseQuerySet(ScopedQuerySet["Case"]):
+    seller_path = "seller"
+
+    def in_full(self) -> Self:
+        """With all that screening and the pages read."""
+        return self.select_related(
+            "auction", "resource", "seller", "assignee", "offer__revision", "offer__screening"
+        ).prefetch_related("extensions")
+
+
+class Case(Standing):
+    reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="cases")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="cases")
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="cases")
+    assignee = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+
+    # What the seller has declared.
+    election = models.CharField(max_length=20, choices=CapBasis.choices(), default=CapBasis.NONE.value)
+    certified_at = models.DateTimeField(null=True, blank=True)
+    has_state_support = models.BooleanField(default=False)
+    has_buyer_side_power = models.BooleanField(default=False)
+    missed_certifications_noted = models.BooleanField(default=False)
+
+    # The monitor's own figures. A seller can read these, and never set them.
+    net_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
+    ucap_factor = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
+    eford = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
+    zonal_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
+    class_rating = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
+    posted_floor = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    must_offer_exception = models.TextField(blank=True)
+    figures_version = models.PositiveIntegerField(default=0)
+
+    objects = CaseQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["auction", "resource"], name="one_case_for_a_resource")
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    def get_absolute_url(self) -> str:
+        return reverse("case", args=[self.reference])
+
+    def due(self, deadline: Deadline) -> date:
+        extended = [each.until for each in self.extensions.all() if each.deadline == deadline]
+        return max([self.auction.due(deadline), *extended])
+
+    def is_late_for(self, deadline: Deadline) -> bool:
+        return has_passed(self.due(deadline), timezone.now())
+
+    @property
+    def missed_certifications(self) -> bool:
+        return self.certified_at is None and self.is_late_for(Deadline.CERTIFICATION)
+
+    @property
+    def mopr_reasons(self) -> list[str]:
+        reasons = {
+            "conditioned state support": self.has_state_support,
+            "buyer-side market power": self.has_buyer_side_power,
+            "missed certifications": self.missed_certifications,
+        }
+        return [reason for reason, applies in reasons.items() if applies]
+
+    @property
+    def mopr(self) -> Mopr:
+        if not self.mopr_reasons:
+            return Mopr.NO
+        return Mopr.CLEARED if self.cleared_before else Mopr.NEW_ENTRY
+
+
+class Extension(AppendOnly):
+    case = models.ForeignKey(Case, models.PROTECT, related_name="extensions")
+    deadline = models.CharField(max_length=30, choices=Deadline.choices())
+    until = models.DateField()
+    reason = models.TextField()
+    granted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    granted_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.get_deadline_display()} until {self.until}"

@@ -1,0 +1,99 @@
+"""An offer, its frozen revisions, their screenings, and the decisions on them."""
+
+from django.db import models
+from django.utils import timezone
+
+from msoc_review.accounts.access import ScopedQuerySet
+from msoc_review.accounts.models import User
+from msoc_review.core.append_only import AppendOnly
+from offers.models.cases import Case
+from offers.rules import CapBasis, Verdict
+from offers.workflow import STANDING_OFFER, OfferState
+
+
+class OfferRevision(AppendOnly):
+    case = models.ForeignKey(Case, models.PROTECT, related_name="offer_revisions")
+    number = models.PositiveIntegerField()
+    content = models.JSONField()  # An `offers.filing.Filing`.
+    submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    submitted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["case", "number"], name="offer_revision_number")]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
+
+
+class ScreeningQuerySet(ScopedQuerySet["Screening"]):
+    seller_path = "case__seller"
+
+
+class Screening(AppendOnly):
+    case = models.ForeignKey(Case, models.PROTECT, related_name="screenings")
+    number = models.PositiveIntegerField()
+    revision = models.ForeignKey(OfferRevision, models.PROTECT, related_name="screenings")
+    reason = models.CharField(max_length=200)
+    screened_at = models.DateTimeField(default=timezone.now)
+    # Blocks, findings, steps, inputs and parameter values: see `offers.rules.records`.
+    result = models.JSONField()
+
+    objects = ScreeningQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["case", "number"], name="screening_number")]
+
+    def __str__(self) -> str:
+        return f"Screening {self.number}"
+
+
+class OfferQuerySet(ScopedQuerySet["Offer"]):
+    seller_path = "case__seller"
+
+
+class Offer(models.Model):
+    case = models.OneToOneField(Case, models.PROTECT, related_name="offer")
+    state = models.CharField(max_length=12, choices=OfferState, default=OfferState.NOT_STARTED)
+    draft = models.JSONField(null=True, blank=True)  # Unsubmitted work, which the monitor never sees.
+    revision = models.ForeignKey(OfferRevision, models.PROTECT, null=True, related_name="+")
+    screening = models.ForeignKey(Screening, models.PROTECT, null=True, related_name="+")
+    rescreen_reason = models.CharField(max_length=200, blank=True, db_index=True)  # Set while one is owed.
+    # Two counters, so that saving a draft does not upset a reviewer's decision in progress.
+    edit_version = models.PositiveIntegerField(default=0)
+    review_version = models.PositiveIntegerField(default=0)
+
+    # Copied from the current screening, so that lists can sort and count without opening it.
+    verdict = models.CharField(max_length=20, choices=Verdict.choices(), blank=True)
+    cap_basis = models.CharField(max_length=20, choices=CapBasis.choices(), blank=True)
+    cap = models.DecimalField(max_digits=15, decimal_places=2, null=True)
+    highest_price = models.DecimalField(max_digits=15, decimal_places=2, null=True)
+    offered_mw = models.DecimalField(max_digits=12, decimal_places=3, null=True)
+    stake = models.DecimalField(max_digits=20, decimal_places=2, null=True)
+    is_unverified = models.BooleanField(default=False)
+    is_short = models.BooleanField(default=False)  # Of its must-offer position.
+    curve = models.JSONField(default=list)  # [UCAP MW, price, mitigated price] for each annual block.
+
+    objects = OfferQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["state", "-stake"])]
+
+    def __str__(self) -> str:
+        return f"Offer {self.case}"
+
+    @property
+    def stands(self) -> bool:
+        return self.state in STANDING_OFFER
+
+
+class Decision(AppendOnly):
+    screening = models.ForeignKey(Screening, models.PROTECT, related_name="decisions")
+    outcome = models.CharField(max_length=12, choices=OfferState)
+    reasons = models.TextField(blank=True)
+    is_anti_competitive = models.BooleanField(default=False)
+    decided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.get_outcome_display()

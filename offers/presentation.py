@@ -1,0 +1,39 @@
+"""Reading a stored screening for display. Pages and letters share these."""
+
+from typing import NamedTuple
+
+from offers.rules.records import Record
+
+_TITLES = {"cap": "Offer cap", "floor": "MOPR floor", "competitive": "Competitive level"}
+
+
+class Titled(NamedTuple):
+    title: str
+    value: str | None
+    steps: list[Record]
+
+
+def _listed(numbers: list[int]) -> str:
+    return f"{'Block' if len(numbers) == 1 else 'Blocks'} {', '.join(map(str, numbers))}"
+
+
+def block_numbers(finding: Record, result: Record) -> str:
+    """Which blocks a finding is about, unless it is about all of them."""
+    return "" if len(finding["blocks"]) == len(result["blocks"]) else f"{_listed(finding['blocks'])}: "
+
+
+def derivations(result: Record) -> list[Titled]:
+    """Each distinct calculation once. A level with the cap's own steps is named with the cap."""
+    found: list[Titled] = []
+    for index, limits in enumerate(result["limits"]):
+        numbers = [block["number"] for block in result["blocks"] if block["limits"] == index]
+        for name, title in _TITLES.items():
+            steps = limits[name]["steps"]
+            if not steps or any(steps == each.steps for each in found):
+                continue
+            if name == "cap" and limits["competitive"]["steps"] == steps:
+                title = "Offer cap and competitive level"
+            if any(other[name] != limits[name] for other in result["limits"]):
+                title = f"{title}, {_listed(numbers).lower()}"
+            found.append(Titled(title, limits[name]["value"], steps))
+    return found

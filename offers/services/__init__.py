@@ -1,0 +1,1 @@
+"""Every write, as a keyword-only function in a transaction. Pages, uploads and the demo all use these."""

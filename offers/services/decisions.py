@@ -1,0 +1,137 @@
+"""The reviewer's decision on an offer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import transaction
+
+from msoc_review.accounts.models import User
+from msoc_review.core.errors import Conflict, Refusal
+from offers.letters import offer_letters
+from offers.letters.content import Content
+from offers.models import Case, Decision, LetterKind
+from offers.rules import Verdict
+from offers.services import letters
+from offers.services.cases import locked, log, require_move
+from offers.services.screening import rescreen
+from offers.workflow import OFFER_MOVES, OfferState
+
+MAX_BULK = 500
+_UNAPPROVABLE = (Verdict.INVALID, Verdict.INCOMPLETE, Verdict.BELOW_FLOOR)
+
+
+@dataclass(frozen=True)
+class Ruling:
+    move: str  # "approve" or "dispute"
+    reasons: str = ""
+    anti_competitive: bool = False
+
+
+def has_low_block(case: Case) -> bool:
+    """By any margin: the tolerance only trims the queue, and the monitor may review any shortfall."""
+    if case.offer.screening is None:
+        return False
+    result = case.offer.screening.result
+    for block in result["blocks"]:
+        limits = result["limits"][block["limits"]]
+        marks = [Decimal(mark) for mark in (limits["level"], limits["floor"]["value"]) if mark]
+        if limits["competitive"]["missing"] or Decimal(block["price"]) < max(marks, default=0):
+            return True
+    return False
+
+
+def obstacle_to_approval(case: Case) -> str:
+    offer = case.offer
+    if offer.verdict in _UNAPPROVABLE:
+        return f"An offer that is {Verdict(offer.verdict).label.lower()} cannot be approved."
+    if offer.is_unverified:
+        return "Its cap or floor rests on the seller's own figures. Enter the monitor's before approving it."
+    return ""
+
+
+def preview(*, case: Case, ruling: Ruling, version: int, by: User) -> list[Content]:
+    """The letters that this ruling would issue."""
+    return [letters.superseding(case, content) for content in _compose(case, ruling, version, by)]
+
+
+def _compose(case: Case, ruling: Ruling, version: int, by: User) -> list[Content]:
+    offer, approves = case.offer, ruling.move == "approve"
+    require_move(OFFER_MOVES[ruling.move], offer.state, case, by)
+    if version != offer.review_version:
+        raise Conflict(
+            "The offer was revised, screened again or decided after you opened it, so this decision was not "
+            f"recorded. Its status is now “{offer.get_state_display()}”. Read it again before you decide.",
+            offer.review_version,
+        )
+    if approves and (obstacle := obstacle_to_approval(case)):
+        raise Refusal(obstacle)
+    if not ruling.reasons.strip() and not (approves and _is_routine(case)):
+        raise Refusal("Give your reasons. Only the first approval of a passing offer needs none.")
+    if ruling.anti_competitive and approves:
+        raise Refusal("An offer cannot be both approved and found anti-competitive.")
+    if ruling.anti_competitive and not has_low_block(case):
+        raise Refusal("No block is below its floor or competitive level, so the offer is not low.")
+    contents = [offer_letters.decision(case, approves, ruling.reasons, ruling.anti_competitive, by)]
+    notice = letters.latest(case, offer_letters.NOTICE_TOPIC)
+    if ruling.anti_competitive:
+        contents.append(offer_letters.notice(case, ruling.reasons, by))
+    elif notice and notice.kind == LetterKind.PJM_NOTICE:
+        contents.append(offer_letters.notice_withdrawn(case, by))
+    return contents
+
+
+def _is_routine(case: Case) -> bool:
+    return case.offer.verdict == Verdict.PASS and case.offer.state == OfferState.SUBMITTED
+
+
+def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
+    """`version` is the offer's `review_version` as the reviewer saw it, so a double click decides once."""
+    rescreen(case=case)  # In its own transaction: a new result must outlive the refusal that it causes.
+    with transaction.atomic():
+        case = locked(case)
+        offer = case.offer
+        contents = _compose(case, ruling, version, by)
+        assert offer.screening
+        offer.state = str(OFFER_MOVES[ruling.move].target)
+        offer.review_version += 1
+        offer.save()
+        decision = Decision.objects.create(
+            screening=offer.screening,
+            outcome=offer.state,
+            reasons=ruling.reasons,
+            is_anti_competitive=ruling.anti_competitive,
+            decided_by=by,
+        )
+        issued = [letters.issue(case, content, by).reference for content in contents]
+        finding = ", finding it anti-competitively low" if ruling.anti_competitive else ""
+        summary = (
+            f"{offer.get_state_display()} revision {offer.screening.revision.number} of the offer{finding}."
+        )
+        log(case, by, f"offer.{offer.state}", summary, screening=offer.screening.number, letter=issued[0])
+    return decision
+
+
+def obstacle_to_bulk_approval(case: Case) -> str:
+    offer = case.offer
+    if offer.state != OfferState.SUBMITTED:
+        return "It is not waiting for a decision."
+    if offer.verdict != Verdict.PASS:
+        return "It does not pass, so it needs a decision of its own."
+    if offer.is_short:
+        return "It offers less than its position, which a reviewer should look at."
+    return obstacle_to_approval(case)
+
+
+def approve_passing(*, versions: Iterable[tuple[Case, int]], by: User) -> tuple[int, list[tuple[Case, str]]]:
+    """Each offer stands alone. Returns how many were approved, and the others with the reason."""
+    approved, skipped = 0, []
+    for case, version in versions:
+        try:
+            if obstacle := obstacle_to_bulk_approval(case):
+                raise Refusal(obstacle)
+            decide(case=case, ruling=Ruling("approve"), version=version, by=by)
+            approved += 1
+        except Refusal as refusal:
+            skipped.append((case, str(refusal)))
+    return approved, skipped

@@ -1,0 +1,66 @@
+"""What a seller declares for one resource or many: its cap election and its MOPR certifications."""
+
+from collections.abc import Iterator, Sequence
+
+from django.db import transaction
+from django.utils import timezone
+
+from msoc_review.accounts.access import require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core.errors import Refusal
+from offers.models import Auction, Case
+from offers.rules import AuctionKind, CapBasis
+from offers.rules.calendar import Deadline
+from offers.services.cases import locked, log, require_in_time
+from offers.services.screening import rescreen
+
+
+def electable(auction: Auction) -> list[CapBasis]:
+    """The other bases need a request, and the monitor's review."""
+    in_ia3 = [CapBasis.BRA_PRICE] if auction.kind == AuctionKind.IA3 else []
+    return [CapBasis.DEFAULT, *in_ia3, CapBasis.NONE]
+
+
+def _own(cases: Sequence[Case], by: User) -> Iterator[Case]:
+    for case in sorted(cases, key=lambda each: each.pk):  # One order of locking, so no deadlock.
+        require(by, Role.SELLER, seller_id=case.seller_id)
+        yield locked(case)
+
+
+@transaction.atomic
+def elect(*, cases: Sequence[Case], basis: CapBasis, by: User) -> int:
+    """Returns how many elections changed. Resources that have no cap are passed over."""
+    changed = 0
+    for case in _own(cases, by):
+        if not case.is_capped or case.election == basis:
+            continue
+        if basis not in electable(case.auction):
+            raise Refusal(f"“{basis.label}” cannot be elected in this auction.")
+        require_in_time(case, Deadline.REQUEST, "change the election")
+        case.election = basis.value
+        case.save(update_fields=["election"])
+        log(case, by, "case.elected", f"Changed the cap election to “{basis.label}”.", basis=basis.value)
+        rescreen(case=case, reason="The cap election changed")
+        changed += 1
+    return changed
+
+
+@transaction.atomic
+def certify(*, cases: Sequence[Case], state_support: bool, buyer_side_power: bool, by: User) -> int:
+    changed = 0
+    for case in _own(cases, by):
+        answers = (case.has_state_support, case.has_buyer_side_power)
+        if case.certified_at and answers == (state_support, buyer_side_power):
+            continue
+        require_in_time(case, Deadline.CERTIFICATION, "record the certifications")
+        case.has_state_support, case.has_buyer_side_power = state_support, buyer_side_power
+        case.certified_at = timezone.now()
+        case.save(update_fields=["has_state_support", "has_buyer_side_power", "certified_at"])
+        summary = (
+            f"Certified for MOPR: {'has' if state_support else 'no'} conditioned state support; "
+            f"{'has' if buyer_side_power else 'no'} buyer-side market power."
+        )
+        log(case, by, "case.certified", summary)
+        rescreen(case=case, reason="The MOPR certifications changed")
+        changed += 1
+    return changed

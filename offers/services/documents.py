@@ -1,0 +1,56 @@
+"""Attaching and removing a seller's documents."""
+
+import unicodedata
+
+from django.core.files.base import File
+from django.db import transaction
+
+from msoc_review.accounts.access import require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core import files
+from msoc_review.core.errors import Refusal
+from offers.models import Case, Document
+from offers.services.cases import locked, log
+
+MAX_DOCUMENTS = 200
+
+
+def clean_filename(name: str) -> str:
+    """No folders, and no control or direction marks, which can disguise an extension."""
+    last = name.replace("\\", "/").rpartition("/")[2]
+    visible = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
+    return visible.strip(" .")[-200:] or "document"
+
+
+def attach(*, case: Case, upload: File[bytes], description: str = "", by: User) -> Document:
+    require(by, Role.SELLER, seller_id=case.seller_id)
+    if not upload.size or upload.size > files.MAX_UPLOAD_BYTES:
+        raise Refusal(f"A document cannot be empty, or larger than {files.MAX_UPLOAD_MB} MB.")
+    with files.storing(upload.chunks()) as stored, transaction.atomic():
+        case = locked(case)
+        if case.documents.count() >= MAX_DOCUMENTS:
+            raise Refusal(f"A case holds at most {MAX_DOCUMENTS} documents.")
+        if twin := case.documents.filter(sha256=stored.sha256).first():
+            raise Refusal(f"That file is attached already, as {twin.filename}.")
+        document = Document.objects.create(
+            case=case,
+            filename=clean_filename(upload.name or ""),
+            description=description,
+            stored_as=stored.name,
+            sha256=stored.sha256,
+            size=stored.size,
+            uploaded_by=by,
+            is_on_record=case.offer.stands,
+        )
+        log(case, by, "document.attached", f"Attached {document.filename}.", sha256=stored.sha256)
+    return document
+
+
+@transaction.atomic
+def remove(*, document: Document, by: User) -> None:
+    require(by, Role.SELLER, seller_id=document.case.seller_id)
+    case = locked(document.case)
+    if not case.documents.filter(pk=document.pk, is_on_record=False).delete()[0]:
+        raise Refusal(f"{document.filename} is part of a submission, and stays on the record.")
+    log(case, by, "document.removed", f"Removed {document.filename}.", sha256=document.sha256)
+    transaction.on_commit(lambda: files.path_of(document.stored_as).unlink(missing_ok=True))

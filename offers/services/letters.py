@@ -1,0 +1,96 @@
+"""Issuing a letter, and rendering it once."""
+
+import logging
+from contextlib import suppress
+from dataclasses import asdict, replace
+
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from msoc_review.accounts.access import require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core import files
+from msoc_review.core.errors import Refusal
+from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.jobs import enqueue
+from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from msoc_review.core.references import new_reference
+from msoc_review.core.templatetags.ui import day
+from offers.letters.content import Content
+from offers.models import Case, Letter
+from offers.services.cases import log
+
+logger = logging.getLogger(__name__)
+_RENDER = "offers.tasks.render_letter"
+
+
+def latest(case: Case, topic: str) -> Letter | None:
+    return case.letters.filter(topic=topic).defer("content").first()
+
+
+def superseding(case: Case, content: Content) -> Content:
+    earlier = latest(case, content.topic)
+    return (
+        replace(content, supersedes=f"{earlier.reference} of {day(earlier.signed_at)}")
+        if earlier
+        else content
+    )
+
+
+def issue(case: Case, content: Content, by: User) -> Letter:
+    """The caller holds the case's lock."""
+    content = replace(superseding(case, content), reference=new_reference())
+    letter = Letter.objects.create(
+        reference=content.reference,
+        case=case,
+        kind=content.kind,
+        topic=content.topic,
+        is_for_pjm=content.is_for_pjm,
+        supersedes=latest(case, content.topic),
+        content=asdict(content),
+        signed_by=by,
+    )
+    enqueue(_RENDER, letter.pk)
+    return letter
+
+
+def render(pk: int) -> None:
+    letter = Letter.claim(pk)
+    if letter is None:
+        return
+    with suppress(JobLost):
+        try:
+            _render(letter)
+        except JobLost:
+            raise
+        except (PdfUnavailable, Refusal) as error:
+            letter.report(status=JobStatus.FAILED, error=str(error))
+        except Exception:
+            logger.exception("Letter %s could not be rendered", letter.reference)
+            letter.report(
+                status=JobStatus.FAILED, error="The PDF could not be made. The server's log says why."
+            )
+
+
+def _render(letter: Letter) -> None:
+    pdf = render_pdf(render_to_string("letters/pdf.html", {"letter": letter.content}))
+    with files.storing([pdf]) as stored, transaction.atomic():
+        letter.report(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256, error="")
+        summary = f"Issued the letter “{letter.get_kind_display()}”, {letter.reference}."
+        log(letter.case, None, "letter.issued", summary, internal=letter.is_for_pjm, sha256=stored.sha256)
+
+
+@transaction.atomic
+def retry(*, letter: Letter, by: User) -> None:
+    require(by, Role.REVIEWER, Role.ADMINISTRATOR)
+    failed = Letter.objects.filter(pk=letter.pk, status=JobStatus.FAILED)
+    if not failed.update(status=JobStatus.QUEUED, attempts=0, error="", heard_at=timezone.now()):
+        raise Refusal("Only a letter that failed to render can be tried again.")
+    log(letter.case, by, "letter.retried", f"Queued letter {letter.reference} again.", internal=True)
+    enqueue(_RENDER, letter.pk)
+
+
+def recover() -> None:
+    for pk in Letter.release_abandoned() + Letter.overdue():
+        enqueue(_RENDER, pk)

@@ -1,0 +1,82 @@
+"""The monitor's own entries on a case: its figures, who reviews it, and extensions."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from msoc_review.accounts.access import MONITOR, require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core.errors import Refusal
+from msoc_review.core.templatetags.ui import day, number
+from offers.filing import CLAIMS
+from offers.models import Case, Extension
+from offers.rules.building_blocks import INPUTS
+from offers.rules.calendar import Deadline
+from offers.services.cases import locked, log, require_version
+from offers.services.screening import rescreen
+
+FIGURES = {name: INPUTS[name][0] for name in CLAIMS} | {
+    "posted_floor": "Posted MOPR floor",
+    "icap_mw": "ICAP position",
+    "summer_mw": "Summer position",
+    "winter_mw": "Winter position",
+    "must_offer_exception": "Must-offer exception",
+}
+
+
+def _shown(value: Decimal | str | None) -> str:
+    return number(value) if isinstance(value, Decimal) else f"“{value}”" if value else "none"
+
+
+@transaction.atomic
+def set_figures(*, case: Case, figures: Mapping[str, Decimal | str | None], version: int, by: User) -> bool:
+    """Returns whether anything changed."""
+    require(by, *MONITOR)
+    case = locked(case)
+    changed = {name: value for name, value in figures.items() if value != getattr(case, name)}
+    if not changed:
+        return False
+    require_version(version, case.figures_version, "The monitor's figures")
+    changes = [
+        f"{FIGURES[name]} from {_shown(getattr(case, name))} to {_shown(new)}"
+        for name, new in changed.items()
+    ]
+    for name, value in changed.items():
+        setattr(case, name, value)
+    case.figures_version += 1
+    case.save()
+    log(case, by, "case.figures_set", f"Set the monitor's figures: {'; '.join(changes)}.")
+    rescreen(case=case, reason="The monitor's figures changed")
+    return True
+
+
+@transaction.atomic
+def assign(*, cases: Sequence[Case], assignee: User | None, by: User) -> None:
+    require(by, Role.REVIEWER)
+    if assignee and not (assignee.is_reviewer and assignee.is_active):
+        raise Refusal("A case can be assigned to a reviewer only.")
+    for case in sorted(cases, key=lambda each: each.pk):
+        if case.assignee_id != (assignee.pk if assignee else None):
+            Case.objects.filter(pk=case.pk).update(assignee=assignee)
+            log(case, by, "case.assigned", f"Assigned the case to {assignee or 'nobody'}.", internal=True)
+
+
+@transaction.atomic
+def extend(*, cases: Sequence[Case], deadline: Deadline, until: date, reason: str, by: User) -> int:
+    """Returns how many cases were given more time."""
+    require(by, Role.REVIEWER)
+    if not reason.strip():
+        raise Refusal("An extension needs a reason.")
+    held = [locked(case) for case in sorted(cases, key=lambda each: each.pk)]
+    shorter = [case for case in held if case.due(deadline) < until]
+    if not shorter:
+        raise Refusal(f"Choose a date after the present deadline, {day(held[0].due(deadline))}.")
+    for case in shorter:
+        Extension.objects.create(case=case, deadline=deadline, until=until, reason=reason, granted_by=by)
+        log(case, by, "case.extended", f"Extended “{deadline.label}” to {day(until)}: {reason}")
+        if deadline is Deadline.CERTIFICATION:
+            Case.objects.filter(pk=case.pk).update(missed_certifications_noted=False)
+            rescreen(case=case, reason="The certification deadline was extended")
+    return len(shorter)

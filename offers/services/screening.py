@@ -1,0 +1,101 @@
+"""Screening a case's offer, storing the result, and doing so again when anything behind it changes."""
+
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from msoc_review.core.jobs import enqueue
+from offers.filing import Filing
+from offers.models import Case, Offer, Screening
+from offers.rules import Code, ParameterSet, Segment, Verdict, screen_offer
+from offers.rules.building_blocks import OfferSheet
+from offers.rules.records import Record, derivation_record, screening_record, text, unoffered_record
+from offers.rules.stakes import dollars_at_stake
+from offers.services import parameters, terms
+from offers.services.cases import locked, log
+from offers.workflow import STANDING_OFFER, OfferState
+
+
+def screen(case: Case, filing: Filing, figures: ParameterSet | None = None) -> Record:
+    """The result as it would be stored. The live preview shows exactly this."""
+    figures = figures or parameters.current()
+    offer = terms.offer_input(case, filing)
+    if not filing.blocks:
+        return unoffered_record(offer, terms.limits_of(offer, figures))
+    screening = screen_offer(offer, figures, case.auction.tolerance)
+    return {
+        **screening_record(screening),
+        "stake": derivation_record(dollars_at_stake(screening, figures)),
+        "factor": text(OfferSheet(offer, figures).factor().value),
+    }
+
+
+def outcome(result: Record) -> list[object]:
+    """What a decision rests on. When this changes, the decision no longer stands."""
+    codes = {finding["code"] for finding in result["findings"]}
+    return [result["blocks"], Code.UNVERIFIED_INPUT in codes]
+
+
+def store(case: Case, result: Record, reason: str) -> None:
+    """Make a result the offer's current one. The caller holds the lock and saves the offer."""
+    offer = case.offer
+    assert offer.revision
+    number = offer.screening.number + 1 if offer.screening else 1
+    offer.screening = Screening.objects.create(
+        case=case, number=number, revision=offer.revision, reason=reason, result=result
+    )
+    blocks = result["blocks"]
+    annual = [block for block in blocks if block["segment"] == Segment.ANNUAL]
+    codes = {finding["code"] for finding in result["findings"]}
+    factor = Decimal(result["factor"] or 1)
+    offer.verdict = result["verdict"]
+    offer.cap_basis = result["inputs"]["cap_basis"] if case.is_capped else ""
+    offer.cap = max((Decimal(block["cap"]) for block in blocks if block["cap"]), default=None)
+    offer.highest_price = max(Decimal(block["price"]) for block in blocks)
+    offer.offered_mw = sum((Decimal(block["mw"]) for block in annual), Decimal(0))
+    offer.stake = result["stake"]["value"]
+    offer.is_unverified = Code.UNVERIFIED_INPUT in codes
+    offer.is_short = Code.MUST_OFFER in codes
+    offer.curve = [
+        [float(Decimal(block["mw"]) * factor), float(block["price"]), float(block["mitigated_price"])]
+        for block in annual
+        if block["mitigated_price"]
+    ]
+    offer.rescreen_reason = ""
+    offer.review_version += 1
+
+
+@transaction.atomic
+def rescreen(*, case: Case, reason: str = "") -> Case:
+    """Bring the stored result up to date. Earlier ones stay in the history."""
+    case = locked(case)
+    offer = case.offer
+    reason = reason or offer.rescreen_reason or "The figures or deadlines behind it changed"
+    if offer.stands and offer.screening:
+        before, result = offer.screening.result, screen(case, terms.submitted_filing(case))
+        if result != before:
+            store(case, result, reason)
+            summary = f"{reason}, so the offer was screened again: {Verdict(offer.verdict).label.lower()}."
+            if offer.state != OfferState.SUBMITTED and outcome(result) != outcome(before):
+                offer.state = OfferState.SUBMITTED
+                summary += " It needs a new decision."
+            log(case, None, "offer.rescreened", summary, screening=offer.screening.number)
+            offer.save()
+    if offer.rescreen_reason:
+        offer.rescreen_reason = ""
+        offer.save(update_fields=["rescreen_reason"])
+    return case
+
+
+def rescreen_later(cases: QuerySet[Case], reason: str) -> None:
+    """For changes that reach more offers than a page should wait for."""
+    if Offer.objects.filter(case__in=cases, state__in=STANDING_OFFER).update(rescreen_reason=reason):
+        enqueue("offers.tasks.rescreen_owed")
+
+
+def rescreen_owed(limit: int) -> int:
+    cases = list(Case.objects.filter(offer__rescreen_reason__gt="")[:limit])
+    for case in cases:
+        rescreen(case=case)
+    return len(cases)

@@ -1,0 +1,68 @@
+"""From a case to the rules' input. This is the one place that decides whose figure counts."""
+
+from decimal import Decimal
+from typing import Any
+
+from msoc_review.accounts.models import User
+from offers.filing import CLAIMS, Filing
+from offers.models import Case
+from offers.rules import AuctionKind, CapBasis, Mopr, OfferInput, ParameterSet, Status, Technology
+from offers.rules.floors import mopr_floor
+from offers.rules.limits import Limits, limits_for
+
+MONITORS = "The monitor's figure"
+UNVERIFIED = "The seller's figure (unverified)"
+_FACTORS = ("ucap_factor", "eford")
+
+
+def monitors_figures(case: Case) -> dict[str, Decimal]:
+    return {name: value for name in CLAIMS if (value := getattr(case, name)) is not None}
+
+
+def is_settled(case: Case, name: str) -> bool:
+    """Whether the monitor's figure leaves no room for a claim. Either factor shuts out both."""
+    return any(getattr(case, each) is not None for each in (_FACTORS if name in _FACTORS else [name]))
+
+
+def working_filing(case: Case) -> Filing:
+    """The seller's latest work. Never for the monitor's eyes, since it may be a draft."""
+    return Filing.from_record(case.offer.draft) if case.offer.draft else submitted_filing(case)
+
+
+def submitted_filing(case: Case) -> Filing:
+    return Filing.from_record(case.offer.revision.content if case.offer.revision else None)
+
+
+def filing_seen_by(user: User, case: Case) -> Filing:
+    return working_filing(case) if user.is_seller else submitted_filing(case)
+
+
+def offer_input(case: Case, filing: Filing) -> OfferInput:
+    claims = {name: value for name, value in filing.claims.items() if not is_settled(case, name)}
+    monitors = monitors_figures(case)
+    figures: dict[str, Any] = {**claims, **monitors}
+    return OfferInput(
+        seller=case.seller.name,
+        resource=case.resource.name,
+        technology=Technology(case.technology),
+        zone=case.zone,
+        delivery_year=case.auction.delivery_year,
+        auction=AuctionKind(case.auction.kind),
+        status=Status(case.status),
+        icap_mw=case.icap_mw,
+        summer_mw=case.summer_mw,
+        winter_mw=case.winter_mw,
+        blocks=filing.blocks,
+        cap_basis=CapBasis(case.election),
+        mopr=case.mopr,
+        mopr_floor=None if case.mopr is Mopr.NO else case.posted_floor,
+        must_offer_exception=case.must_offer_exception,
+        origins=dict.fromkeys(claims, UNVERIFIED) | dict.fromkeys([*monitors, "mopr_floor"], MONITORS),
+        unverified=frozenset(claims),
+        **figures,
+    )
+
+
+def limits_of(offer: OfferInput, parameters: ParameterSet) -> Limits:
+    """The cap, floor and level before there is any block to screen."""
+    return limits_for(offer, parameters, mopr_floor(offer, parameters).floor)

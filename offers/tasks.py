@@ -1,0 +1,27 @@
+"""Celery tasks. Each can be delivered twice, or not at all, without harm."""
+
+from celery import shared_task
+
+from offers.services import deadlines, letters, screening
+
+_BATCH = 100
+
+
+@shared_task
+def render_letter(pk: int) -> None:
+    letters.render(pk)
+
+
+@shared_task
+def rescreen_owed() -> None:
+    """A batch at a time, so that letters get their turn."""
+    if screening.rescreen_owed(_BATCH) == _BATCH:
+        rescreen_owed.delay()
+
+
+@shared_task
+def sweep() -> None:
+    """Pick up what a lost message, a dead worker or a passing deadline has left."""
+    letters.recover()
+    deadlines.note_missed_certifications()
+    rescreen_owed()

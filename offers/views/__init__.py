@@ -1,0 +1,1 @@
+"""Pages. Each finds its objects through `offers.views.lookups`, and writes through a service."""

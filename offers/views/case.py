@@ -1,0 +1,77 @@
+"""The case page, and its stored screenings."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from msoc_review.accounts import audit
+from msoc_review.accounts.access import UserRequest
+from msoc_review.core.charts import svg_response
+from offers.charts import blocks_chart
+from offers.filing import Filing
+from offers.forms.fields import figure_fields
+from offers.forms.offers import DocumentForm
+from offers.forms.review import AssignForm
+from offers.models import Case, Decision, Letter
+from offers.rules.calendar import Deadline
+from offers.services import screening, terms
+from offers.services.cases import why_not
+from offers.views.lookups import case_or_404, screening_or_404
+from offers.workflow import OFFER_MOVES
+
+
+def letters_of(request: UserRequest, case: Case) -> dict[str, Any]:
+    visible = Letter.objects.visible_to(request.user).filter(case=case).defer("content")
+    letters = list(visible)
+    return {
+        "case": case,
+        "letters": letters,
+        "superseded": {letter.supersedes_id for letter in letters},
+        "letters_pending": any(letter.is_pending for letter in letters),
+    }
+
+
+def case_page(request: UserRequest, reference: str) -> HttpResponse:
+    return render_case(request, case_or_404(request, reference), DocumentForm())
+
+
+def render_case(request: UserRequest, case: Case, document_form: DocumentForm) -> HttpResponse:
+    user, offer = request.user, case.offer
+    claims = terms.filing_seen_by(user, case).claims
+    stored = offer.screening if offer.stands else None
+    context = {
+        "offer": offer,
+        "screening": stored,
+        "result": stored.result if stored else screening.screen(case, Filing(claims=claims)),
+        "decision": Decision.objects.filter(screening__case=case).select_related("decided_by").last(),
+        "refusals": {name: why_not(move, offer.state, case, user) for name, move in OFFER_MOVES.items()},
+        "due": {deadline.name.lower(): case.due(deadline) for deadline in Deadline},
+        "late": {deadline.name.lower(): case.is_late_for(deadline) for deadline in Deadline},
+        "figures": [
+            (field, getattr(case, name), claims.get(name), terms.is_settled(case, name))
+            for name, field in figure_fields(case).items()
+        ],
+        "documents": case.documents.all(),
+        "document_form": document_form,
+        "assign_form": AssignForm(initial={"assignee": case.assignee_id}) if user.is_reviewer else None,
+        "screenings": case.screenings.values("number", "reason", "screened_at", "result__verdict"),
+        "history": audit.events_for(user).filter(subject=case.reference),
+        **letters_of(request, case),
+    }
+    return render(request, "offers/case.html", context)
+
+
+def letter_list(request: UserRequest, reference: str) -> HttpResponse:
+    return render(request, "offers/parts/letters.html", letters_of(request, case_or_404(request, reference)))
+
+
+def screening_page(request: UserRequest, reference: str, number: int) -> HttpResponse:
+    stored = screening_or_404(request, reference, number)
+    return render(
+        request, "offers/screening.html", {"case": stored.case, "screening": stored, "result": stored.result}
+    )
+
+
+def screening_chart(request: UserRequest, reference: str, number: int) -> HttpResponse:
+    return svg_response(blocks_chart(screening_or_404(request, reference, number).result))

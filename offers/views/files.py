@@ -1,0 +1,73 @@
+"""Documents and letters. Every download is checked, logged, and sent as an attachment."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.files import attachment
+from msoc_review.core.forms import refusals_on
+from msoc_review.core.job_model import JobStatus
+from msoc_review.core.pages import refusals_as_messages
+from offers.forms.offers import DocumentForm
+from offers.services import documents, letters
+from offers.services.cases import log
+from offers.views.case import render_case
+from offers.views.lookups import case_or_404, document_or_404, letter_or_404
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def attach_document(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = DocumentForm(request.POST, request.FILES)
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            document = documents.attach(
+                case=case, upload=given["file"], description=given["description"], by=request.user
+            )
+            messages.success(request, f"Attached {document.filename}.")
+            return redirect(case)
+    messages.error(request, "The document was not attached. The reason is beside its form.")
+    return render_case(request, case, form)
+
+
+def download_document(request: UserRequest, reference: str) -> HttpResponseBase:
+    document = document_or_404(request, reference)
+    response = attachment(document.stored_as, document.filename)
+    log(document.case, request.user, "document.downloaded", f"Downloaded {document.filename}.")
+    return response
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def remove_document(request: UserRequest, reference: str) -> HttpResponse:
+    document = document_or_404(request, reference)
+    with refusals_as_messages(request):
+        documents.remove(document=document, by=request.user)
+        messages.success(request, f"Removed {document.filename}.")
+    return redirect(document.case)
+
+
+def download_letter(request: UserRequest, reference: str) -> HttpResponseBase:
+    letter = letter_or_404(request, reference)
+    if letter.status != JobStatus.DONE:
+        messages.info(request, "That letter's PDF is not ready yet.")
+        return redirect(letter.case)
+    response = attachment(letter.stored_as, letter.filename, "application/pdf")
+    summary = f"Downloaded the letter “{letter.get_kind_display()}”, {letter.reference}."
+    log(letter.case, request.user, "letter.downloaded", summary, internal=letter.is_for_pjm)
+    return response
+
+
+@require_POST
+@for_roles(*MONITOR)
+def retry_letter(request: UserRequest, reference: str) -> HttpResponse:
+    letter = letter_or_404(request, reference)
+    with refusals_as_messages(request):
+        letters.retry(letter=letter, by=request.user)
+    return redirect(letter.case)

@@ -1,0 +1,74 @@
+"""Entering, submitting and withdrawing an offer."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.forms import refusals_on
+from msoc_review.core.pages import posted, refusals_as_messages
+from offers.forms.offers import SLOTS, OfferForm
+from offers.models import Case
+from offers.rules.calendar import Deadline
+from offers.services import offers, screening
+from offers.services.cases import why_not
+from offers.views.lookups import case_or_404
+from offers.workflow import OFFER_MOVES
+
+
+def _preview(case: Case, form: OfferForm) -> dict[str, Any]:
+    problems = [(form[name].label, errors[0]) for name, errors in form.errors.items() if name in form.fields]
+    result = screening.screen(case, form.filing())
+    verdicts = dict(zip(form.blocks(), (block["verdict"] for block in result["blocks"]), strict=True))
+    return {
+        "case": case,
+        "result": result,
+        "problems": problems,
+        "verdicts": {f"{segment}_{index}": verdicts.get(f"{segment}_{index}") for segment, index in SLOTS},
+    }
+
+
+@for_roles(Role.SELLER)
+def offer_form(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = OfferForm(posted(request), case=case)
+    if form.is_valid():
+        with refusals_on(form):
+            submits = request.POST.get("action") == "submit"
+            save = offers.submit if submits else offers.save_draft
+            saved = save(
+                case=case, filing=form.filing(), version=form.cleaned_data["version"], by=request.user
+            )
+            if not submits:
+                messages.success(request, "The draft is saved. It has not been submitted.")
+                return redirect("offer", reference)
+            messages.success(request, f"{saved.offer.revision} is submitted and screened.")
+            return redirect(case)
+    context = {
+        "form": form,
+        "closed": why_not(OFFER_MOVES["submit"], case.offer.state, case, request.user),
+        "closes": case.due(Deadline.OFFER),
+        **_preview(case, form),
+    }
+    return render(request, "offers/offer_form.html", context)
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def offer_preview(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    return render(request, "offers/parts/offer_live.html", _preview(case, OfferForm(request.POST, case=case)))
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def withdraw(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    with refusals_as_messages(request):
+        offers.withdraw(case=case, by=request.user)
+        messages.success(request, "The offer is withdrawn.")
+    return redirect(case)

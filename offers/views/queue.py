@@ -1,0 +1,172 @@
+"""The review queue, ranked by dollars at stake, and what a reviewer does to many offers at once."""
+
+from typing import Any
+
+import django_filters as filters
+from django import forms
+from django.contrib import messages
+from django.db.models import F, Q, QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.models import Role, Seller
+from msoc_review.core.pages import counted, paginate
+from offers.forms.review import AssignForm, reviewers
+from offers.models import Auction, Case, Offer
+from offers.rules import Technology, Verdict
+from offers.services import decisions, monitor
+from offers.views.lookups import cases_or_404
+from offers.workflow import STANDING_OFFER, OfferState
+
+_STATES = {
+    "waiting": ("Waiting", [OfferState.SUBMITTED]),
+    "approved": ("Approved", [OfferState.APPROVED]),
+    "disputed": ("Disputed", [OfferState.DISPUTED]),
+    "withdrawn": ("Withdrawn", [OfferState.WITHDRAWN]),
+    "unsubmitted": ("Not submitted", [OfferState.NOT_STARTED, OfferState.DRAFT]),
+    "submitted": ("All submitted", list(STANDING_OFFER)),
+    "all": ("Everything", list(OfferState)),
+}
+_FLAGS = [("is_unverified", "Unverified figures"), ("is_short", "Must-offer")]
+
+
+class CaseFilter(filters.FilterSet):
+    """For lists of things that belong to a case."""
+
+    q = filters.CharFilter(label="Search", method="search", max_length=200, widget=forms.SearchInput)
+    auction = filters.ModelChoiceFilter(
+        "case__auction", label="Auction", queryset=Auction.objects.all(), empty_label="All"
+    )
+    seller = filters.ModelChoiceFilter(
+        "case__seller",
+        label="Seller",
+        queryset=Seller.objects.all(),
+        to_field_name="reference",
+        empty_label="All",
+    )
+    technology = filters.ChoiceFilter(
+        "case__technology", label="Technology", choices=Technology.choices(), empty_label="All"
+    )
+    assignee = filters.ModelChoiceFilter(
+        "case__assignee",
+        label="Reviewer",
+        queryset=reviewers(),
+        empty_label="Anyone",
+        null_label="Unassigned",
+    )
+
+    def search(self, items: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return items.filter(
+            Q(case__resource__name__icontains=text)
+            | Q(case__seller__name__icontains=text)
+            | Q(case__resource__code__iexact=text)
+            | Q(case__reference__iexact=text)
+            | Q(case__zone__iexact=text)
+        )
+
+
+class QueueFilter(CaseFilter):
+    state = filters.ChoiceFilter(
+        label="Status",
+        choices=[(key, label) for key, (label, _) in _STATES.items()],
+        method="in_state",
+        empty_label=None,
+    )
+    verdict = filters.ChoiceFilter(label="Verdict", choices=Verdict.choices(), empty_label="All")
+    flag = filters.ChoiceFilter(label="Flag", choices=_FLAGS, method="flagged", empty_label="Any or none")
+
+    def in_state(self, offers: QuerySet[Offer], name: str, key: str) -> QuerySet[Offer]:
+        return offers.filter(state__in=_STATES[key][1])
+
+    def flagged(self, offers: QuerySet[Offer], name: str, flag: str) -> QuerySet[Offer]:
+        return offers.filter(**{flag: True})
+
+
+def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
+    data = request.GET.copy()
+    data["state"] = data.get("state") or "waiting"
+    chosen = QueueFilter(data, Offer.objects.visible_to(request.user))
+    offers = chosen.qs if chosen.is_valid() else Offer.objects.none()
+    # Offers that cannot be priced come after those with money at stake, and before those that pass.
+    return chosen, offers.alias(is_quiet=Q(verdict__in=[Verdict.PASS, ""])).order_by(
+        "is_quiet", F("stake").desc(nulls_last=True), "pk"
+    )
+
+
+def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
+    return offers.filter(
+        state=OfferState.SUBMITTED, verdict=Verdict.PASS, is_unverified=False, is_short=False
+    )
+
+
+@for_roles(*MONITOR)
+def queue(request: UserRequest) -> HttpResponse:
+    chosen, offers = _filtered(request)
+    related = offers.select_related("case__resource", "case__seller", "case__auction", "case__assignee")
+    context = {
+        "filter": chosen.form,
+        "page": paginate(request, related.defer("draft", "curve")),
+        "routine": min(_routine(offers).count(), decisions.MAX_BULK),
+        "assign_form": AssignForm(auto_id="bulk_%s", initial={"assignee": request.user.pk}),
+    }
+    return render(request, "offers/queue.html", context)
+
+
+def _back(request: UserRequest) -> HttpResponse:
+    return redirect(f"{reverse('queue')}?{request.GET.urlencode()}".rstrip("?"))
+
+
+@require_POST
+@for_roles(Role.REVIEWER)
+def bulk(request: UserRequest) -> HttpResponse:
+    action = request.POST.get("action")
+    if action == "issue":
+        return _approve(request)
+    references = request.POST.getlist("case")
+    if action == "approve_all":
+        passing = _routine(_filtered(request)[1])[: decisions.MAX_BULK]
+        references = list(passing.values_list("case__reference", flat=True))
+    cases = cases_or_404(request, references)
+    if not cases:
+        messages.error(request, "Tick at least one offer first.")
+    elif action != "assign":
+        return _confirm(request, cases)
+    elif (form := AssignForm(request.POST)).is_valid():
+        assignee = form.cleaned_data["assignee"]
+        monitor.assign(cases=cases, assignee=assignee, by=request.user)
+        messages.success(request, f"Assigned {counted(len(cases), 'case')} to {assignee or 'nobody'}.")
+    else:
+        messages.error(request, "Choose a reviewer from the list.")
+    return _back(request)
+
+
+def _confirm(request: UserRequest, cases: list[Case]) -> HttpResponse:
+    obstacles = [(case, decisions.obstacle_to_bulk_approval(case)) for case in cases]
+    ready = [case for case, obstacle in obstacles if not obstacle]
+    letters = []
+    if ready:
+        ruling, version = decisions.Ruling("approve"), ready[0].offer.review_version
+        letters = decisions.preview(case=ready[0], ruling=ruling, version=version, by=request.user)
+    context = {"ready": ready, "skipped": [each for each in obstacles if each[1]], "letters": letters}
+    return render(request, "offers/bulk_approve.html", context)
+
+
+def _approve(request: UserRequest) -> HttpResponse:
+    pairs = [pair.partition(":") for pair in request.POST.getlist("offer")]
+    if len(pairs) > decisions.MAX_BULK or not all(seen.isdecimal() and len(seen) < 10 for *_, seen in pairs):
+        raise Http404
+    versions = {reference: int(seen) for reference, _, seen in pairs}
+    cases = cases_or_404(request, list(versions))
+    approved, skipped = decisions.approve_passing(
+        versions=[(case, versions[case.reference]) for case in cases], by=request.user
+    )
+    messages.success(request, f"Approved {counted(approved, 'offer')}.")
+    if skipped:
+        names = ", ".join(case.resource.name for case, _ in skipped[:10])
+        messages.warning(
+            request, f"Left out {len(skipped)} that changed in the meantime, including: {names}."
+        )
+    return _back(request)

@@ -1,0 +1,97 @@
+"""What the monitor does on one case."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.forms import refusals_on
+from msoc_review.core.pages import counted, posted
+from msoc_review.core.templatetags.ui import number
+from offers.forms.review import AssignForm, DecisionForm, ExtensionForm, FiguresForm
+from offers.rules import Verdict
+from offers.services import decisions, monitor, screening, terms
+from offers.services.cases import why_not
+from offers.views.lookups import case_or_404
+from offers.workflow import OFFER_MOVES
+
+
+@for_roles(Role.REVIEWER)
+def decide(request: UserRequest, reference: str) -> HttpResponse:
+    case = screening.rescreen(case=case_or_404(request, reference))
+    offer, user = case.offer, request.user
+    if request.method != "POST" and (refusal := why_not(OFFER_MOVES["dispute"], offer.state, case, user)):
+        messages.error(request, refusal)
+        return redirect(case)
+    suggested = "approve" if offer.verdict == Verdict.PASS else "dispute"
+    form = DecisionForm(posted(request), initial={"version": offer.review_version, "move": suggested})
+    action = request.POST.get("action")
+    if form.is_valid() and action != "edit":
+        with refusals_on(form):
+            ruling, version = form.ruling(), form.cleaned_data["version"]
+            if action == "issue":
+                decisions.decide(case=case, ruling=ruling, version=version, by=user)
+                messages.success(request, "The decision is recorded, and its letter is being made.")
+                return redirect(case)
+            letters = decisions.preview(case=case, ruling=ruling, version=version, by=user)
+            return render(
+                request, "offers/letter_preview.html", {"case": case, "form": form, "letters": letters}
+            )
+    context = {
+        "case": case,
+        "form": form,
+        "result": offer.screening.result if offer.screening else None,
+        "obstacle": decisions.obstacle_to_approval(case),
+    }
+    return render(request, "offers/decide.html", context)
+
+
+@for_roles(*MONITOR)
+def figures(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    claims = {name: number(value) for name, value in terms.submitted_filing(case).claims.items()}
+    form = FiguresForm(posted(request), case=case, claims=claims)
+    if form.is_valid():
+        with refusals_on(form):
+            version = form.cleaned_data["version"]
+            changed = monitor.set_figures(case=case, figures=form.figures(), version=version, by=request.user)
+            messages.success(request, "The monitor's figures are saved." if changed else "Nothing changed.")
+            return redirect(case)
+    return render(request, "offers/figures.html", {"case": case, "form": form})
+
+
+@require_POST
+@for_roles(Role.REVIEWER)
+def assign(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = AssignForm(request.POST)
+    if form.is_valid():
+        monitor.assign(cases=[case], assignee=form.cleaned_data["assignee"], by=request.user)
+        messages.success(request, f"Assigned to {form.cleaned_data['assignee'] or 'nobody'}.")
+    else:
+        messages.error(request, "Choose a reviewer from the list.")
+    return redirect(case)
+
+
+@for_roles(Role.REVIEWER)
+def extend(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = ExtensionForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            cases = (
+                list(case.auction.cases.filter(seller=case.seller)) if given["whole_portfolio"] else [case]
+            )
+            count = monitor.extend(
+                cases=cases,
+                deadline=given["deadline"],
+                until=given["until"],
+                reason=given["reason"],
+                by=request.user,
+            )
+            messages.success(request, f"Extended for {counted(count, 'resource')}.")
+            return redirect(case)
+    return render(request, "offers/extend.html", {"case": case, "form": form})

@@ -1,0 +1,39 @@
+import pytest
+from django.apps import apps
+from django.core.cache import cache
+from django.test import Client
+from django.utils import timezone
+
+from msoc_review.core import append_only
+
+
+@pytest.fixture
+def world(db):
+    from tests.world import World
+
+    return World()
+
+
+@pytest.fixture
+def client_of():
+    def logged_in(user):
+        client = Client()
+        client.force_login(user)
+        return client
+
+    return logged_in
+
+
+@pytest.fixture
+def travel(monkeypatch):
+    """Move Django's clock."""
+    return lambda moment: monkeypatch.setattr(timezone, "now", lambda: moment)
+
+
+@pytest.fixture
+def committing(transactional_db):
+    """For tests with real commits. Emptying the tables afterwards needs the append-only triggers gone."""
+    yield
+    cache.clear()
+    for app in apps.get_app_configs():
+        append_only.drop_triggers(app, "default")

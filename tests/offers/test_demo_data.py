@@ -1,0 +1,22 @@
+import pytest
+
+from msoc_review.core.errors import Refusal
+from offers import demo
+from offers.models import Auction, Letter, Offer, Resource
+from offers.rules import Verdict
+from offers.workflow import OfferState
+
+
+def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    logins = demo.load()
+    assert demo.load() == logins
+    assert (Resource.objects.count(), Auction.objects.open().count()) == (60, 1)
+    assert set(Offer.objects.values_list("verdict", flat=True)) == {"", *Verdict}
+    assert set(Offer.objects.values_list("state", flat=True)) == set(OfferState)
+    assert Letter.objects.filter(is_for_pjm=True).exists()
+
+
+def test_the_demo_keeps_out_of_real_data(world):
+    with pytest.raises(Refusal, match="real accounts"):
+        demo.load()

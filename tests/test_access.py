@@ -1,0 +1,177 @@
+"""Every URL, as every role. A new URL fails here until someone decides who may open it."""
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from msoc_review.accounts.models import AuditEvent
+from offers.services import letters, offers
+from tests.world import filing, fresh
+
+OWNERS = {"owner", "colleague", "consultant"}
+REVIEWER, ADMIN = {"reviewer"}, {"admin"}
+MONITOR = REVIEWER | ADMIN
+INSIDERS = OWNERS | MONITOR
+USERS = INSIDERS | {"rival"}
+PUBLIC = USERS | {"anonymous"}
+SECRETS = ["Secret Station", "Owner Power", "secret-costs", "4,321.98", "Secret reasons", "owner@test"]
+
+
+@pytest.fixture
+def planted(world):
+    """The owner's case, holding one of everything that could leak."""
+    world.prepare()
+    world.document = world.attach()
+    world.submit("0", "4321.98")
+    world.notice, world.letter = world.decide(
+        "dispute", "Secret reasons", anti_competitive=True
+    ).letters.all()
+    letters.render(world.letter.pk)
+    letters.render(world.notice.pk)
+    return world
+
+
+def routes(w):
+    """{name: (method, arguments, who may open it)}"""
+    case, auction = [w.case.reference], [w.auction.pk]
+    portfolio = [*auction, w.seller.reference]
+    return {
+        "healthz": ("get", [], PUBLIC),
+        "account_login": ("get", [], PUBLIC),
+        "account_logout": ("get", [], USERS),
+        "account_inactive": ("get", [], PUBLIC),
+        "account_change_password": ("get", [], USERS),
+        "account_reset_password": ("get", [], PUBLIC),
+        "account_reset_password_done": ("get", [], PUBLIC),
+        "account_reset_password_from_key": ("get", ["1", "wrong"], PUBLIC),
+        "account_reset_password_from_key_done": ("get", [], PUBLIC),
+        "invitation": ("get", [w.owner.pk, "wrong"], None),
+        "glossary": ("get", [], USERS),
+        "home": ("get", [], USERS),
+        "users": ("get", [], ADMIN),
+        "user_new": ("get", [], ADMIN),
+        "user_edit": ("get", [w.owner.pk], ADMIN),
+        "user_invite": ("post", [w.owner.pk], ADMIN),
+        "sellers": ("get", [], ADMIN),
+        "seller_new": ("get", [], ADMIN),
+        "seller_edit": ("get", [w.seller.reference], ADMIN),
+        "resources": ("get", [], ADMIN),
+        "resource_new": ("get", [], ADMIN),
+        "resource_edit": ("get", [w.case.resource.reference], ADMIN),
+        "audit": ("get", [], MONITOR),
+        "queue": ("get", [], MONITOR),
+        "queue_bulk": ("post", [], REVIEWER),
+        "auctions": ("get", [], MONITOR),
+        "auction": ("get", auction, MONITOR),
+        "auction_new": ("get", [], ADMIN),
+        "auction_edit": ("get", auction, ADMIN),
+        "supply_curve": ("get", auction, MONITOR),
+        "portfolio": ("get", portfolio, INSIDERS),
+        "elect": ("post", portfolio, OWNERS),
+        "certify": ("post", portfolio, OWNERS),
+        "case": ("get", case, INSIDERS),
+        "case_letters": ("get", case, INSIDERS),
+        "screening": ("get", [*case, 1], INSIDERS),
+        "screening_chart": ("get", [*case, 1], INSIDERS),
+        "offer": ("get", case, OWNERS),
+        "offer_preview": ("post", case, OWNERS),
+        "offer_withdraw": ("post", case, OWNERS),
+        "decide": ("get", case, REVIEWER),
+        "figures": ("get", case, MONITOR),
+        "assign": ("post", case, REVIEWER),
+        "extend": ("get", case, REVIEWER),
+        "document_attach": ("post", case, OWNERS),
+        "document": ("get", [w.document.reference], INSIDERS),
+        "document_remove": ("post", [w.document.reference], OWNERS),
+        "letter": ("get", [w.letter.reference], INSIDERS),
+        "letter_retry": ("post", [w.letter.reference], MONITOR),
+    }
+
+
+def url_names(patterns):
+    for pattern in patterns:
+        yield from url_names(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern.name]
+
+
+def body_of(response):
+    return response.getvalue().decode(errors="replace")
+
+
+def test_every_url_is_listed(planted):
+    assert sorted(url_names(get_resolver().url_patterns), key=str) == sorted(routes(planted))
+
+
+@pytest.mark.parametrize("role", sorted(PUBLIC))
+def test_every_url_as_each_role(planted, client_of, role):
+    client = Client() if role == "anonymous" else client_of(getattr(planted, role))
+    wrong = {}
+    for name, (method, arguments, allowed) in routes(planted).items():
+        url, events = reverse(name, args=arguments), AuditEvent.objects.count()
+        with transaction.atomic():
+            response = getattr(client, method)(url, {"case": planted.case.reference})
+            to_login = response.headers.get("Location", "").startswith(reverse("account_login"))
+            if allowed is None:
+                right = response.status_code == 404
+            elif role in allowed:
+                right = response.status_code in ((503,) if name == "healthz" else (200, 302)) and not to_login
+            else:
+                right = to_login if role == "anonymous" else response.status_code == 404
+                # Pages that show a form also take it back.
+                right &= client.post(url).status_code in (response.status_code, 405)
+                right &= AuditEvent.objects.count() == events
+            if role not in INSIDERS:
+                right &= not any(secret in body_of(response) for secret in SECRETS)
+            if not right:
+                wrong[name] = response.status_code
+            transaction.set_rollback(True)
+    assert wrong == {}
+
+
+def test_the_secrets_are_there_to_leak(planted, client_of):
+    pages = [planted.case.get_absolute_url(), reverse("account_change_password")]
+    shown = "".join(body_of(client_of(planted.owner).get(page)) for page in pages)
+    assert [secret for secret in SECRETS if secret not in shown] == []
+
+
+def test_a_rivals_own_pages_neither_count_nor_accept_anothers_resource(planted, client_of):
+    client, own = client_of(planted.rival), [planted.auction.pk, planted.rival_seller.reference]
+    assert "Open 1 resource<" in body_of(client.get("/"))
+    for url in (reverse("portfolio", args=own), planted.rival_case.get_absolute_url()):
+        assert not any(secret in body_of(client.get(url)) for secret in SECRETS)
+    both = {"case": [planted.rival_case.reference, planted.case.reference], "confirm": "yes", "basis": "none"}
+    assert client.post(reverse("elect", args=own), both).status_code == 404
+    assert fresh(planted.case).election == "default"
+
+
+def test_the_seller_sees_nothing_internal(planted, client_of):
+    client_of(planted.reviewer).post(
+        reverse("assign", args=[planted.case.reference]), {"assignee": planted.reviewer.pk}
+    )
+    monitors, sellers = (
+        body_of(client_of(user).get(planted.case.get_absolute_url()))
+        for user in (planted.reviewer, planted.owner)
+    )
+    for internal in ("Assigned the case", planted.notice.reference):
+        assert (internal in monitors, internal in sellers) == (True, False)
+    assert client_of(planted.owner).get(reverse("letter", args=[planted.notice.reference])).status_code == 404
+
+
+def test_the_monitor_sees_no_draft(world, client_of):
+    world.prepare(verified=False)
+    offers.save_draft(
+        case=world.case, filing=filing("1", net_eas="7654", eford="0.06"), version=0, by=world.owner
+    )
+    portfolio = reverse("portfolio", args=[world.auction.pk, world.seller.reference])
+    for url in (world.case.get_absolute_url(), portfolio):
+        # (51.30 − 7,654 / 365) / 0.94
+        assert ["$32.27" in body_of(client_of(user).get(url)) for user in (world.owner, world.reviewer)] == [
+            True,
+            False,
+        ]
+
+
+def test_a_consultant_loses_a_seller_at_once(planted, client_of):
+    client = client_of(planted.consultant)
+    planted.consultant.sellers.remove(planted.seller)
+    assert client.get(planted.case.get_absolute_url()).status_code == 404

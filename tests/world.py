@@ -1,0 +1,118 @@
+"""The fixed cast of the tests: an owner, a colleague, a rival, a consultant, and the monitor's staff."""
+
+import io
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from django.core.files.base import ContentFile
+from django.utils import timezone
+from pypdf import PdfReader
+
+from msoc_review.accounts.models import Role, Seller, User
+from msoc_review.core.files import path_of
+from offers.filing import Filing
+from offers.models import Auction, Case, Resource
+from offers.rules import Block, CapBasis
+from offers.rules.calendar import EASTERN, default_dates
+from offers.services import decisions, declarations, documents, letters, monitor, offers, setup
+
+# With the default ACR of a combustion turbine in 2023/2024, these give the monitor's published $13.77.
+EXAMPLE = {"net_eas": Decimal(14000), "eford": Decimal("0.06")}
+
+
+def user(name, role, *sellers):
+    made = User.objects.create(
+        name=name.capitalize(), email=f"{name}@test.example", role=role, password="none"
+    )
+    made.sellers.set(sellers)
+    return made
+
+
+def filing(*prices, mw=100, **claims):
+    blocks = tuple(Block(Decimal(mw) / len(prices), Decimal(price)) for price in prices)
+    return Filing(blocks, {name: Decimal(value) for name, value in claims.items()})
+
+
+def fresh(case):
+    return Case.objects.in_full().get(pk=case.pk)
+
+
+def just_after(day):
+    return datetime.combine(day + timedelta(days=1), time(), EASTERN)
+
+
+def text_of_pdf(data):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(data)).pages).split())
+
+
+def text_of_letter(letter):
+    letters.render(letter.pk)
+    letter.refresh_from_db()
+    assert letter.status == "done", letter.error
+    return text_of_pdf(path_of(letter.stored_as).read_bytes())
+
+
+class World:
+    def __init__(self):
+        self.seller = Seller.objects.create(name="Owner Power", address="1 Nowhere Street")
+        self.rival_seller = Seller.objects.create(name="Rival Energy")
+        self.owner = user("owner", Role.SELLER, self.seller)
+        self.colleague = user("colleague", Role.SELLER, self.seller)
+        self.rival = user("rival", Role.SELLER, self.rival_seller)
+        self.consultant = user("consultant", Role.SELLER, self.seller, self.rival_seller)
+        self.reviewer = user("reviewer", Role.REVIEWER)
+        self.admin = user("admin", Role.ADMINISTRATOR)
+        self.auction = self.add_auction(2023)
+        self.case = self.add_case("Secret Station")
+        self.rival_case = self.add_case("Rival Unit", seller=self.rival_seller)
+
+    def add_auction(self, year, kind="BRA"):
+        opens = timezone.localdate() + timedelta(days=160)
+        dates = {deadline.value: day for deadline, day in default_dates(opens).items()}
+        auction = Auction(
+            start_year=year, kind=kind, window_opens=opens, window_closes=opens + timedelta(6), **dates
+        )
+        return setup.save_auction(auction=auction, by=self.admin)
+
+    def add_case(self, name, **changes):
+        details = {
+            "seller": self.seller,
+            "technology": "combustion_turbine",
+            "zone": "PECO",
+            "icap_mw": Decimal(100),
+        }
+        resource = setup.save_resource(resource=Resource(name=name, **details | changes), by=self.admin)
+        return fresh(resource.cases.get(auction=self.auction))
+
+    def set_figures(self, case=None, **figures):
+        case = fresh(case or self.case)
+        values = {name: None if value is None else Decimal(value) for name, value in figures.items()}
+        monitor.set_figures(
+            case=case, figures=values or EXAMPLE, version=case.figures_version, by=self.reviewer
+        )
+        return fresh(case)
+
+    def prepare(self, case=None, *, verified=True):
+        """Certified, on the default cap, and with the monitor's figures unless told otherwise."""
+        case = case or self.case
+        analyst = case.seller.users.order_by("pk").first()
+        declarations.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
+        declarations.elect(cases=[case], basis=CapBasis.DEFAULT, by=analyst)
+        return self.set_figures(case) if verified else fresh(case)
+
+    def submit(self, *prices, case=None, **kwargs):
+        case = fresh(case or self.case)
+        analyst = case.seller.users.order_by("pk").first()
+        offers.submit(
+            case=case, filing=filing(*prices, **kwargs), version=case.offer.edit_version, by=analyst
+        )
+        return fresh(case)
+
+    def decide(self, move, reasons="", *, case=None, anti_competitive=False):
+        case = fresh(case or self.case)
+        ruling = decisions.Ruling(move, reasons, anti_competitive)
+        decisions.decide(case=case, ruling=ruling, version=case.offer.review_version, by=self.reviewer)
+        return fresh(case)
+
+    def attach(self, name="secret-costs.txt", content=b"secret costs"):
+        return documents.attach(case=self.case, upload=ContentFile(content, name), by=self.owner)
