@@ -10,7 +10,7 @@ from msoc_review.core.forms import DayField, NumberField, PercentField
 from msoc_review.core.templatetags.ui import day
 from offers.forms.fields import mw_field, season_field
 from offers.models import Auction, Resource
-from offers.rules import DeliveryYear, Status
+from offers.rules import DEFAULT_TOLERANCE, DeliveryYear, Status
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline, default_dates
 from offers.services import parameters
 
@@ -41,7 +41,7 @@ class AuctionForm(forms.ModelForm[Auction]):
     start_year = DeliveryYearField(label="Delivery year", help_text="Such as 2026/2027.")
     window_opens = DayField(label="Offer window opens", help_text="Sellers may file offers before this day.")
     window_closes = DayField(label="Offer window closes", help_text="The last day to submit or withdraw.")
-    tolerance = PercentField(places=4, help_text="How far below its competitive level an offer still passes.")
+    tolerance = PercentField(places=4, initial=DEFAULT_TOLERANCE, help_text="How far below its competitive level an offer still passes.")
     certification_due = _deadline_field(Deadline.CERTIFICATION)
     request_due = _deadline_field(Deadline.REQUEST)
     determination_due = _deadline_field(Deadline.DETERMINATION)
