@@ -105,6 +105,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     # Each sweep expires when the next is due, so they do not pile up behind a busy worker.
     "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
+    "email": {"task": "msoc_review.accounts.tasks.send_email", "schedule": 15, "options": {"expires": 15}},
+    "reminders": {"task": "offers.tasks.send_reminders", "schedule": 300, "options": {"expires": 300}},
 }
 
 globals().update(environment.email(DATA_DIR))

@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from msoc_review.core import charts
+from msoc_review.core.templatetags.ui import money
 from offers.rules import Segment, units
 from offers.rules.records import Record
 
@@ -25,6 +26,22 @@ def _label_axes(axes: "Axes", quantity: str) -> None:
     axes.margins(x=0)
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.yaxis.set_major_formatter("${x:,g}")
+
+
+def _cut_off_outliers(axes: "Axes", blocks: list[Record], edges: list[float], result: Record) -> None:
+    """One very high block would flatten the limits against the axis."""
+    highest = max(float(limits[name]["value"] or 0) for limits in result["limits"] for name, *_ in _LIMITS)
+    if not 0 < 4 * highest < axes.get_ylim()[1]:
+        return
+    top = 3 * highest
+    axes.set_ylim(0, top)
+    for collection in axes.collections:
+        collection.set_clip_on(True)
+    for block, edge in zip(blocks, edges, strict=False):
+        if float(block["price"]) > top:
+            axes.text(
+                edge + float(block["mw"]) / 2, top * 0.97, f"↑ {money(block['price'])}", ha="center", va="top"
+            )
 
 
 def blocks_chart(result: Record) -> bytes:
@@ -63,6 +80,7 @@ def blocks_chart(result: Record) -> bytes:
                 line: dict[str, Any] = {"color": color, "linestyle": style, "linewidth": 1.6, "zorder": 3}
                 axes.stairs(levels, edges, baseline=None, label=label, clip_on=False, **line)
         _label_axes(axes, units.MW_ICAP)
+        _cut_off_outliers(axes, blocks, edges, result)
 
     return charts.draw_svg(draw, height=2.7)
 

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from msoc_review.core.templatetags.ui import money, number
 from offers.rules.records import Record
+from offers.rules.requests.records import Schedule
 
 _TITLES = {"cap": "Offer cap", "floor": "MOPR floor", "competitive": "Competitive level"}
 
@@ -37,3 +39,27 @@ def derivations(result: Record) -> list[Titled]:
                 title = f"{title}, {_listed(numbers).lower()}"
             found.append(Titled(title, limits[name]["value"], steps))
     return found
+
+
+def schedule_text(schedule: Schedule | None) -> str:
+    if not schedule or len(schedule) == 1:
+        return money(schedule[0]["value"] if schedule else None)
+    return "; ".join(f"{money(each['value'])} for {number(each['mw'])} MW" for each in schedule)
+
+
+def valuation_derivations(valuation: Record) -> list[Titled]:
+    """A request's limit for each block, then its CRFs."""
+    found = []
+    for block, derivation in zip(valuation["schedule"], valuation["derivations"], strict=True):
+        name = derivation["steps"][-1]["label"] if derivation["steps"] else "Limit"
+        several = len(valuation["schedule"]) > 1
+        found.append(
+            Titled(
+                f"{name}, block {block['number']}" if several else name,
+                derivation["value"],
+                derivation["steps"],
+            )
+        )
+    return found + [
+        Titled(each["title"], None, each["steps"]) for each in valuation["crfs"] if len(each["steps"]) > 1
+    ]

@@ -24,4 +24,10 @@ def sweep() -> None:
     """Pick up what a lost message, a dead worker or a passing deadline has left."""
     letters.recover()
     deadlines.note_missed_certifications()
+    deadlines.follow_response_deadlines()
     rescreen_owed()
+
+
+@shared_task
+def send_reminders() -> None:
+    deadlines.send_reminders()

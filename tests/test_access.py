@@ -6,7 +6,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
-from offers.services import letters, offers
+from offers.services import conversation, letters, offers
 from tests.world import filing, fresh
 
 OWNERS = {"owner", "colleague", "consultant"}
@@ -15,7 +15,15 @@ MONITOR = REVIEWER | ADMIN
 INSIDERS = OWNERS | MONITOR
 USERS = INSIDERS | {"rival"}
 PUBLIC = USERS | {"anonymous"}
-SECRETS = ["Secret Station", "Owner Power", "secret-costs", "4,321.98", "Secret reasons", "owner@test"]
+SECRETS = [
+    "Secret Station",
+    "Owner Power",
+    "secret-costs",
+    "4,321.98",
+    "Secret reasons",
+    "Secret message",
+    "owner@test",
+]
 
 
 @pytest.fixture
@@ -29,12 +37,17 @@ def planted(world):
     ).letters.all()
     letters.render(world.letter.pk)
     letters.render(world.notice.pk)
+    world.filing = world.file_request()
+    world.act("start_review")
+    conversation.post(case=world.case, body="Secret message", by=world.owner)
+    conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
     return world
 
 
 def routes(w):
     """{name: (method, arguments, who may open it)}"""
     case, auction = [w.case.reference], [w.auction.pk]
+    request = [w.filing.reference]
     portfolio = [*auction, w.seller.reference]
     return {
         "healthz": ("get", [], PUBLIC),
@@ -81,6 +94,22 @@ def routes(w):
         "figures": ("get", case, MONITOR),
         "assign": ("post", case, REVIEWER),
         "extend": ("get", case, REVIEWER),
+        "message": ("post", case, OWNERS | REVIEWER),
+        "case_record": ("get", case, INSIDERS),
+        "request_queue": ("get", [], MONITOR),
+        "request_new": ("get", case, OWNERS),
+        "request": ("get", request, INSIDERS),
+        "request_revision": ("get", [*request, 1], INSIDERS),
+        "request_edit": ("get", request, OWNERS),
+        "request_step": ("get", [*request, "costs"], OWNERS),
+        "request_preview": ("post", [*request, "costs"], OWNERS),
+        "request_withdraw": ("post", request, OWNERS),
+        **{f"request_{move}": ("get", request, OWNERS) for move in ("answer", "agree", "disagree")},
+        **{f"request_{move}": ("post", request, REVIEWER) for move in ("start_review", "resume")},
+        **{
+            f"request_{move}": ("get", request, REVIEWER)
+            for move in ("ask", "changes", "determine", "pjm", "refer")
+        },
         "document_attach": ("post", case, OWNERS),
         "document": ("get", [w.document.reference], INSIDERS),
         "document_remove": ("post", [w.document.reference], OWNERS),
@@ -152,7 +181,7 @@ def test_the_seller_sees_nothing_internal(planted, client_of):
         body_of(client_of(user).get(planted.case.get_absolute_url()))
         for user in (planted.reviewer, planted.owner)
     )
-    for internal in ("Assigned the case", planted.notice.reference):
+    for internal in ("Assigned the case", "Internal thought", planted.notice.reference):
         assert (internal in monitors, internal in sellers) == (True, False)
     assert client_of(planted.owner).get(reverse("letter", args=[planted.notice.reference])).status_code == 404
 

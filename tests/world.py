@@ -11,13 +11,32 @@ from pypdf import PdfReader
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.files import path_of
 from offers.filing import Filing
-from offers.models import Auction, Case, Resource
+from offers.models import Auction, Case, Request, Resource
 from offers.rules import Block, CapBasis
 from offers.rules.calendar import EASTERN, default_dates
+from offers.rules.requests.changes import Change
+from offers.rules.requests.lines import Method
 from offers.services import decisions, declarations, documents, letters, monitor, offers, setup
+from offers.services.requests import drafting, outcomes, reviewing
 
 # With the default ACR of a combustion turbine in 2023/2024, these give the monitor's published $13.77.
 EXAMPLE = {"net_eas": Decimal(14000), "eford": Decimal("0.06")}
+
+
+SELLERS_MOVES = {"edit", "submit", "answer", "agree", "disagree", "withdraw"}
+
+
+def cost(total, avoidable="1", **more):
+    return {"total": str(total), "avoidable": avoidable, **more}
+
+
+# 1.10 × (3,000,000 + 660,000) / 100 MW / 366 days = $110; less 14,000 / 365; over 0.94: $76.22.
+# Without AME it is $90.1639, which gives $55.11.
+CLAIM = {
+    "aoml": cost(3_750_000, "0.8"),
+    "ame": cost(660_000),
+    "escalation": {"data_year": "2023", "rate": "0.03"},
+}
 
 
 def user(name, role, *sellers):
@@ -116,3 +135,55 @@ class World:
 
     def attach(self, name="secret-costs.txt", content=b"secret costs"):
         return documents.attach(case=self.case, upload=ContentFile(content, name), by=self.owner)
+
+    def draft_request(self, lines=None, method=Method.ACR, case=None):
+        request = drafting.start(case=case or self.case, method=method, by=self.owner)
+        self.request = drafting.save_lines(request=request, values=lines or CLAIM, version=0, by=self.owner)
+        return self.request
+
+    def file_request(self, *args, **kwargs):
+        self.draft_request(*args, **kwargs)
+        return self.act("submit")
+
+    def act(self, move, by=None, **given):
+        """Make a move on the latest request, with ordinary arguments unless others are given."""
+        request = Request.objects.get(pk=self.request.pk)
+        version, today = {"version": request.review_version}, timezone.localdate()
+        certified = drafting.Certification(
+            "Test Officer", "CFO", list(drafting.statements_for(request.working_claim).values())
+        )
+        service, usual = {
+            "edit": (
+                drafting.save_lines,
+                {"values": {"aae": cost(1000 + request.edit_version)}, "version": request.edit_version},
+            ),
+            "submit": (drafting.submit, {"certification": certified, "version": request.edit_version}),
+            "start_review": (reviewing.start_review, {}),
+            "ask": (reviewing.ask, {"question": "Why?", "answer_by": today, **version}),
+            "answer": (drafting.answer, {"text": "Because."}),
+            "resume": (reviewing.resume, {}),
+            "change_lines": (
+                reviewing.save_changes,
+                {"changes": {"ame": Change(None, "Major maintenance.")}, **version},
+            ),
+            "determine": (reviewing.determine, {"finding": reviewing.Finding("General reasons."), **version}),
+            "agree": (outcomes.agree, version),
+            "disagree": (
+                outcomes.disagree,
+                {"values": [Decimal(70)], "reasons": "It is routine.", **version},
+            ),
+            "record_pjm": (
+                outcomes.record_pjm,
+                {"decision": outcomes.PjmDecision("sellers", today), **version},
+            ),
+            "refer": (outcomes.decide_referral, {"refer": True, "reasons": "It matters.", **version}),
+            "withdraw": (drafting.withdraw, {}),
+        }[move]
+        actor = by or (self.owner if move in SELLERS_MOVES else self.reviewer)
+        self.request = service(request=request, by=actor, **usual | given)
+        return self.request
+
+    def play(self, *names):
+        for name in names:
+            self.act(name)
+        return self.request

@@ -26,11 +26,12 @@ class ScopedQuerySet(models.QuerySet[Model]):
     """For models that belong to a seller. Views reach them through `visible_to` only."""
 
     seller_path: ClassVar[str]
+    hidden_from_monitor: ClassVar[models.Q | None] = None
     hidden_from_sellers: ClassVar[models.Q | None] = None
 
     def visible_to(self, user: User) -> Self:
         if user.is_monitor:
-            return self.all()
+            return self.exclude(self.hidden_from_monitor) if self.hidden_from_monitor else self.all()
         own = self.filter(**{f"{self.seller_path}__in": user.sellers.all()})
         return own.exclude(self.hidden_from_sellers) if self.hidden_from_sellers else own
 

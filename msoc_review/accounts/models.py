@@ -94,3 +94,21 @@ class AuditEvent(AppendOnly):
 
     def __str__(self) -> str:
         return self.summary
+
+
+class Notification(models.Model):
+    """A line of email that is owed to a user."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    text = models.TextField()
+    path = models.CharField(max_length=200)
+    once = models.CharField(max_length=100, null=True)  # noqa: DJ001 (nulls do not collide)
+    send_after = models.DateTimeField(default=timezone.now)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    sent_at = models.DateTimeField(null=True, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "once"], name="notified_once")]
+
+    def __str__(self) -> str:
+        return self.text

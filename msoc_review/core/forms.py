@@ -128,6 +128,15 @@ class VersionField(forms.IntegerField):
     widget = forms.HiddenInput
 
 
+def problems_of(form: forms.BaseForm) -> dict[str, str]:
+    """For a live preview: each faulty field's first error, with its label."""
+    return {
+        name: f"{form[name].label}: {errors[0]}"
+        for name, errors in form.errors.items()
+        if name in form.fields
+    }
+
+
 @contextmanager
 def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show a service's refusal on the form, which keeps what was typed."""

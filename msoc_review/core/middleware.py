@@ -24,8 +24,8 @@ def private_responses(get_response: Handler) -> Handler:
         else:
             response = get_response(request)
         if request.headers.get("HX-Request") and response.status_code == 302:
-            # Otherwise htmx would put the login page inside a fragment.
-            response = HttpResponse(headers={"HX-Refresh": "true"})
+            # The session has ended. Following the redirect would put the login page inside a fragment.
+            response = HttpResponse(status=401)
         response.headers["Cache-Control"] = "private, no-store"
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response

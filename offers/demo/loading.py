@@ -2,6 +2,7 @@
 
 import random
 from datetime import timedelta
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -9,12 +10,14 @@ from django.utils import timezone
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from offers.demo import accounts, offers
+from offers.demo import accounts, offers, requests
 from offers.demo.fleet import FLEETS, create_fleet
-from offers.models import Auction
+from offers.models import Auction, PjmOutcome, Resource
 from offers.rules import AuctionKind
 from offers.rules.calendar import default_dates
-from offers.services import setup
+from offers.rules.requests.lines import Method
+from offers.services import deadlines, declarations, monitor, setup
+from offers.services.requests import outcomes, reviewing
 
 _YEAR = 2026  # The latest delivery year whose default ACRs and gross CONE are published.
 
@@ -30,19 +33,46 @@ def load() -> list[accounts.Login]:
     dice = random.Random(_YEAR)
     cast = accounts.create_cast()
     fleet = create_fleet(cast.sellers, cast.administrator, dice)
-    opens = timezone.localdate() + timedelta(days=160)
-    dates = {deadline.value: day for deadline, day in default_dates(opens).items()}
-    auction = Auction(
-        start_year=_YEAR,
-        kind=AuctionKind.BRA.value,
-        window_opens=opens,
-        window_closes=opens + timedelta(6),
-        **dates,
-    )
-    setup.save_auction(auction=auction, by=cast.administrator)
+    auction = setup.save_auction(auction=_scheduled(Auction(start_year=_YEAR), 160), by=cast.administrator)
+    _last_year(cast, lapsing=fleet[9][0], copied=fleet[7][0])
     for index, (resource, kind) in enumerate(fleet):
-        story = offers.story_of(*divmod(index, len(FLEETS[0])))
-        offers.tell(resource.cases.get(auction=auction), kind, story, cast, dice)
+        case = resource.cases.get(auction=auction)
+        offers.tell(case, kind, offers.story_of(*divmod(index, len(FLEETS[0]))), cast, dice)
+        if index in requests.PLOTS:
+            requests.play(case, requests.PLOTS[index], cast)
     audit.record(None, accounts.LOADED, "Loaded the fictional demo data.", internal=True)
     accounts.remember(cast.logins)
     return cast.logins
+
+
+def _scheduled(auction: Auction, days_to_window: int) -> Auction:
+    today = timezone.localdate()
+    auction.kind, auction.last_revenue_year = AuctionKind.BRA.value, today.year - 1
+    auction.window_opens = today + timedelta(days=days_to_window)
+    auction.window_closes = auction.window_opens + timedelta(days=6)
+    for deadline, day in default_dates(auction.window_opens).items():
+        setattr(auction, deadline.value, day)
+    return auction
+
+
+def _last_year(cast: accounts.Cast, *, lapsing: Resource, copied: Resource) -> None:
+    """A closed auction, with a request that lapsed and one that this year's can be copied from."""
+    auction = setup.save_auction(
+        auction=_scheduled(Auction(start_year=_YEAR - 1), 160), by=cast.administrator
+    )
+    reviewer = cast.reviewers[0]
+    for resource in (lapsing, copied):
+        case, analyst = resource.cases.get(auction=auction), cast.analysts[resource.seller_id]
+        figures = {"net_eas": Decimal(9_000), "ucap_factor": Decimal("0.62")}
+        monitor.set_figures(case=case, figures=figures, version=0, by=reviewer)
+        declarations.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
+        request = reviewing.start_review(request=requests.file_request(case, Method.ACR, cast), by=reviewer)
+        request = requests.determine(request, cast, disputed=resource is lapsing)
+        if resource is copied:
+            request = outcomes.agree(request=request, version=request.review_version, by=analyst)
+            decision = outcomes.PjmDecision(PjmOutcome.MONITORS, timezone.localdate())
+            outcomes.record_pjm(
+                request=request, decision=decision, version=request.review_version, by=reviewer
+            )
+    setup.save_auction(auction=_scheduled(auction, -200), by=cast.administrator)
+    deadlines.follow_response_deadlines()

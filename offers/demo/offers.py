@@ -68,7 +68,10 @@ def tell(case: Case, kind: Kind, story: Story, cast: Cast, dice: random.Random) 
     if not case.cleared_before:
         figures |= {"zonal_eas": figures["net_eas"], "class_rating": figures["ucap_factor"]}
     if story.figures == "monitor":
-        monitor.set_figures(case=case, figures=figures, version=case.figures_version, by=reviewer)
+        by_year = zip(case.auction.revenue_years, (-900, 1500, -600), strict=True)
+        history = {str(year): str(figures["net_eas"] + swing) for year, swing in by_year}
+        monitors: dict[str, monitor.Figure] = {**figures, "net_eas": None, "net_eas_years": history}
+        monitor.set_figures(case=case, figures=monitors, version=case.figures_version, by=reviewer)
     if story.until == "untouched":
         return
     declarations.certify(cases=[case], state_support=story.state_support, buyer_side_power=False, by=analyst)

@@ -3,12 +3,35 @@
 from decimal import Decimal
 from typing import Any
 
+from django import forms
+
 from msoc_review.core.forms import FractionField, NumberField
 from offers.models import Case
-from offers.rules import Mopr, units
+from offers.rules import DeliveryYear, Mopr, units
 from offers.rules.building_blocks import INPUTS
 from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW, MAX_YEARLY_REVENUE, MIN_FACTOR
 from offers.services import parameters
+
+
+class DeliveryYearField(forms.CharField):
+    """Cleans to the first of the two years."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return str(DeliveryYear(value)) if isinstance(value, int) else value
+
+    def clean(self, value: Any) -> int | None:
+        text = super().clean(self.prepare_value(value))
+        try:
+            return DeliveryYear.parse(text).start if text else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class YearField(forms.IntegerField):
+    widget = forms.TextInput({"inputmode": "numeric", "class": "num"})
+
+    def __init__(self, *, minimum: int = 2000, maximum: int = 2099, **kwargs: Any) -> None:
+        super().__init__(min_value=minimum, max_value=maximum, **kwargs)
 
 
 def mw_field(label: str, *, minimum: Decimal = Decimal("0.001"), **kwargs: Any) -> NumberField:

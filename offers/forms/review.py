@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from msoc_review.accounts.models import Role, User
-from msoc_review.core.forms import DayField, ProseField, VersionField
-from offers.forms.fields import figure_fields, mw_field, price_field, season_field
+from msoc_review.core.forms import DayField, ProseField, VersionField, typed
+from offers.forms.fields import figure_fields, mw_field, price_field, revenue_field, season_field
 from offers.models import Case
 from offers.rules.calendar import Deadline
 from offers.services.decisions import Ruling
@@ -44,7 +44,13 @@ class FiguresForm(forms.Form):
     def __init__(self, data: Any, *, case: Case, claims: dict[str, str]) -> None:
         super().__init__(data, initial={name: getattr(case, name) for name in FIGURES})
         self.initial["version"] = case.figures_version
+        self.years = {f"net_eas_{year}": str(year) for year in case.auction.revenue_years}
+        for name, year in self.years.items():
+            self.fields[name] = revenue_field(f"Net E&AS revenue in {year}", required=False)
+            self.initial[name] = case.net_eas_years.get(year)
         for name, field in figure_fields(case).items():
+            if name == "net_eas":
+                field.help_text = "One figure, in place of the three years' mean."
             if name in claims:
                 field.help_text = f"The seller says {claims[name]}. {field.help_text}"
             self.fields[name] = field
@@ -67,7 +73,15 @@ class FiguresForm(forms.Form):
         }
 
     def figures(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if name in FIGURES}
+        given = self.cleaned_data
+        years = {year: typed(given[name]) for name, year in self.years.items() if given[name] is not None}
+        return {name: value for name, value in given.items() if name in FIGURES} | {"net_eas_years": years}
+
+    def clean(self) -> None:
+        blank = [name for name in self.years if self.cleaned_data.get(name, "") is None]
+        if len(blank) < len(self.years):
+            for name in blank:
+                self.add_error(name, "The mean needs all three years.")
 
 
 class AssignForm(forms.Form):

@@ -6,11 +6,11 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from msoc_review.core.forms import DayField, NumberField, PercentField
+from msoc_review.core.forms import DayField, PercentField
 from msoc_review.core.templatetags.ui import day
-from offers.forms.fields import mw_field, season_field
+from offers.forms.fields import DeliveryYearField, YearField, mw_field, season_field
 from offers.models import Auction, Resource
-from offers.rules import DEFAULT_TOLERANCE, DeliveryYear, Status
+from offers.rules import DEFAULT_TOLERANCE, Status
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline, default_dates
 from offers.services import parameters
 
@@ -19,17 +19,6 @@ _SEQUENCES = (
     ("request_due", "determination_due", "response_due", "pjm_due", "window_opens", "window_closes"),
     ("determination_due", "floor_commitment_due", "window_opens"),
 )
-
-
-class DeliveryYearField(forms.CharField):
-    def prepare_value(self, value: Any) -> Any:
-        return str(DeliveryYear(value)) if isinstance(value, int) else value
-
-    def clean(self, value: Any) -> int:
-        try:
-            return DeliveryYear.parse(super().clean(self.prepare_value(value))).start
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
 
 
 def _deadline_field(deadline: Deadline) -> DayField:
@@ -41,20 +30,37 @@ class AuctionForm(forms.ModelForm[Auction]):
     start_year = DeliveryYearField(label="Delivery year", help_text="Such as 2026/2027.")
     window_opens = DayField(label="Offer window opens", help_text="Sellers may file offers before this day.")
     window_closes = DayField(label="Offer window closes", help_text="The last day to submit or withdraw.")
-    tolerance = PercentField(places=4, initial=DEFAULT_TOLERANCE, help_text="How far below its competitive level an offer still passes.")
+    tolerance = PercentField(
+        places=4,
+        initial=DEFAULT_TOLERANCE,
+        help_text="How far below its competitive level an offer still passes.",
+    )
     certification_due = _deadline_field(Deadline.CERTIFICATION)
     request_due = _deadline_field(Deadline.REQUEST)
     determination_due = _deadline_field(Deadline.DETERMINATION)
     response_due = _deadline_field(Deadline.RESPONSE)
     pjm_due = _deadline_field(Deadline.PJM)
     floor_commitment_due = _deadline_field(Deadline.FLOOR_COMMITMENT)
+    last_revenue_year = YearField(
+        label="Last of the three revenue years",
+        required=False,
+        help_text="If blank, the year before the BRA's.",
+    )
     past_is_intended = forms.BooleanField(
         label="Some deadlines have passed already, as intended", required=False
     )
 
     class Meta:
         model = Auction
-        fields = ["start_year", "kind", "window_opens", "window_closes", *DAYS_BEFORE_WINDOW, "tolerance"]
+        fields = [
+            "start_year",
+            "kind",
+            "window_opens",
+            "window_closes",
+            *DAYS_BEFORE_WINDOW,
+            "tolerance",
+            "last_revenue_year",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -91,8 +97,8 @@ class ResourceForm(forms.ModelForm[Resource]):
     icap_mw = mw_field("ICAP position", help_text="For a shared unit, this seller's share.")
     summer_mw = season_field("Summer position")
     winter_mw = season_field("Winter position")
-    in_service_year = NumberField(
-        label="In service since", minimum=1880, maximum=2100, places=0, required=False, help_text="A year."
+    in_service_year = YearField(
+        label="In service since", minimum=1880, required=False, help_text="A year. It sets the usual CRF."
     )
 
     class Meta:
@@ -104,7 +110,7 @@ class ResourceForm(forms.ModelForm[Resource]):
         labels = {
             "code": "PJM resource id",
             "cleared_before": "Has cleared an auction before",
-            "is_retired": "Retired or sold: leave out of new auctions",
+            "is_retired": "Retired or sold: this seller can no longer offer it",
         }
         help_texts = {"cleared_before": "If not, a default MOPR floor is the one for new entry."}
 
@@ -115,10 +121,6 @@ class ResourceForm(forms.ModelForm[Resource]):
         if self.instance.pk:
             self.fields["seller"].disabled = True
             self.fields["seller"].help_text = "After a sale, retire this and add it for the buyer."
-
-    def clean_in_service_year(self) -> int | None:
-        year = self.cleaned_data["in_service_year"]
-        return None if year is None else int(year)
 
     def clean(self) -> None:
         data = self.cleaned_data

@@ -1,6 +1,7 @@
 """The parts of a letter."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -10,6 +11,12 @@ from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case, LetterKind
 from offers.rules.records import Record
+
+PROVISIONAL = "These figures use provisional parameters, and may change when PJM posts its own."
+
+
+def by_end_of(deadline: date) -> str:
+    return f"by the end of {day(deadline)}, Eastern time"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
-from offers.letters.content import Content, Section, Table, letter_about
+from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
 from offers.models import Case, LetterKind, Screening
 from offers.presentation import block_numbers, derivations
 from offers.rules import Code, Verdict, units
@@ -68,12 +68,16 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
         f"We {'approve' if approves else 'dispute'} your {_the_offer(case)}.",
         _limits_sentence(result),
     ]
+    if result["mopr_reasons"]:
+        sentences.append(
+            f"The resource is subject to MOPR because of {' and '.join(result['mopr_reasons'])}."
+        )
     if approves and Code.ABOVE_CAP in codes:
         sentences.append("This approval does not raise the cap: PJM may still lower the blocks above it.")
     if anti_competitive:
         sentences.append("We find the offer anti-competitively low, and are notifying PJM.")
     if Code.PROVISIONAL_PARAMETERS in codes:
-        sentences.append("These figures use provisional parameters, and may change when PJM posts its own.")
+        sentences.append(PROVISIONAL)
     if Code.UNVERIFIED_INPUT in codes:
         sentences.append("They rest on figures of yours that we have not verified.")
 
@@ -86,7 +90,9 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
             "review any revision."
         )
     else:
-        next_step = f"Revise the offer, or attach documents that answer these reasons, by {closes}."
+        next_step = (
+            f"Revise the offer, or submit it again with documents that answer these reasons, by {closes}."
+        )
 
     kind = LetterKind.OFFER_APPROVED if approves else LetterKind.OFFER_DISPUTED
     given = [Section("Reasons", [reasons])] if reasons else []
@@ -123,6 +129,7 @@ def notice(case: Case, reasons: str, by: User) -> Content:
 
 
 def notice_withdrawn(case: Case, by: User) -> Content:
+    why = "Our finding no longer applies to" if case.offer.stands else "The seller has withdrawn"
     return letter_about(
         case,
         LetterKind.PJM_NOTICE_WITHDRAWN,
@@ -130,9 +137,6 @@ def notice_withdrawn(case: Case, by: User) -> Content:
         is_for_pjm=True,
         topic=NOTICE_TOPIC,
         subject="Notice withdrawn",
-        decision=(
-            f"We withdraw our earlier notice. It does not apply to the {_the_offer(case)} "
-            f"of {case.seller.name}."
-        ),
+        decision=(f"We withdraw our earlier notice. {why} the {_the_offer(case)} of {case.seller.name}."),
         sections=[Section("Next step", ["No action is needed on the earlier notice."])],
     )

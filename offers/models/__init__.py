@@ -1,18 +1,25 @@
 from offers.models.auctions import Auction, Resource
 from offers.models.cases import Case, Extension
 from offers.models.documents import Document, Letter, LetterKind
+from offers.models.messages import Message
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
+from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision
 
 __all__ = [
     "Auction",
     "Case",
     "Decision",
+    "Determination",
     "Document",
     "Extension",
     "Letter",
     "LetterKind",
+    "Message",
     "Offer",
     "OfferRevision",
+    "PjmOutcome",
+    "Request",
+    "RequestRevision",
     "Resource",
     "Screening",
 ]

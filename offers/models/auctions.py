@@ -26,6 +26,7 @@ class Auction(models.Model):
     start_year = models.PositiveSmallIntegerField()
     kind = models.CharField(max_length=3, choices=AuctionKind.choices())
     tolerance = models.DecimalField(max_digits=5, decimal_places=4, default=DEFAULT_TOLERANCE)
+    last_revenue_year = models.PositiveSmallIntegerField(blank=True)
     certification_due = models.DateField()
     request_due = models.DateField()
     determination_due = models.DateField()
@@ -58,6 +59,11 @@ class Auction(models.Model):
     @property
     def is_open(self) -> bool:
         return not has_passed(self.window_closes, timezone.now())
+
+    @property
+    def revenue_years(self) -> list[int]:
+        """The three calendar years whose mean is a resource's net revenue."""
+        return list(range(self.last_revenue_year - 2, self.last_revenue_year + 1))
 
     def due(self, deadline: Deadline) -> date:
         day: date = getattr(self, deadline.value)

@@ -1,8 +1,10 @@
 """A case: everything about one resource in one auction."""
 
 from datetime import date
-from typing import Self
+from decimal import Decimal
+from typing import TYPE_CHECKING, Self
 
+from django.apps import apps
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -15,15 +17,25 @@ from offers.models.auctions import Auction, Resource, Standing
 from offers.rules import CapBasis, Mopr
 from offers.rules.calendar import Deadline, has_passed
 
+if TYPE_CHECKING:
+    from offers.models.requests import Request
+
 
 class CaseQuerySet(ScopedQuerySet["Case"]):
     seller_path = "seller"
 
+    def open(self) -> Self:
+        """Those that can still take an offer, if only by an extension."""
+        today = timezone.localdate()
+        extended = Extension.objects.filter(deadline=Deadline.OFFER, until__gte=today).values("case")
+        return self.filter(models.Q(auction__window_closes__gte=today) | models.Q(pk__in=extended))
+
     def in_full(self) -> Self:
         """With all that screening and the pages read."""
+        requests = apps.get_model("offers", "Request").objects.in_full()
         return self.select_related(
             "auction", "resource", "seller", "assignee", "offer__revision", "offer__screening"
-        ).prefetch_related("extensions")
+        ).prefetch_related("extensions", models.Prefetch("requests", requests))
 
 
 class Case(Standing):
@@ -42,6 +54,7 @@ class Case(Standing):
 
     # The monitor's own figures. A seller can read these, and never set them.
     net_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
+    net_eas_years = models.JSONField(default=dict, blank=True)  # {"2023": "14000"}; `net_eas` overrides it.
     ucap_factor = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
     eford = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
     zonal_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
@@ -66,6 +79,23 @@ class Case(Standing):
     def due(self, deadline: Deadline) -> date:
         extended = [each.until for each in self.extensions.all() if each.deadline == deadline]
         return max([self.auction.due(deadline), *extended])
+
+    def live_request(self, limit: str) -> "Request | None":
+        return next(
+            (each for each in self.requests.all() if each.limit == limit and each.state != "withdrawn"), None
+        )
+
+    @property
+    def revenue_history(self) -> tuple[tuple[int, Decimal], ...]:
+        """The monitor's three years, if it has them all."""
+        years = self.auction.revenue_years
+        if not all(str(year) in self.net_eas_years for year in years):
+            return ()
+        return tuple((year, Decimal(self.net_eas_years[str(year)])) for year in years)
+
+    @property
+    def offer_due(self) -> date:
+        return self.due(Deadline.OFFER)
 
     def is_late_for(self, deadline: Deadline) -> bool:
         return has_passed(self.due(deadline), timezone.now())

@@ -12,11 +12,14 @@ from offers.models.cases import Case
 
 class DocumentQuerySet(ScopedQuerySet["Document"]):
     seller_path = "case__seller"
+    hidden_from_monitor = models.Q(request__isnull=False, is_on_record=False)  # Part of a draft.
 
 
 class Document(models.Model):
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
     case = models.ForeignKey(Case, models.PROTECT, related_name="documents")
+    request = models.ForeignKey("Request", models.PROTECT, null=True, related_name="documents")
+    lines = models.JSONField(default=list)  # The keys of the request's lines that it supports.
     filename = models.CharField(max_length=255)
     description = models.CharField(max_length=200, blank=True)
     stored_as = models.CharField(max_length=32)
@@ -38,6 +41,10 @@ class Document(models.Model):
 class LetterKind(models.TextChoices):
     OFFER_APPROVED = "offer_approved", "Offer approved"
     OFFER_DISPUTED = "offer_disputed", "Offer disputed"
+    INFORMATION_REQUEST = "information_request", "Request for information"
+    REQUEST_APPROVED = "request_approved", "Request approved"
+    REQUEST_DISPUTED = "request_disputed", "Request disputed"
+    REQUEST_OUTCOME = "request_outcome", "Final outcome"
     PJM_NOTICE = "pjm_notice", "Notice for PJM"
     PJM_NOTICE_WITHDRAWN = "pjm_notice_withdrawn", "Withdrawal of the notice for PJM"
 
@@ -54,7 +61,9 @@ class Letter(Job):
     case = models.ForeignKey(Case, models.PROTECT, related_name="letters")
     kind = models.CharField(max_length=30, choices=LetterKind)
     is_for_pjm = models.BooleanField(default=False)
-    topic = models.CharField(max_length=40)  # A later letter on the same topic supersedes this one.
+    topic = models.CharField(
+        max_length=40, blank=True
+    )  # A later letter on the same topic supersedes this one.
     supersedes = models.OneToOneField("self", models.PROTECT, null=True, related_name="superseded_by")
     content = models.JSONField()  # An `offers.letters.content.Content`.
     signed_by = models.ForeignKey(User, models.PROTECT, related_name="+")

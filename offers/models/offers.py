@@ -67,10 +67,16 @@ class Offer(models.Model):
     verdict = models.CharField(max_length=20, choices=Verdict.choices(), blank=True)
     cap_basis = models.CharField(max_length=20, choices=CapBasis.choices(), blank=True)
     cap = models.DecimalField(max_digits=15, decimal_places=2, null=True)
-    highest_price = models.DecimalField(max_digits=15, decimal_places=2, null=True)
+    worst_price = models.DecimalField(
+        max_digits=15, decimal_places=2, null=True
+    )  # Or the highest, if all pass.
+    worst_limit = models.DecimalField(
+        max_digits=15, decimal_places=2, null=True
+    )  # What that price is held to.
     offered_mw = models.DecimalField(max_digits=12, decimal_places=3, null=True)
     stake = models.DecimalField(max_digits=20, decimal_places=2, null=True)
     is_unverified = models.BooleanField(default=False)
+    is_unchecked = models.BooleanField(default=False)  # For low prices, for want of the monitor's figures.
     is_short = models.BooleanField(default=False)  # Of its must-offer position.
     curve = models.JSONField(default=list)  # [UCAP MW, price, mitigated price] for each annual block.
 

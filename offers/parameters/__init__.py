@@ -34,4 +34,6 @@ def _figures(path: Path) -> Iterator[Figure]:
         values = entry["values"] if "values" in entry else {"": entry["value"]}
         for applies_to, written in values.items():
             value = written if definition.words else None if written == "none" else Decimal(written)
-            yield Figure(year, parameter, applies_to, value, entry["source"], entry.get("confirmed", True))
+            confirmed = entry.get("confirmed", True)  # Or a list of the values that are.
+            is_confirmed = applies_to in confirmed if isinstance(confirmed, list) else confirmed
+            yield Figure(year, parameter, applies_to, value, entry["source"], is_confirmed)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from offers.rules import sources, units
+from offers.rules import sources, units, worksheet
 from offers.rules.inputs import OfferInput
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import Regime
@@ -58,9 +58,27 @@ class OfferSheet(Worksheet):
             return self.input("ucap_factor")
         return 1 - self.input("eford")
 
+    @property
+    def has_own_acr(self) -> bool:
+        return self.offer.gross_acr is not None
+
+    def own_gross_acr(self) -> Term:
+        return self.input("gross_acr")
+
+    def revenue(self) -> Term:
+        offer = self.offer
+        if offer.net_eas is not None or not offer.net_eas_years:
+            return self.input("net_eas")
+        label, unit = INPUTS["net_eas"]
+        years = [
+            self.given(f"{label}, {year}", value, unit, offer.origin("net_eas"))
+            for year, value in offer.net_eas_years
+        ]
+        return self.step(f"{label}, mean", worksheet.total(years) / len(years), unit, sources.MANUAL_18)
+
     def net(self, gross: Term) -> Term:
         """A gross ACR in ICAP terms, less revenue, in UCAP terms."""
-        daily = self.input("net_eas") / DAYS_OF_REVENUE
+        daily = self.revenue() / DAYS_OF_REVENUE
         revenue = self.step("Net E&AS revenue per day", daily, units.PER_DAY_ICAP, sources.IMM_2021)
         net_icap = self.step("Net ACR", gross - revenue, units.PER_DAY_ICAP, sources.IMM_2021)
         return net_icap / self.factor()
@@ -107,7 +125,7 @@ class OfferSheet(Worksheet):
             parts.append(self.input("risk_premium"))
         if not parts:
             return None
-        return self.step("CPQR", sum(parts[1:], parts[0]), units.PER_DAY_UCAP, sources.IMM_2022)
+        return self.step("CPQR", worksheet.total(parts), units.PER_DAY_UCAP, sources.IMM_2022)
 
     def _expected_net_charges(self) -> Term:
         performance, ratio = self.performance(), self.balancing_ratio()

@@ -37,7 +37,7 @@ def offer_cap(
         return Cap(NOT_APPLICABLE, NOT_APPLICABLE, (_uncapped(offer),))
     findings: list[Finding] = []
     sheet = OfferSheet(offer, parameters)
-    basis = offer.cap_basis
+    basis, determined = offer.cap_basis, determined or offer.determined_cap
     if determined:
         value = sheet.given("Cap fixed in review", determined.value, units.PER_DAY_UCAP, determined.source)
         cap = sheet.conclude_price(LABEL, value, determined.source)
@@ -46,20 +46,29 @@ def offer_cap(
     elif basis is CapBasis.BRA_PRICE:
         price = as_term(BRA_PRICE_MULTIPLE) * in_lda(sheet, "bra_price", offer.zone)
         cap = sheet.conclude_price(LABEL, price, sources.MANUAL_18)
-    elif sheet.regime() is Regime.NET_ACR:
-        cap = _net_acr_cap(sheet, cpqr, findings)
-    elif sheet.regime() is Regime.NET_CONE_B:
-        cap = _net_cone_cap(sheet, cpqr, findings)
     else:
-        cap = sheet.derivation(None)
+        cap = cost_based_cap(sheet, cpqr, findings)
 
-    if basis is CapBasis.OPPORTUNITY_COST or (
+    if determined and determined.competitive is not None:
+        apart = OfferSheet(offer, parameters)
+        level = apart.given(
+            "Level fixed in review", determined.competitive, units.PER_DAY_UCAP, determined.source
+        )
+        competitive = apart.conclude_price(LEVEL_LABEL, level, determined.source)
+    elif basis is CapBasis.OPPORTUNITY_COST or (
         basis is CapBasis.UNIT_SPECIFIC and sheet.regime() is Regime.NET_ACR
     ):
         competitive = cap
     else:
         competitive = cost_based_level(OfferSheet(offer, parameters), cpqr, findings)
     return Cap(cap, competitive, tuple(dict.fromkeys(findings)))
+
+
+def cost_based_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
+    regime = sheet.regime()
+    if regime is None:
+        return sheet.derivation(None)
+    return (_net_acr_cap if regime is Regime.NET_ACR else _net_cone_cap)(sheet, cpqr, findings)
 
 
 def _uncapped(offer: OfferInput) -> Finding:
@@ -89,7 +98,7 @@ def _net_acr_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding
 
 
 def _unit_specific_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
-    net = sheet.net_acr(sheet.input("gross_acr"))
+    net = sheet.net_acr(sheet.own_gross_acr())
     risk = sheet.cpqr(cpqr)
     if risk is None:
         return sheet.conclude_price(LABEL, net, sources.IMM_2021)
@@ -105,6 +114,6 @@ def _net_cone_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Findin
     if sheet.offer.cap_basis is not CapBasis.UNIT_SPECIFIC:
         return sheet.conclude_price(LABEL, default, sources.PJM_2018)
     default = sheet.step("Default cap", default, units.PER_DAY_UCAP, sources.PJM_2018)
-    level = opportunity_or_cost(sheet, cpqr, findings, with_own_acr=sheet.offer.gross_acr is not None)
+    level = opportunity_or_cost(sheet, cpqr, findings, with_own_acr=sheet.has_own_acr)
     level = sheet.step(LEVEL_LABEL, level, units.PER_DAY_UCAP, sources.IMM_2015)
     return sheet.conclude_price(LABEL, larger(default, level), sources.PJM_2018)

@@ -29,13 +29,14 @@ def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
         return Floor(NOT_APPLICABLE, (Finding(Code.FLOOR_NOT_APPLIED, message, sources.MOPR_RULES),))
 
     sheet = OfferSheet(offer, parameters)
-    if offer.mopr_floor is not None or offer.delivery_year < FIRST_YEAR_OF_DEFAULTS:
+    if offer.mopr_floor is not None:
         return Floor(sheet.conclude_price(LABEL, sheet.input("mopr_floor"), sources.MOPR_RULES))
     cleared = offer.mopr is Mopr.CLEARED
-    if sheet.has_no_default("default_gross_acr" if cleared else "gross_cone"):
+    table = "default_gross_acr" if cleared else "gross_cone"
+    if offer.delivery_year < FIRST_YEAR_OF_DEFAULTS or sheet.has_no_default(table):
         message = (
             f"The resource is subject to MOPR, and its technology ({offer.technology.label.lower()}) has no "
-            "default floor. It needs a unit-specific floor before it can be offered."
+            f"default floor in {offer.delivery_year}. It needs a posted or unit-specific floor (mopr_floor)."
         )
         return Floor(sheet.derivation(None), (Finding(Code.NO_MOPR_FLOOR, message, sources.MOPR_RULES),))
     floor = sheet.net(sheet.default_gross_acr()) if cleared else _net_cost_of_new_entry(sheet)

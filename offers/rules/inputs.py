@@ -20,6 +20,7 @@ class Determined:
 
     value: Decimal
     source: str
+    competitive: Decimal | None = None  # Where the level is not the cap itself.
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +53,7 @@ class OfferInput:
     class_rating: Decimal | None = None
     gross_acr: Decimal | None = None
     net_eas: Decimal | None = None
+    net_eas_years: tuple[tuple[int, Decimal], ...] = ()  # Their mean serves when there is no `net_eas`.
     zonal_eas: Decimal | None = None
     risk_premium: Decimal | None = None
     opportunity_cost: Decimal | None = None
@@ -61,6 +63,7 @@ class OfferInput:
     expected_hours: Decimal | None = None
     bonus_ratio: Decimal | None = None
     mopr: Mopr = Mopr.NO
+    determined_cap: Determined | None = None  # For the blocks that have none of their own.
     must_offer_exception: str = ""
     # Who supplied each figure, by field name, and which of them the monitor has not checked.
     origins: Mapping[str, str] = field(default_factory=dict)
@@ -69,6 +72,14 @@ class OfferInput:
     @property
     def is_capped(self) -> bool:
         return self.status is Status.EXISTING and self.technology is not Technology.DEMAND_RESPONSE
+
+    @property
+    def knows_revenue(self) -> bool:
+        return self.net_eas is not None or bool(self.net_eas_years)
+
+    @property
+    def knows_factor(self) -> bool:
+        return self.ucap_factor is not None or self.eford is not None
 
     def origin(self, name: str) -> str:
         return self.origins.get(name, sources.AS_GIVEN)

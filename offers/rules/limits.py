@@ -73,7 +73,7 @@ def limits_for(
     if provisional := sorted({figure.parameter for figure in figures if figure.provisional}):
         message = f"Provisional parameters were used ({', '.join(provisional)}), so the result may change."
         findings.append(Finding(Code.PROVISIONAL_PARAMETERS, message, sources.OUR_CHOICE))
-    if unverified := sorted(offer.unverified & (cap.inputs | floor.inputs)):
+    if unverified := sorted(offer.unverified & (cap.inputs | floor.inputs | competitive.inputs)):
         names = " and ".join(INPUTS[name][0] for name in unverified)
         message = f"Unverified: {names} came from the seller. The monitor's own figures will bind."
         findings.append(Finding(Code.UNVERIFIED_INPUT, message, sources.OUR_CHOICE))

@@ -15,7 +15,7 @@ class Definition:
 
     label: str
     unit: str = units.RATIO
-    varies_by: Literal["lda", "technology"] | None = None
+    varies_by: Literal["lda", "technology", "recovery_years"] | None = None
     words: tuple[str, ...] = ()  # A parameter with words takes one of them, not a number.
     minimum: Decimal = Decimal(0)
     maximum: Decimal = Decimal(100_000)
@@ -33,6 +33,20 @@ CATALOGUE: Mapping[str, Definition] = {
     "ucap_basis": Definition("UCAP basis", words=("eford", "accredited")),
     "cpqr_floor": Definition("CPQR floor on unit-specific caps", words=("yes", "no")),
     "bonus_depreciation": Definition("Bonus depreciation", maximum=Decimal(1)),
+    "state_tax_rate": Definition("State tax rate in the CRF", maximum=Decimal(1)),
+    "federal_tax_rate": Definition("Federal tax rate in the CRF", maximum=Decimal(1)),
+    "equity_share": Definition("Equity share in the CRF", maximum=Decimal(1)),
+    "cost_of_equity": Definition("Cost of equity in the CRF", maximum=Decimal(1)),
+    "debt_rate": Definition("Interest on debt in the CRF", maximum=Decimal(1)),
+    "crf_table": Definition("CRF by years of recovery", varies_by="recovery_years", maximum=Decimal(2)),
+    "longest_recovery": Definition(
+        "Recovery period of a new unit", units.YEARS, minimum=Decimal(1), maximum=Decimal(30)
+    ),
+    "recovery_step": Definition(
+        "Step of age and recovery period", units.YEARS, minimum=Decimal(1), maximum=Decimal(30)
+    ),
+    "change_threshold": Definition("Change from last year that is flagged", maximum=Decimal(1)),
+    "default_threshold": Definition("Distance from the default ACR that is flagged", maximum=Decimal(1)),
     "net_cone_icap": Definition("Net CONE", units.PER_DAY_ICAP, "lda"),
     "net_cone_ucap": Definition("Net CONE in UCAP terms", units.PER_DAY_UCAP, "lda"),
     "bra_price": Definition("BRA clearing price", units.PER_DAY_UCAP, "lda"),
@@ -75,6 +89,10 @@ class ParameterSet:
 
     def get(self, year: DeliveryYear, parameter: str, applies_to: str = "") -> Figure | None:
         return self._figures.get((year.start, parameter, applies_to))
+
+    def number(self, year: DeliveryYear, parameter: str, applies_to: str = "") -> Decimal | None:
+        figure = self.get(year, parameter, applies_to)
+        return figure.value if figure and isinstance(figure.value, Decimal) else None
 
     def overridden_by(self, figures: Iterable[Figure]) -> Self:
         return type(self)([*self, *figures], self.zones.values())

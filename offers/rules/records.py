@@ -57,7 +57,8 @@ def inputs_record(offer: OfferInput) -> Record:
     return {
         name: text(value.normalize()) if isinstance(value, Decimal) else str(value)
         for name, value in given.items()
-        if value not in (None, "") and name not in ("blocks", "origins", "unverified")
+        if value not in (None, "")
+        and name not in ("blocks", "origins", "unverified", "net_eas_years", "determined_cap")
     }
 
 
@@ -96,6 +97,7 @@ def screening_record(screening: Screening) -> Record:
             "floor": text(result.floor),
             "competitive": text(result.competitive),
             "mitigated_price": text(result.mitigated_price),
+            "gap": text(result.gap),
             "limits": next(index for index, each in enumerate(limits) if each is result.limits),
         }
 

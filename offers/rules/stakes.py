@@ -6,7 +6,7 @@ from offers.rules import sources, units
 from offers.rules.building_blocks import OfferSheet
 from offers.rules.parameters import ParameterSet
 from offers.rules.screening import UNPRICED, Screening
-from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term, as_term
+from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term, as_term, total
 
 
 def dollars_at_stake(screening: Screening, parameters: ParameterSet) -> Derivation:
@@ -30,4 +30,4 @@ def dollars_at_stake(screening: Screening, parameters: ParameterSet) -> Derivati
             amount = as_term(result.gap) * block.mw * factor * offer.delivery_year.days_in(block.segment)
             label = f"Block {number}: price gap × ICAP MW × factor × days"
             amounts.append(sheet.step(label, amount, units.DOLLARS, sources.OUR_CHOICE))
-    return sheet.conclude("Dollars at stake", sum(amounts[1:], amounts[0]), units.DOLLARS, sources.OUR_CHOICE)
+    return sheet.conclude("Dollars at stake", total(amounts), units.DOLLARS, sources.OUR_CHOICE)

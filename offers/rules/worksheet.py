@@ -4,7 +4,7 @@ A `Term` carries a value together with the formula that made it, so a step's exp
 drift from its number. An unknown input spreads through the arithmetic, and is named at the end.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -66,7 +66,7 @@ UNKNOWN = Term(None, "?")
 
 
 def as_term(operand: Operand) -> Term:
-    return operand if isinstance(operand, Term) else Term(Decimal(operand), str(operand))
+    return operand if isinstance(operand, Term) else Term(Decimal(operand), f"{Decimal(operand):f}")
 
 
 def larger(*operands: Operand) -> Term:
@@ -74,6 +74,11 @@ def larger(*operands: Operand) -> Term:
     known = [term.value for term in terms if term.value is not None]
     value = max(known) if len(known) == len(terms) else None
     return Term(value, f"max({', '.join(term.formula for term in terms)})")
+
+
+def total(terms: Iterable[Term]) -> Term:
+    first, *rest = list(terms) or [as_term(0)]
+    return sum(rest, first)
 
 
 class Step(NamedTuple):
@@ -148,6 +153,13 @@ class Worksheet:
 
     def step(self, label: str, term: Term, unit: str, source: str) -> Term:
         return self._record(label, term.formula, term.value, unit, source)
+
+    def adopt(self, label: str, derivation: Derivation, unit: str) -> Term:
+        """The result of another worksheet, with the figures that it used and what it lacked."""
+        self._missing |= dict.fromkeys(derivation.missing)
+        self._figures += [figure for figure in derivation.figures if figure not in self._figures]
+        source = derivation.steps[0].source if len(derivation.steps) == 1 else "Worked out separately"
+        return self._record(label, "", derivation.value, unit, source)
 
     def figure(self, parameter: str, applies_to: str = "", year: DeliveryYear | None = None) -> Figure | None:
         figure = self.parameters.get(year or self.year, parameter, applies_to)

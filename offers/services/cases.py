@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from msoc_review.accounts import audit
+from msoc_review.accounts import audit, notifications
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Conflict, Refusal
@@ -23,11 +23,13 @@ def require_in_time(case: Case, deadline: Deadline, verb: str) -> None:
     if case.is_late_for(deadline):
         raise Refusal(
             f"You cannot {verb}: the deadline for {case.resource.name} was {day(case.due(deadline))}. "
-            "A late filing needs an extension from the market monitor."
+            "Going on needs an extension, which a reviewer records on the case."
         )
 
 
 def require_move(move: Move, state: str, case: Case, user: User) -> None:
+    if move.role is None:
+        raise Refusal(f"Only the calendar can {move.verb}.")
     require(user, move.role, seller_id=case.seller_id)
     if state not in move.sources:
         label = type(move.sources[0])(state).label
@@ -59,4 +61,15 @@ def log(
 ) -> None:
     audit.record(
         by, action, summary, seller_id=case.seller_id, subject=case.reference, internal=internal, data=data
+    )
+
+
+def tell(case: Case, by: User | None, news: str, *, path: str = "", monitor_too: bool = True) -> None:
+    """Email everyone on the case but the one who acted. `news` must hold no figure."""
+    users = [*notifications.users_of(case.seller_id)]
+    if monitor_too and not (by and by.is_monitor):
+        users += notifications.reviewers(case.assignee_id)
+    others = [user for user in users if user != by]
+    notifications.notify(
+        others, f"{case.resource.name}, {case.auction}: {news}", path or case.get_absolute_url()
     )

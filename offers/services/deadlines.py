@@ -1,28 +1,32 @@
-"""What silence at a deadline brings about. The worker's sweep calls these."""
+"""What the calendar brings about by itself: reminders, and the effects of silence."""
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.urls import reverse
 from django.utils import timezone
 
-from offers.models import Auction, Case, Extension
+from msoc_review.accounts import notifications
+from msoc_review.accounts.models import Seller
+from msoc_review.core.templatetags.ui import day
+from offers.models import Auction, Case, Request
 from offers.rules.calendar import Deadline
-from offers.services.cases import locked, log
+from offers.services import agenda
+from offers.services.cases import locked, log, tell
+from offers.services.requests import outcomes
 from offers.services.screening import rescreen
+from offers.workflow import DETERMINED, RequestState
+
+REMINDER_DAYS = (1, 7)
 
 
 def note_missed_certifications(limit: int = 200) -> None:
     """The floor applies from the deadline whether or not this has run; this records it and screens again."""
     today = timezone.localdate()
-    extended = Extension.objects.filter(
-        case=OuterRef("pk"), deadline=Deadline.CERTIFICATION, until__gte=today
-    )
-    candidates = Case.objects.filter(
-        ~Exists(extended),
-        auction__in=Auction.objects.open().filter(certification_due__lt=today),
+    silent = Case.objects.open().filter(
+        auction__certification_due__lt=today,
         certified_at=None,
         missed_certifications_noted=False,
     )
-    for candidate in candidates[:limit]:
+    for candidate in agenda.with_due_date(silent, Deadline.CERTIFICATION).filter(day__lt=today)[:limit]:  # type: ignore[misc]
         with transaction.atomic():
             case = locked(candidate)
             if case.missed_certifications and not case.missed_certifications_noted:
@@ -31,4 +35,32 @@ def note_missed_certifications(limit: int = 200) -> None:
                     "The MOPR certifications were not recorded in time, so the resource is subject to MOPR."
                 )
                 log(case, None, "case.certifications_missed", summary)
+                tell(case, None, "the certification deadline has passed", monitor_too=False)
                 rescreen(case=case, reason="The certification deadline passed")
+
+
+def follow_response_deadlines() -> None:
+    waiting = Request.objects.filter(state__in=[*DETERMINED, RequestState.LAPSED]).select_related(
+        "case__auction"
+    )
+    for request in waiting.prefetch_related("case__extensions").defer("draft", "changes"):
+        if (request.state == RequestState.LAPSED) != request.case.is_late_for(request.response_deadline):
+            outcomes.follow_the_calendar(request=request)
+
+
+def send_reminders() -> None:
+    """A week and a day before each deadline, to those who still have something to do."""
+    auctions, sellers = Auction.objects.in_bulk(), Seller.objects.in_bulk()
+    cases = Case.objects.open()
+    for due in [*agenda.for_sellers(cases), *agenda.for_the_monitor(cases)]:
+        left = (due.day - timezone.localdate()).days
+        if not 0 <= left <= max(REMINDER_DAYS):
+            continue
+        notice = min(days for days in REMINDER_DAYS if left <= days)
+        whose = f"{sellers[due.seller_id]}, " if due.seller_id else ""
+        notifications.notify(
+            notifications.users_of(due.seller_id) if due.seller_id else notifications.reviewers(),
+            f"Due {day(due.day)}: {due.label} ({whose}{auctions[due.auction_id]})",
+            reverse("home"),
+            once=f"{due.auction_id}:{due.seller_id}:{due.deadline}:{due.day}:{notice}",
+        )

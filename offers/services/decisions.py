@@ -10,10 +10,10 @@ from msoc_review.accounts.models import User
 from msoc_review.core.errors import Conflict, Refusal
 from offers.letters import offer_letters
 from offers.letters.content import Content
-from offers.models import Case, Decision, LetterKind
+from offers.models import Case, Decision, Letter, LetterKind
 from offers.rules import Verdict
 from offers.services import letters
-from offers.services.cases import locked, log, require_move
+from offers.services.cases import locked, log, require_move, tell
 from offers.services.screening import rescreen
 from offers.workflow import OFFER_MOVES, OfferState
 
@@ -26,6 +26,11 @@ class Ruling:
     move: str  # "approve" or "dispute"
     reasons: str = ""
     anti_competitive: bool = False
+
+
+def live_notice(case: Case) -> Letter | None:
+    notice = letters.latest(case, offer_letters.NOTICE_TOPIC)
+    return notice if notice and notice.kind == LetterKind.PJM_NOTICE else None
 
 
 def has_low_block(case: Case) -> bool:
@@ -45,17 +50,15 @@ def obstacle_to_approval(case: Case) -> str:
     offer = case.offer
     if offer.verdict in _UNAPPROVABLE:
         return f"An offer that is {Verdict(offer.verdict).label.lower()} cannot be approved."
+    if case.resource.is_retired:
+        return "The resource is retired or sold."
     if offer.is_unverified:
-        return "Its cap or floor rests on the seller's own figures. Enter the monitor's before approving it."
+        return "Its screening rests on the seller's own figures. Enter the monitor's before approving it."
     return ""
 
 
 def preview(*, case: Case, ruling: Ruling, version: int, by: User) -> list[Content]:
-    """The letters that this ruling would issue."""
-    return [letters.superseding(case, content) for content in _compose(case, ruling, version, by)]
-
-
-def _compose(case: Case, ruling: Ruling, version: int, by: User) -> list[Content]:
+    """The letters that this ruling would issue. It makes the same checks as `decide`."""
     offer, approves = case.offer, ruling.move == "approve"
     require_move(OFFER_MOVES[ruling.move], offer.state, case, by)
     if version != offer.review_version:
@@ -73,10 +76,9 @@ def _compose(case: Case, ruling: Ruling, version: int, by: User) -> list[Content
     if ruling.anti_competitive and not has_low_block(case):
         raise Refusal("No block is below its floor or competitive level, so the offer is not low.")
     contents = [offer_letters.decision(case, approves, ruling.reasons, ruling.anti_competitive, by)]
-    notice = letters.latest(case, offer_letters.NOTICE_TOPIC)
     if ruling.anti_competitive:
         contents.append(offer_letters.notice(case, ruling.reasons, by))
-    elif notice and notice.kind == LetterKind.PJM_NOTICE:
+    elif live_notice(case):
         contents.append(offer_letters.notice_withdrawn(case, by))
     return contents
 
@@ -91,7 +93,7 @@ def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
     with transaction.atomic():
         case = locked(case)
         offer = case.offer
-        contents = _compose(case, ruling, version, by)
+        contents = preview(case=case, ruling=ruling, version=version, by=by)
         assert offer.screening
         offer.state = str(OFFER_MOVES[ruling.move].target)
         offer.review_version += 1
@@ -109,6 +111,7 @@ def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
             f"{offer.get_state_display()} revision {offer.screening.revision.number} of the offer{finding}."
         )
         log(case, by, f"offer.{offer.state}", summary, screening=offer.screening.number, letter=issued[0])
+        tell(case, by, "there is a decision on the offer")
     return decision
 
 
@@ -118,6 +121,8 @@ def obstacle_to_bulk_approval(case: Case) -> str:
         return "It is not waiting for a decision."
     if offer.verdict != Verdict.PASS:
         return "It does not pass, so it needs a decision of its own."
+    if offer.is_unchecked:
+        return "Low prices were not checked, because its competitive level is not known."
     if offer.is_short:
         return "It offers less than its position, which a reviewer should look at."
     return obstacle_to_approval(case)

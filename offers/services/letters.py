@@ -26,7 +26,7 @@ _RENDER = "offers.tasks.render_letter"
 
 
 def latest(case: Case, topic: str) -> Letter | None:
-    return case.letters.filter(topic=topic).defer("content").first()
+    return case.letters.filter(topic=topic).defer("content").first() if topic else None
 
 
 def superseding(case: Case, content: Content) -> Content:

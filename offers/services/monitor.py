@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import F
 
 from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
@@ -14,10 +15,13 @@ from offers.filing import CLAIMS
 from offers.models import Case, Extension
 from offers.rules.building_blocks import INPUTS
 from offers.rules.calendar import Deadline
-from offers.services.cases import locked, log, require_version
+from offers.services.cases import locked, log, require_version, tell
+from offers.services.requests import outcomes
 from offers.services.screening import rescreen
+from offers.workflow import RequestState
 
 FIGURES = {name: INPUTS[name][0] for name in CLAIMS} | {
+    "net_eas_years": "Net E&AS revenue by year",
     "posted_floor": "Posted MOPR floor",
     "icap_mw": "ICAP position",
     "summer_mw": "Summer position",
@@ -26,12 +30,17 @@ FIGURES = {name: INPUTS[name][0] for name in CLAIMS} | {
 }
 
 
-def _shown(value: Decimal | str | None) -> str:
+Figure = Decimal | str | dict[str, str] | None
+
+
+def _shown(value: Figure) -> str:
+    if value and isinstance(value, dict):
+        return ", ".join(f"{number(amount)} in {year}" for year, amount in sorted(value.items()))
     return number(value) if isinstance(value, Decimal) else f"“{value}”" if value else "none"
 
 
 @transaction.atomic
-def set_figures(*, case: Case, figures: Mapping[str, Decimal | str | None], version: int, by: User) -> bool:
+def set_figures(*, case: Case, figures: Mapping[str, Figure], version: int, by: User) -> bool:
     """Returns whether anything changed."""
     require(by, *MONITOR)
     case = locked(case)
@@ -47,6 +56,7 @@ def set_figures(*, case: Case, figures: Mapping[str, Decimal | str | None], vers
         setattr(case, name, value)
     case.figures_version += 1
     case.save()
+    case.requests.update(review_version=F("review_version") + 1)  # A previewed letter is now out of date.
     log(case, by, "case.figures_set", f"Set the monitor's figures: {'; '.join(changes)}.")
     rescreen(case=case, reason="The monitor's figures changed")
     return True
@@ -76,6 +86,9 @@ def extend(*, cases: Sequence[Case], deadline: Deadline, until: date, reason: st
     for case in shorter:
         Extension.objects.create(case=case, deadline=deadline, until=until, reason=reason, granted_by=by)
         log(case, by, "case.extended", f"Extended “{deadline.label}” to {day(until)}: {reason}")
+        tell(case, by, "a deadline was extended")
+        for request in case.requests.filter(state=RequestState.LAPSED):
+            outcomes.follow_the_calendar(request=request)
         if deadline is Deadline.CERTIFICATION:
             Case.objects.filter(pk=case.pk).update(missed_certifications_noted=False)
             rescreen(case=case, reason="The certification deadline was extended")

@@ -8,12 +8,12 @@ from django.db.models import QuerySet
 from msoc_review.core.jobs import enqueue
 from offers.filing import Filing
 from offers.models import Case, Offer, Screening
-from offers.rules import Code, ParameterSet, Segment, Verdict, screen_offer
+from offers.rules import Code, OfferInput, ParameterSet, Segment, Verdict, screen_offer
 from offers.rules.building_blocks import OfferSheet
 from offers.rules.records import Record, derivation_record, screening_record, text, unoffered_record
 from offers.rules.stakes import dollars_at_stake
-from offers.services import parameters, terms
-from offers.services.cases import locked, log
+from offers.services import governing, parameters, terms
+from offers.services.cases import locked, log, tell
 from offers.workflow import STANDING_OFFER, OfferState
 
 
@@ -28,13 +28,28 @@ def screen(case: Case, filing: Filing, figures: ParameterSet | None = None) -> R
         **screening_record(screening),
         "stake": derivation_record(dollars_at_stake(screening, figures)),
         "factor": text(OfferSheet(offer, figures).factor().value),
+        "mopr_reasons": case.mopr_reasons,
+        "if_requested": _under_requested_values(case, offer, figures),
     }
+
+
+def _under_requested_values(case: Case, offer: OfferInput, figures: ParameterSet) -> Record | None:
+    """While a request is open: the verdicts if it were granted as filed."""
+    cap, floor = (governing.requested(case.live_request(limit)) for limit in ("cap", "floor"))
+    if not (cap or floor):
+        return None
+    screening = screen_offer(governing.governed(offer, cap, floor), figures, case.auction.tolerance)
+    blocks = [
+        {"verdict": each.verdict.value, "cap": text(each.cap), "floor": text(each.floor)}
+        for each in screening.blocks
+    ]
+    return {"verdict": screening.verdict.value, "blocks": blocks}
 
 
 def outcome(result: Record) -> list[object]:
     """What a decision rests on. When this changes, the decision no longer stands."""
     codes = {finding["code"] for finding in result["findings"]}
-    return [result["blocks"], Code.UNVERIFIED_INPUT in codes]
+    return [result["blocks"], Code.UNVERIFIED_INPUT in codes, Code.MUST_OFFER in codes]
 
 
 def store(case: Case, result: Record, reason: str) -> None:
@@ -52,7 +67,15 @@ def store(case: Case, result: Record, reason: str) -> None:
     offer.verdict = result["verdict"]
     offer.cap_basis = result["inputs"]["cap_basis"] if case.is_capped else ""
     offer.cap = max((Decimal(block["cap"]) for block in blocks if block["cap"]), default=None)
-    offer.highest_price = max(Decimal(block["price"]) for block in blocks)
+    worst = max(
+        blocks, key=lambda block: (Decimal(block["gap"] or 0) * Decimal(block["mw"]), Decimal(block["price"]))
+    )
+    offer.worst_price, gap = Decimal(worst["price"]), Decimal(worst["gap"] or 0)
+    direction = -1 if worst["verdict"] == Verdict.ABOVE_CAP else 1
+    offer.worst_limit = offer.worst_price + direction * gap if gap else worst["cap"] or worst["floor"]
+    # No figure of the monitor's could give a level to a technology that has no default ACR.
+    lacking = " ".join(result["limits"][0]["competitive"]["missing"])
+    offer.is_unchecked = Code.COMPETITIVE_UNKNOWN in codes and "(gross_acr)" not in lacking
     offer.offered_mw = sum((Decimal(block["mw"]) for block in annual), Decimal(0))
     offer.stake = result["stake"]["value"]
     offer.is_unverified = Code.UNVERIFIED_INPUT in codes
@@ -80,6 +103,8 @@ def rescreen(*, case: Case, reason: str = "") -> Case:
             if offer.state != OfferState.SUBMITTED and outcome(result) != outcome(before):
                 offer.state = OfferState.SUBMITTED
                 summary += " It needs a new decision."
+            if result["verdict"] != before["verdict"]:
+                tell(case, None, "the offer was screened again, with a new result", monitor_too=False)
             log(case, None, "offer.rescreened", summary, screening=offer.screening.number)
             offer.save()
     if offer.rescreen_reason:

@@ -13,6 +13,7 @@ from msoc_review.core.errors import Refusal
 from msoc_review.core.forms import typed
 from offers.models import Auction, Case, Offer, Resource
 from offers.models.auctions import STANDING_FIELDS
+from offers.rules import AuctionKind
 from offers.services.cases import log
 from offers.services.screening import rescreen, rescreen_later
 
@@ -55,6 +56,13 @@ def save_auction(*, auction: Auction, by: User) -> Auction:
     twin = Auction.objects.filter(start_year=auction.start_year, kind=auction.kind).exclude(pk=auction.pk)
     if twin.exists():
         raise Refusal(f"The {auction.title} exists already.")
+    if auction.last_revenue_year is None:
+        base = (
+            Auction.objects.filter(start_year=auction.start_year, kind=AuctionKind.BRA)
+            .exclude(pk=auction.pk)
+            .first()
+        )
+        auction.last_revenue_year = base.last_revenue_year if base else auction.window_opens.year - 1
     if auction.pk is None:
         auction.save()
         audit.record(by, "auction.created", f"Created the {auction.title}.")
@@ -88,7 +96,7 @@ def save_resource(*, resource: Resource, by: User) -> Resource:
         summary = f"Changed the resource {resource}: {'; '.join(changes.values())}."
         audit.record(by, "resource.changed", summary, seller_id=resource.seller_id)
         standing = {name: getattr(resource, name) for name in STANDING_FIELDS if name in changes}
-        for case in resource.cases.filter(auction__in=Auction.objects.open()):
+        for case in Case.objects.open().filter(resource=resource):
             Case.objects.filter(pk=case.pk).update(figures_version=F("figures_version") + 1, **standing)
             log(case, by, "case.resource_changed", summary)
             rescreen(case=case, reason="The resource's details changed")

@@ -6,9 +6,10 @@ from typing import Any
 from msoc_review.accounts.models import User
 from offers.filing import CLAIMS, Filing
 from offers.models import Case
-from offers.rules import AuctionKind, CapBasis, Mopr, OfferInput, ParameterSet, Status, Technology
+from offers.rules import AuctionKind, Mopr, OfferInput, ParameterSet, Status, Technology
 from offers.rules.floors import mopr_floor
 from offers.rules.limits import Limits, limits_for
+from offers.services import governing
 
 MONITORS = "The monitor's figure"
 UNVERIFIED = "The seller's figure (unverified)"
@@ -21,6 +22,8 @@ def monitors_figures(case: Case) -> dict[str, Decimal]:
 
 def is_settled(case: Case, name: str) -> bool:
     """Whether the monitor's figure leaves no room for a claim. Either factor shuts out both."""
+    if name == "net_eas" and case.revenue_history:
+        return True
     return any(getattr(case, each) is not None for each in (_FACTORS if name in _FACTORS else [name]))
 
 
@@ -38,6 +41,12 @@ def filing_seen_by(user: User, case: Case) -> Filing:
 
 
 def offer_input(case: Case, filing: Filing) -> OfferInput:
+    cap, floor = (governing.governing(case.live_request(limit)) for limit in ("cap", "floor"))
+    return governing.governed(ungoverned_input(case, filing), cap, floor)
+
+
+def ungoverned_input(case: Case, filing: Filing) -> OfferInput:
+    """As if no request had been determined."""
     claims = {name: value for name, value in filing.claims.items() if not is_settled(case, name)}
     monitors = monitors_figures(case)
     figures: dict[str, Any] = {**claims, **monitors}
@@ -53,11 +62,12 @@ def offer_input(case: Case, filing: Filing) -> OfferInput:
         summer_mw=case.summer_mw,
         winter_mw=case.winter_mw,
         blocks=filing.blocks,
-        cap_basis=CapBasis(case.election),
+        net_eas_years=case.revenue_history,
+        cap_basis=governing.fallback_basis(case),
         mopr=case.mopr,
         mopr_floor=None if case.mopr is Mopr.NO else case.posted_floor,
         must_offer_exception=case.must_offer_exception,
-        origins=dict.fromkeys(claims, UNVERIFIED) | dict.fromkeys([*monitors, "mopr_floor"], MONITORS),
+        origins=dict.fromkeys([*CLAIMS, "mopr_floor"], MONITORS) | dict.fromkeys(claims, UNVERIFIED),
         unverified=frozenset(claims),
         **figures,
     )

@@ -92,6 +92,8 @@ def _applies_to(parse_lda: Choice[str], parameter: str, text: str) -> str:
         return ""
     if not text:
         raise BadValue(f"Name the {'LDA' if varies_by == 'lda' else varies_by} that this {parameter} is for.")
+    if varies_by == "recovery_years":
+        return Choice("a number of years from 1 to 30", {str(years): () for years in range(1, 31)})(text)
     return parse_lda(text) if varies_by == "lda" else parse_technology(text).value
 
 
@@ -106,6 +108,6 @@ def _value(parameter: str, written: _Written) -> Decimal | str | None:
         return None
     parse = parse_fraction if definition.unit == units.RATIO else parse_number
     value = parse(text, minimum=definition.minimum, maximum=definition.maximum, decimal_mark=mark)
-    if definition.unit == units.DAYS and value % 1:
-        raise BadValue(f"{quoted(text)} is not a whole number of days.")
+    if definition.unit in (units.DAYS, units.YEARS) and value % 1:
+        raise BadValue(f"{quoted(text)} is not a whole number of {definition.unit}.")
     return value

@@ -5,3 +5,5 @@ from offers import presentation
 register = template.Library()
 register.filter(presentation.block_numbers)
 register.filter(presentation.derivations)
+register.filter(presentation.schedule_text)
+register.filter(presentation.valuation_derivations)

@@ -2,21 +2,27 @@
 
 from typing import Any
 
+from django.forms import Form
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
 
 from msoc_review.accounts import audit
-from msoc_review.accounts.access import UserRequest
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
+from msoc_review.core.forms import refusals_on
 from offers.charts import blocks_chart
 from offers.filing import Filing
 from offers.forms.fields import figure_fields
 from offers.forms.offers import DocumentForm
+from offers.forms.requests import MessageForm
 from offers.forms.review import AssignForm
-from offers.models import Case, Decision, Letter
+from offers.models import Case, Decision, Letter, Message
 from offers.rules.calendar import Deadline
-from offers.services import screening, terms
+from offers.services import conversation, screening, terms
 from offers.services.cases import why_not
+from offers.services.requests import valuing
 from offers.views.lookups import case_or_404, screening_or_404
 from offers.workflow import OFFER_MOVES
 
@@ -33,10 +39,27 @@ def letters_of(request: UserRequest, case: Case) -> dict[str, Any]:
 
 
 def case_page(request: UserRequest, reference: str) -> HttpResponse:
-    return render_case(request, case_or_404(request, reference), DocumentForm())
+    return render_case(request, case_or_404(request, reference))
 
 
-def render_case(request: UserRequest, case: Case, document_form: DocumentForm) -> HttpResponse:
+@require_POST
+@for_roles(Role.SELLER, Role.REVIEWER)
+def post_message(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = MessageForm(request.POST)
+    if form.is_valid():
+        with refusals_on(form):
+            conversation.post(
+                case=case, body=form.cleaned_data["body"], share="share" in request.POST, by=request.user
+            )
+            origin = next(
+                (each for each in case.requests.all() if each.reference == request.POST.get("request")), case
+            )
+            return redirect(f"{origin.get_absolute_url()}#conversation")
+    return render_case(request, case, message_form=form)
+
+
+def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> HttpResponse:
     user, offer = request.user, case.offer
     claims = terms.filing_seen_by(user, case).claims
     stored = offer.screening if offer.stands else None
@@ -52,12 +75,21 @@ def render_case(request: UserRequest, case: Case, document_form: DocumentForm) -
             (field, getattr(case, name), claims.get(name), terms.is_settled(case, name))
             for name, field in figure_fields(case).items()
         ],
-        "documents": case.documents.all(),
-        "document_form": document_form,
+        "documents": case.documents.filter(request=None),
+        "requests": [
+            each
+            for each in case.requests.all()
+            if each.revision_id or (user.is_seller and each.state == "draft")
+        ],
+        "can_request": any(not case.live_request(method.limit) for method in valuing.methods_for(case)),
+        "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
+        "message_form": MessageForm(),
+        "document_form": DocumentForm(),
         "assign_form": AssignForm(initial={"assignee": case.assignee_id}) if user.is_reviewer else None,
         "screenings": case.screenings.values("number", "reason", "screened_at", "result__verdict"),
         "history": audit.events_for(user).filter(subject=case.reference),
         **letters_of(request, case),
+        **refused_forms,
     }
     return render(request, "offers/case.html", context)
 

@@ -1,7 +1,7 @@
 """Documents and letters. Every download is checked, logged, and sent as an attachment."""
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
@@ -13,7 +13,7 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import refusals_as_messages
 from offers.forms.offers import DocumentForm
-from offers.services import documents, letters
+from offers.services import case_record, documents, letters
 from offers.services.cases import log
 from offers.views.case import render_case
 from offers.views.lookups import case_or_404, document_or_404, letter_or_404
@@ -33,13 +33,13 @@ def attach_document(request: UserRequest, reference: str) -> HttpResponse:
             messages.success(request, f"Attached {document.filename}.")
             return redirect(case)
     messages.error(request, "The document was not attached. The reason is beside its form.")
-    return render_case(request, case, form)
+    return render_case(request, case, document_form=form)
 
 
 def download_document(request: UserRequest, reference: str) -> HttpResponseBase:
     document = document_or_404(request, reference)
     response = attachment(document.stored_as, document.filename)
-    log(document.case, request.user, "document.downloaded", f"Downloaded {document.filename}.")
+    log(document.case, request.user, "document.downloaded", f"Downloaded {documents.name_in_log(document)}.")
     return response
 
 
@@ -50,7 +50,14 @@ def remove_document(request: UserRequest, reference: str) -> HttpResponse:
     with refusals_as_messages(request):
         documents.remove(document=document, by=request.user)
         messages.success(request, f"Removed {document.filename}.")
+    if document.request:
+        return redirect("request_step", document.request.reference, "documents")
     return redirect(document.case)
+
+
+def download_record(request: UserRequest, reference: str) -> HttpResponseBase:
+    archive = case_record.build(case=case_or_404(request, reference), by=request.user)
+    return FileResponse(archive, as_attachment=True, filename=f"case-{reference}.zip")
 
 
 def download_letter(request: UserRequest, reference: str) -> HttpResponseBase:

@@ -5,16 +5,15 @@ from typing import Any
 from django.db.models import Count, Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
-from offers.models import Auction, Case, Letter, Offer, Resource
-from offers.rules import CapBasis, Status, Technology, Verdict
-from offers.rules.calendar import Deadline
-from offers.workflow import STANDING_OFFER, OfferState
-
-_CAPPED = Q(status=Status.EXISTING) & ~Q(technology=Technology.DEMAND_RESPONSE)
+from offers.models import Auction, Case, Letter, Offer, Request, Resource
+from offers.rules import Verdict
+from offers.services import agenda
+from offers.workflow import OfferState, RequestState
 
 
 def home(request: UserRequest) -> HttpResponse:
@@ -26,36 +25,35 @@ def home(request: UserRequest) -> HttpResponse:
 def _seller_home(user: User) -> dict[str, Any]:
     cases = Case.objects.visible_to(user)
     auctions, sellers = Auction.objects.in_bulk(), user.sellers.in_bulk()
-    counts = cases.values("auction", "seller").annotate(
-        total=Count("pk"),
-        uncertified=Count("pk", filter=Q(certified_at=None)),
-        unelected=Count("pk", filter=_CAPPED & Q(election=CapBasis.NONE)),
-        unoffered=Count("pk", filter=~Q(offer__state__in=STANDING_OFFER)),
-    )
+    outstanding = agenda.for_sellers(cases)
+    counts = cases.values("auction", "seller").annotate(total=Count("pk"))
     portfolios = []
     for row in counts.order_by("-auction__window_closes", "seller__name"):
-        auction = auctions[row["auction"]]
-        outstanding = [
-            (Deadline.CERTIFICATION, "Record MOPR certifications", row["uncertified"]),
-            (Deadline.REQUEST, "Elect or request an offer cap", row["unelected"]),
-            (Deadline.OFFER, "Submit offers", row["unoffered"]),
-        ]
-        tasks = [(label, auction.due(deadline), count) for deadline, label, count in outstanding]
+        auction, seller = auctions[row["auction"]], sellers[row["seller"]]
+        tasks = [due for due in outstanding if (due.auction_id, due.seller_id) == (auction.pk, seller.pk)]
+        is_open = auction.is_open or any(due.day >= timezone.localdate() for due in tasks)  # By an extension.
         portfolios.append(
-            {"auction": auction, "seller": sellers[row["seller"]], "total": row["total"], "tasks": tasks}
+            {"auction": auction, "seller": seller, "total": row["total"], "tasks": tasks, "is_open": is_open}
         )
-    waiting = cases.filter(
+    requests = Request.objects.visible_to(user).filter(case__in=cases.open())
+    failing = [Verdict.INVALID, Verdict.BELOW_FLOOR, Verdict.ABOVE_CAP]
+    waiting = cases.open().filter(
         Q(offer__state=OfferState.DISPUTED)
         | Q(offer__draft__isnull=False)
-        | Q(offer__state=OfferState.SUBMITTED, offer__verdict__in=[Verdict.INVALID, Verdict.BELOW_FLOOR]),
-        auction__in=Auction.objects.open(),
+        | Q(offer__state=OfferState.SUBMITTED, offer__verdict__in=failing)
     )
     letters = Letter.objects.visible_to(user).select_related("case__resource").defer("content")
     return {
-        "open": [each for each in portfolios if each["auction"].is_open],
-        "closed": [each for each in portfolios if not each["auction"].is_open],
-        "waiting": waiting.select_related("resource", "auction", "offer").order_by("resource__name"),
+        "open": [each for each in portfolios if each["is_open"]],
+        "closed": [each for each in portfolios if not each["is_open"]],
+        "waiting": waiting.select_related("resource", "auction", "offer")
+        .prefetch_related("extensions")
+        .order_by("resource__name"),
         "letters": letters[:8],
+        "requests": requests.exclude(state=RequestState.WITHDRAWN)
+        .select_related("case__resource", "case__auction")
+        .prefetch_related("case__extensions")
+        .order_by("case__resource__name"),
     }
 
 
@@ -67,6 +65,7 @@ def _monitor_home(user: User) -> dict[str, Any]:
         mine=Count("pk", filter=Q(case__assignee=user)),
         total_stake=Sum("stake"),
     )
+    auctions = Auction.objects.in_bulk()
     setup = [
         ("Add the sellers", "seller_new", Seller.objects.exists()),
         ("Add their resources", "resource_new", Resource.objects.exists()),
@@ -79,6 +78,10 @@ def _monitor_home(user: User) -> dict[str, Any]:
     return {
         "totals": totals,
         "top": top[:8],
+        "due": [(auctions[due.auction_id], due) for due in agenda.for_the_monitor(Case.objects.all())],
+        "referrals": Request.objects.filter(disagreed=True, referred_to_ferc=None)
+        .exclude(state=RequestState.WITHDRAWN)
+        .select_related("case__resource"),
         "auctions": Auction.objects.open(),
         "setup": setup if user.is_administrator and not all(done for *_, done in setup) else None,
         "failed_letters": failed[:10],

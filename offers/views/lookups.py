@@ -4,7 +4,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from msoc_review.accounts.access import UserRequest
-from offers.models import Case, Document, Letter, Screening
+from offers.models import Case, Document, Letter, Request, Screening
 
 
 def case_or_404(request: UserRequest, reference: str) -> Case:
@@ -19,6 +19,12 @@ def cases_or_404(request: UserRequest, references: list[str], **within: object) 
     if len(cases) != len(set(references)):
         raise Http404
     return cases
+
+
+def request_or_404(request: UserRequest, reference: str) -> Request:
+    found = get_object_or_404(Request.objects.visible_to(request.user).only("case"), reference=reference)
+    case = Case.objects.in_full().get(pk=found.case_id)
+    return next(each for each in case.requests.all() if each.pk == found.pk)
 
 
 def screening_or_404(request: UserRequest, reference: str, number: int) -> Screening:

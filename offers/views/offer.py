@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
-from msoc_review.core.forms import refusals_on
+from msoc_review.core.forms import problems_of, refusals_on
 from msoc_review.core.pages import posted, refusals_as_messages
 from offers.forms.offers import SLOTS, OfferForm
 from offers.models import Case
@@ -21,7 +21,7 @@ from offers.workflow import OFFER_MOVES
 
 
 def _preview(case: Case, form: OfferForm) -> dict[str, Any]:
-    problems = [(form[name].label, errors[0]) for name, errors in form.errors.items() if name in form.fields]
+    problems = list(problems_of(form).values())
     result = screening.screen(case, form.filing())
     verdicts = dict(zip(form.blocks(), (block["verdict"] for block in result["blocks"]), strict=True))
     return {
@@ -46,7 +46,12 @@ def offer_form(request: UserRequest, reference: str) -> HttpResponse:
             if not submits:
                 messages.success(request, "The draft is saved. It has not been submitted.")
                 return redirect("offer", reference)
-            messages.success(request, f"{saved.offer.revision} is submitted and screened.")
+            news = (
+                "is submitted and screened"
+                if saved.offer.revision != case.offer.revision
+                else "stands: nothing has changed"
+            )
+            messages.success(request, f"{saved.offer.revision} {news}.")
             return redirect(case)
     context = {
         "form": form,

@@ -27,10 +27,8 @@ def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
         request, cases.defer("offer__screening__result").order_by("resource__name"), PORTFOLIO_PAGE
     )
     figures = parameters.current()
-    rows = [
-        (case, terms.limits_of(terms.offer_input(case, terms.filing_seen_by(request.user, case)), figures))
-        for case in page
-    ]
+    offers = [(case, terms.offer_input(case, terms.filing_seen_by(request.user, case))) for case in page]
+    rows = [(case, offer.cap_basis, terms.limits_of(offer, figures)) for case, offer in offers]
     return render(
         request, "offers/portfolio.html", {"auction": auction, "seller": seller, "page": page, "rows": rows}
     )

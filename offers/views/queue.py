@@ -1,6 +1,6 @@
 """The review queue, ranked by dollars at stake, and what a reviewer does to many offers at once."""
 
-from typing import Any
+from typing import Any, Self
 
 import django_filters as filters
 from django import forms
@@ -30,7 +30,11 @@ _STATES = {
     "submitted": ("All submitted", list(STANDING_OFFER)),
     "all": ("Everything", list(OfferState)),
 }
-_FLAGS = [("is_unverified", "Unverified figures"), ("is_short", "Must-offer")]
+_FLAGS = [
+    ("is_unverified", "Unverified figures"),
+    ("is_unchecked", "Level unknown"),
+    ("is_short", "Must-offer"),
+]
 
 
 class CaseFilter(filters.FilterSet):
@@ -57,6 +61,17 @@ class CaseFilter(filters.FilterSet):
         empty_label="Anyone",
         null_label="Unassigned",
     )
+
+    @classmethod
+    def of(cls, request: UserRequest, items: QuerySet[Any], *, state: str) -> Self:
+        data = request.GET.copy()
+        data["state"] = data.get("state") or state
+        return cls(data, items)
+
+    def found(self) -> QuerySet[Any]:
+        """Nothing, rather than everything, when a filter is not understood."""
+        items: QuerySet[Any] = self.qs
+        return items if self.is_valid() else items.none()
 
     def search(self, items: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         return items.filter(
@@ -86,10 +101,8 @@ class QueueFilter(CaseFilter):
 
 
 def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
-    data = request.GET.copy()
-    data["state"] = data.get("state") or "waiting"
-    chosen = QueueFilter(data, Offer.objects.visible_to(request.user))
-    offers = chosen.qs if chosen.is_valid() else Offer.objects.none()
+    chosen = QueueFilter.of(request, Offer.objects.visible_to(request.user), state="waiting")
+    offers = chosen.found()
     # Offers that cannot be priced come after those with money at stake, and before those that pass.
     return chosen, offers.alias(is_quiet=Q(verdict__in=[Verdict.PASS, ""])).order_by(
         "is_quiet", F("stake").desc(nulls_last=True), "pk"
@@ -98,7 +111,12 @@ def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
 
 def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
     return offers.filter(
-        state=OfferState.SUBMITTED, verdict=Verdict.PASS, is_unverified=False, is_short=False
+        state=OfferState.SUBMITTED,
+        verdict=Verdict.PASS,
+        is_unverified=False,
+        is_unchecked=False,
+        case__resource__is_retired=False,
+        is_short=False,
     )
 
 

@@ -1,5 +1,7 @@
 """What the monitor does on one case."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -14,6 +16,7 @@ from offers.forms.review import AssignForm, DecisionForm, ExtensionForm, Figures
 from offers.rules import Verdict
 from offers.services import decisions, monitor, screening, terms
 from offers.services.cases import why_not
+from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import case_or_404
 from offers.workflow import OFFER_MOVES
 
@@ -27,18 +30,19 @@ def decide(request: UserRequest, reference: str) -> HttpResponse:
         return redirect(case)
     suggested = "approve" if offer.verdict == Verdict.PASS else "dispute"
     form = DecisionForm(posted(request), initial={"version": offer.review_version, "move": suggested})
-    action = request.POST.get("action")
-    if form.is_valid() and action != "edit":
-        with refusals_on(form):
-            ruling, version = form.ruling(), form.cleaned_data["version"]
-            if action == "issue":
-                decisions.decide(case=case, ruling=ruling, version=version, by=user)
-                messages.success(request, "The decision is recorded, and its letter is being made.")
-                return redirect(case)
-            letters = decisions.preview(case=case, ruling=ruling, version=version, by=user)
-            return render(
-                request, "offers/letter_preview.html", {"case": case, "form": form, "letters": letters}
-            )
+
+    def given() -> dict[str, Any]:
+        return {"case": case, "ruling": form.ruling(), "version": form.cleaned_data["version"], "by": user}
+
+    if done := preview_or_issue(
+        request,
+        case,
+        form,
+        compose=lambda: decisions.preview(**given()),
+        issue=lambda: decisions.decide(**given()),
+        then=case.get_absolute_url(),
+    ):
+        return done
     context = {
         "case": case,
         "form": form,

@@ -2,9 +2,9 @@ import pytest
 
 from msoc_review.core.errors import Refusal
 from offers import demo
-from offers.models import Auction, Letter, Offer, Resource
+from offers.models import Auction, Letter, Offer, Request, Resource
 from offers.rules import Verdict
-from offers.workflow import OfferState
+from offers.workflow import OfferState, RequestState
 
 
 def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
@@ -14,6 +14,7 @@ def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
     assert (Resource.objects.count(), Auction.objects.open().count()) == (60, 1)
     assert set(Offer.objects.values_list("verdict", flat=True)) == {"", *Verdict}
     assert set(Offer.objects.values_list("state", flat=True)) == set(OfferState)
+    assert set(Request.objects.values_list("state", flat=True)) == set(RequestState)
     assert Letter.objects.filter(is_for_pjm=True).exists()
 
 

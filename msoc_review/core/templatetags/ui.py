@@ -39,6 +39,11 @@ def money(value: Any, places: int = 2) -> str:
 
 
 @register.filter
+def signed_money(value: Any) -> str:
+    return f"+{money(value)}" if value not in (None, "") and Decimal(str(value)) > 0 else money(value)
+
+
+@register.filter
 def number(value: Any, most_places: int = 6) -> str:
     if value in (None, ""):
         return UNKNOWN

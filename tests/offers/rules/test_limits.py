@@ -90,7 +90,6 @@ def test_cap_floor_and_competitive_level(changes, cap, floor, competitive, findi
         ({"cap_basis": "opportunity_cost"}, ["opportunity_cost"]),
         ({"cap_basis": "bra_price", "auction": "IA3", "year": 2028}, ["bra_price", "EMAAC"]),
         ({"mopr": "new_entry"}, ["gross_cone", "zonal_eas", "class_rating"]),
-        ({**OLD, "mopr": "cleared"}, ["mopr_floor"]),
     ],
 )
 def test_everything_missing_is_named(changes, named):
@@ -139,7 +138,7 @@ def test_provisional_figures_are_reported():
     assert "provisional_parameters" in codes(result)
 
 
-def test_only_figures_behind_a_cap_or_floor_count_as_unverified():
+def test_only_figures_behind_a_limit_count_as_unverified():
     claimed = {"unverified": frozenset({"net_eas"})}
     assert "unverified_input" in codes(first_block(extra=claimed))
-    assert "unverified_input" not in codes(first_block(extra=claimed, cap_basis="none"))
+    assert "unverified_input" not in codes(first_block(extra=claimed, status="planned"))

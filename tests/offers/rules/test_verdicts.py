@@ -49,6 +49,7 @@ def test_a_tolerance_of_zero_flags_any_shortfall():
         ([("100", "13")], {"summer_mw": "90"}, "above_seasonal_position"),
         ([("100", "13")], {"cap_basis": "bra_price", "auction": "IA2"}, "bra_price_outside_ia3"),
         ([("100", "13")], {"technology": "hydro", "mopr": "cleared", "net_eas": None}, "no_mopr_floor"),
+        ([("100", "13")], {"year": 2021, "mopr": "cleared"}, "no_mopr_floor"),
     ],
 )
 def test_a_fault_makes_every_block_invalid(blocks, changes, code):

@@ -10,7 +10,7 @@ from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.files import path_of
 from msoc_review.core.pdf import PdfUnavailable
 from offers.models import Decision, Letter
-from offers.services import decisions, letters
+from offers.services import decisions, letters, offers
 from offers.services.decisions import Ruling
 from tests.world import World, fresh, text_of_letter
 
@@ -97,6 +97,26 @@ def test_an_approval_stands_until_its_figures_change(ready):
     ready.decide("approve")
     assert ready.set_figures(net_eas="14000.01").offer.state == "approved"  # Still $13.77.
     assert ready.set_figures(net_eas="15000").offer.state == "submitted"
+
+
+def test_a_new_must_offer_shortfall_needs_a_new_decision(ready):
+    ready.submit("13")
+    ready.decide("approve")
+    assert ready.set_figures(icap_mw="200").offer.state == "submitted"
+
+
+def test_an_offer_whose_low_prices_went_unchecked_is_not_routine(world):
+    case = world.submit("0")
+    assert case.offer.verdict == "pass"
+    assert "not checked" in decisions.obstacle_to_bulk_approval(case)
+
+
+def test_a_disputed_offer_can_go_back_unchanged_and_withdrawing_it_withdraws_the_notice(ready):
+    ready.submit("0")
+    ready.decide("dispute", "Low.", anti_competitive=True)
+    assert ready.submit("0").offer.state == "submitted"
+    offers.withdraw(case=ready.case, by=ready.owner)
+    assert "The seller has withdrawn" in text_of_letter(ready.case.letters.first())
 
 
 def test_simultaneous_clicks_decide_once(committing):

@@ -11,7 +11,7 @@ from offers.models import Auction, OfferRevision, Screening
 from offers.rules import CapBasis
 from offers.rules.calendar import Deadline, has_passed
 from offers.services import declarations, monitor, offers, setup
-from tests.world import filing, fresh, just_after
+from tests.world import filing, fresh, just_after, text_of_letter
 
 
 def test_submitting_stores_verdict_findings_steps_and_parameters(world):
@@ -131,6 +131,7 @@ def test_missing_the_certifications_brings_the_floor(world, travel):
     tasks.sweep()
     tasks.sweep()
     assert fresh(world.case).offer.verdict == "below_floor"
+    assert "because of missed certifications" in text_of_letter(world.decide("dispute", "Low.").letters.get())
     assert (
         AuditEvent.objects.filter(subject=world.case.reference, action="case.certifications_missed").count()
         == 1
@@ -170,3 +171,10 @@ def test_a_resource_change_reaches_open_auctions_only(world):
     setup.save_resource(resource=resource, by=world.admin)
     assert fresh(world.case).offer.verdict == "invalid"
     assert resource.cases.get(auction=closed).icap_mw == 100
+
+
+def test_a_retired_resource_cannot_be_offered(world):
+    world.case.resource.is_retired = True
+    setup.save_resource(resource=world.case.resource, by=world.admin)
+    with pytest.raises(Refusal, match="retired"):
+        world.submit("0")

@@ -32,6 +32,12 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches("[aria-invalid=true]")) return;
+  target.removeAttribute("aria-invalid");
+  document.getElementById(`${target.id}_error`)?.remove();
+});
+
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;
   if (question && !window.confirm(question)) return event.preventDefault();

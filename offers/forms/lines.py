@@ -1,0 +1,181 @@
+"""Forms over a request's lines, built from their description in `offers.rules.requests.lines`."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django import forms
+
+from msoc_review.core.forms import FractionField, NumberField, PercentField, ProseField, VersionField, typed
+from offers.forms.fields import DeliveryYearField, YearField
+from offers.models import Request
+from offers.rules import DeliveryYear
+from offers.rules.requests import lines
+from offers.rules.requests.changes import Change
+from offers.rules.requests.claims import Claim, Values, item_label, summary, title
+from offers.rules.requests.lines import Item, Line
+
+
+def _field(item: Item, label: str) -> forms.Field:
+    common: dict[str, Any] = {"label": label, "required": False, "help_text": item.help}
+    limits: dict[str, Any] = {"minimum": item.minimum, "maximum": item.maximum, **common}
+    match item.kind:
+        case "number":
+            return NumberField(unit=item.unit, places=item.places, **limits)
+        case "fraction":
+            return FractionField(**limits)
+        case "percent":
+            return PercentField(**limits)
+        case "year":
+            return YearField(**limits)
+        case "delivery_year":
+            return DeliveryYearField(**common)
+        case "choice":
+            return forms.ChoiceField(choices=item.choices, widget=forms.RadioSelect, **common)
+        case "flag":
+            return forms.BooleanField(**common)
+        case "prose":
+            return ProseField(rows=3, max_length=3000, **common)
+        case "text":
+            return forms.CharField(max_length=200, **common)
+
+
+def _to_form(item: Item, written: str) -> Any:
+    if item.kind == "choice":
+        return written or item.choices[0][0]
+    return Decimal(written) if written and item.kind in ("number", "fraction", "percent") else written
+
+
+def _to_text(item: Item, value: Any) -> str:
+    if value is None or value is False:
+        return ""
+    if item.kind == "delivery_year":
+        return str(DeliveryYear(value))
+    return "yes" if value is True else typed(value) if isinstance(value, Decimal) else str(value)
+
+
+class LineRow(NamedTuple):
+    line: Line
+    title: str
+    cells: list[tuple[Item, forms.BoundField]]
+
+
+class LinesForm(forms.Form):
+    """The seller's form for some of a request's lines."""
+
+    version = VersionField()
+
+    def __init__(
+        self, data: Any, *, request: Request, claim: Claim, shown: Sequence[Line], version: int
+    ) -> None:
+        super().__init__(data, initial={"version": version})
+        self.claim, self.shown, self.years = claim, shown, request.case.auction.revenue_years
+        self.values: dict[str, Values] = {}  # The lines that were filled in without a fault.
+        for line in shown:
+            for item in self.items(line):
+                name, label = f"{line.key}-{item.name}", item_label(item, self.years)
+                in_table = line in (*lines.COSTS, *lines.PROJECTS, *lines.BLOCKS)
+                self.fields[name] = _field(item, self.label(line, label) if in_table else label)
+                self.initial[name] = _to_form(item, claim.text(line, item.name))
+
+    def items(self, line: Line) -> Sequence[Item]:
+        return line.items
+
+    def label(self, line: Line, label: str) -> str:
+        return f"{line.label.split(':')[0]} {label.lower()}"
+
+    def rows(self) -> Iterator[LineRow]:
+        for line in self.shown:
+            cells = [(item, self[f"{line.key}-{item.name}"]) for item in self.items(line)]
+            yield LineRow(line, title(line, self.claim.lines.get(line.key, {})), cells)
+
+    def read(self, line: Line) -> Values | None:
+        """None when the line has a fault, which is then marked on its field."""
+        basis = self.cleaned_data.get(f"{line.key}-basis", "")
+        values, faulty, blank = {}, False, []
+        for item in self.items(line):
+            name = f"{line.key}-{item.name}"
+            if item.only_for and item.only_for != basis:
+                self.errors.pop(name, None)
+            elif name in self.errors:
+                faulty = True
+            elif text := _to_text(item, self.cleaned_data[name]):
+                values[item.name] = text
+            elif item.required:
+                blank.append(name)
+        if values and blank:
+            for name in blank:
+                self.add_error(name, "Needed with the rest of this line.")
+        return None if faulty or (values and blank) else values
+
+    def clean(self) -> None:
+        self.values = {line.key: values for line in self.shown if (values := self.read(line)) is not None}
+
+
+class ChangesForm(LinesForm):
+    """The reviewer's form: the same lines, each with a box to strike it and a reason."""
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        self.filed = filed = request.filed_claim
+        always = [lines.REVENUE] if filed.method.uses_costs else []
+        always += [] if filed.method.is_one_price else [lines.CPQR]
+        shown = [
+            line
+            for line in lines.LINES.values()
+            if line in always or (line.key in filed.lines and line is not lines.FACTOR)
+        ]
+        edited = filed.with_lines(
+            {key: change["values"] for key, change in request.changes.items() if change["values"]}
+        )
+        super().__init__(data, request=request, claim=edited, shown=shown, version=request.review_version)
+        self.changes: dict[str, Change] = {}
+        for line in shown:
+            change = request.changes.get(line.key)
+            self.fields[f"{line.key}-strike"] = forms.BooleanField(
+                label="Strike this line", required=False, initial=bool(change and change["values"] is None)
+            )
+            self.fields[f"{line.key}-reason"] = ProseField(
+                label="Reason, which the seller will read",
+                required=False,
+                rows=2,
+                max_length=2000,
+                initial=change and change["reason"],
+            )
+
+    def items(self, line: Line) -> Sequence[Item]:
+        return [item for item in line.items if item.is_figure]
+
+    def label(self, line: Line, label: str) -> str:
+        return label
+
+    def review_rows(self) -> Iterator[tuple[LineRow, str, forms.BoundField, forms.BoundField, bool]]:
+        for row in self.rows():
+            key = row.line.key
+            strike, reason = self[f"{key}-strike"], self[f"{key}-reason"]
+            is_open = bool(reason.value()) or any(name.startswith(f"{key}-") for name in self.errors)
+            yield row, summary(row.line, self.filed.lines.get(key, {}), self.years), strike, reason, is_open
+
+    def clean(self) -> None:
+        super().clean()
+        for line in self.shown:
+            key, filed = line.key, self.filed.lines.get(line.key, {})
+            claimed = {
+                item.name: text
+                for item in self.items(line)
+                if (text := _to_text(item, _to_form(item, filed.get(item.name, ""))))
+            }
+            reason = self.cleaned_data.get(f"{key}-reason", "")
+            figures = self.values.get(key, claimed)
+            if self.cleaned_data[f"{key}-strike"] or not figures:
+                self.changes[key] = Change(None, reason)
+            elif figures != claimed:
+                names = {item.name for item in line.items if item.is_figure or item.only_for}
+                self.changes[key] = Change(
+                    {**{k: v for k, v in filed.items() if k not in names}, **figures}, reason
+                )
+            if key in self.changes and not reason and f"{key}-reason" not in self.errors:
+                self.add_error(f"{key}-reason", "Say why. The seller reads this beside the change.")
+            elif reason and key not in self.changes and key in self.values:
+                self.add_error(
+                    f"{key}-reason", "Nothing on this line is changed. Change it, or clear the reason."
+                )

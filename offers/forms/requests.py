@@ -1,0 +1,171 @@
+"""The forms of a request's moves."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from msoc_review.core.forms import DayField, ProseField, VersionField, YesNoField
+from offers.forms.fields import price_field
+from offers.forms.offers import DocumentForm
+from offers.models import Case, PjmOutcome, Request
+from offers.rules.requests import lines
+from offers.rules.requests.claims import title
+from offers.rules.requests.lines import Method
+from offers.services.requests import drafting, outcomes, reviewing, valuing
+
+_METHOD_HELP = {
+    Method.ACR: "your costs and projects, less net revenue, plus CPQR",
+    Method.CPQR_ALONE: "no cost data is needed",
+    Method.OPPORTUNITY_COST: "the documented price of a sale outside PJM",
+    Method.FLOOR_ACR: "for a resource that has cleared before; as for a cap, without the 10% adder",
+    Method.FLOOR_NEW_ENTRY: "your own documented figure, for a new resource",
+}
+
+
+class StartForm(forms.Form):
+    choice = forms.ChoiceField(label="What do you want to request?", widget=forms.RadioSelect)
+
+    def __init__(self, data: Any, *, case: Case) -> None:
+        super().__init__(data)
+        methods = [method for method in valuing.methods_for(case) if not case.live_request(method.limit)]
+        earlier = filter(None, (drafting.previous_request(case, limit) for limit in ("cap", "floor")))
+        choices = [
+            (
+                f"{each.method}:copy",
+                f"A copy of the {each.limit} request for {each.case.auction}, to bring up to date",
+            )
+            for each in earlier
+            if each.method in methods
+        ]
+        choices += [(method.value, f"{method.label}: {_METHOD_HELP[method]}") for method in methods]
+        self.fields["choice"].choices = choices  # type: ignore[attr-defined]
+
+    def chosen(self) -> tuple[Method, bool]:
+        method, _, copy = self.cleaned_data["choice"].partition(":")
+        return Method(method), bool(copy)
+
+
+class LineDocumentForm(DocumentForm):
+    supports = forms.MultipleChoiceField(label="It supports", widget=forms.CheckboxSelectMultiple)
+
+    def __init__(self, *args: Any, request: Request) -> None:
+        super().__init__(*args)
+        claim = request.working_claim
+        choices = [(line.key, title(line, claim.lines[line.key])) for line in claim.needing_documents()]
+        if request.limit == "floor":
+            choices.append((lines.OFFICER, "The officer's sworn, notarized certification"))
+        self.fields["supports"].choices = [*choices, ("general", "The request in general")]  # type: ignore[attr-defined]
+        self.fields["file"].help_text = "Any format, up to 50 MB."
+
+
+class SubmitForm(forms.Form):
+    version = VersionField()
+    officer = forms.CharField(label="Certifying officer", max_length=150)
+    title = forms.CharField(label="Their title", max_length=150)
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, initial={"version": request.edit_version})
+        self.statements = drafting.statements_for(request.working_claim)
+        for name, statement in self.statements.items():
+            self.fields[name] = forms.BooleanField(label=statement)
+        self.fields["note"] = ProseField(label="Message to the reviewer", required=False, rows=3)
+
+    def certification(self) -> drafting.Certification:
+        given = self.cleaned_data
+        return drafting.Certification(given["officer"], given["title"], list(self.statements.values()))
+
+
+class MoveForm(forms.Form):
+    version = VersionField()
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, initial={"version": request.review_version})
+        self.request = request
+
+    def add_values(self, label: str, *, required: bool) -> None:
+        for block in self.request.requested:
+            name = (
+                label
+                if len(self.request.requested) == 1
+                else f"{label}, block {block['number']} ({block['mw']} MW)"
+            )
+            self.fields[f"value_{block['number']}"] = price_field(name, required=required)
+
+    def values(self) -> list[Decimal]:
+        return [
+            value
+            for name, value in self.cleaned_data.items()
+            if name.startswith("value_") and value is not None
+        ]
+
+
+class QuestionForm(MoveForm):
+    question = ProseField(
+        label="What you need to know", rows=6, help_text="Printed in the letter as you write it."
+    )
+    answer_by = DayField(
+        label="Answer due", help_text="No later than the determination. It extends no deadline."
+    )
+
+
+class AnswerForm(MoveForm):
+    answer = ProseField(label="Your answer", rows=6)
+
+
+class DeterminationForm(MoveForm):
+    reasons = ProseField(
+        label="General reasons", required=False, help_text="Printed above the line-by-line table."
+    )
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, request=request)
+        if reviewing.keeps_sellers_revenue(request):
+            label = "I accept the seller's net revenue in place of the monitor's figure"
+            self.fields["accepts_revenue"] = forms.BooleanField(label=label, required=False)
+
+    def finding(self) -> reviewing.Finding:
+        return reviewing.Finding(
+            self.cleaned_data["reasons"], self.cleaned_data.get("accepts_revenue", False)
+        )
+
+
+class DisagreementForm(MoveForm):
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, request=request)
+        self.add_values(
+            f"The {'cap' if request.limit == 'cap' else 'minimum offer'} that you commit to", required=True
+        )
+        self.fields["reasons"] = ProseField(label="Why you disagree")
+
+
+class PjmForm(MoveForm):
+    outcome = forms.ChoiceField(label="PJM", choices=PjmOutcome.choices, widget=forms.RadioSelect)
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, request=request)
+        self.add_values("The other value, if PJM set one", required=False)
+        self.fields["decided_on"] = DayField(label="Date of PJM's decision", initial=timezone.localdate())
+        self.fields["note"] = ProseField(label="PJM's reasons or reference", required=False, rows=3)
+
+    def clean(self) -> None:
+        is_other = self.cleaned_data.get("outcome") == PjmOutcome.OTHER
+        for name in [name for name in self.cleaned_data if name.startswith("value_")]:
+            if is_other == (self.cleaned_data[name] is None):
+                self.add_error(
+                    name, "Give PJM's value." if is_other else "Clear this, or choose “Set another value”."
+                )
+
+    def decision(self) -> outcomes.PjmDecision:
+        given = self.cleaned_data
+        return outcomes.PjmDecision(given["outcome"], given["decided_on"], self.values(), given["note"])
+
+
+class ReferralForm(MoveForm):
+    refer = YesNoField(label="Refer the disagreement to FERC?")
+    reasons = ProseField(help_text="The seller reads this. Put deliberations in an internal note.")
+
+
+class MessageForm(forms.Form):
+    body = ProseField(label="Message", rows=3)

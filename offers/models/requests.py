@@ -1,0 +1,154 @@
+"""A request for a unit-specific cap or floor, its frozen revisions, and the monitor's determinations."""
+
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from msoc_review.accounts.access import ScopedQuerySet
+from msoc_review.accounts.models import User
+from msoc_review.core.append_only import AppendOnly
+from msoc_review.core.references import new_reference
+from offers.models.cases import Case
+from offers.rules.calendar import Deadline
+from offers.rules.requests.claims import Claim
+from offers.rules.requests.lines import Method
+from offers.rules.requests.records import Schedule
+from offers.workflow import DETERMINED, RequestState
+
+
+class PjmOutcome(models.TextChoices):
+    MONITORS = "monitors", "Adopted the monitor's value"
+    SELLERS = "sellers", "Adopted the value that the seller committed to"
+    OTHER = "other", "Set another value"
+    REJECTED = "rejected", "Rejected the request"
+
+
+class RequestQuerySet(ScopedQuerySet["Request"]):
+    seller_path = "case__seller"
+    hidden_from_monitor = models.Q(revision=None)
+
+    def in_full(self) -> Self:
+        return self.select_related("revision", "determination")
+
+
+class Request(models.Model):
+    reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
+    case = models.ForeignKey(Case, models.PROTECT, related_name="requests")
+    limit = models.CharField(max_length=5)  # "cap" or "floor"
+    method = models.CharField(max_length=20, choices=Method.choices())
+    state = models.CharField(max_length=24, choices=RequestState, default=RequestState.DRAFT, db_index=True)
+    draft = models.JSONField(default=dict)  # The seller's lines as last saved. The monitor never sees them.
+    changes = models.JSONField(default=dict)  # The reviewer's work in progress. The seller never sees it.
+    revision = models.ForeignKey("RequestRevision", models.PROTECT, null=True, related_name="+")
+    determination = models.ForeignKey("Determination", models.PROTECT, null=True, related_name="+")
+    answer_by = models.DateField(null=True)  # While information is requested.
+
+    disagreed = models.BooleanField(default=False)
+    commitment = models.JSONField(null=True)  # The schedule that the seller commits to.
+    pjm_outcome = models.CharField(max_length=10, choices=PjmOutcome, blank=True)
+    pjm_schedule = models.JSONField(null=True)
+    pjm_decided_on = models.DateField(null=True)
+    referred_to_ferc = models.BooleanField(null=True)
+
+    stake = models.DecimalField(max_digits=20, decimal_places=2, null=True)
+    edit_version = models.PositiveIntegerField(default=0)
+    review_version = models.PositiveIntegerField(default=0)
+
+    objects = RequestQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["case", "limit"], condition=~models.Q(state="withdrawn"), name="one_live_request"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.limit.capitalize()} request {self.reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("request", args=[self.reference])
+
+    @property
+    def working_claim(self) -> Claim:
+        return Claim(Method(self.method), self.draft)
+
+    @property
+    def filed_claim(self) -> Claim:
+        return Claim(Method(self.method), self.revision.lines if self.revision else {})
+
+    @property
+    def has_unsent_changes(self) -> bool:
+        return self.revision is not None and self.draft != self.revision.lines
+
+    @property
+    def requested(self) -> Schedule:
+        filed = self.determination.comparison["sellers"] if self.determination else None
+        return list((filed or self.revision.valuation)["schedule"]) if self.revision else []
+
+    @property
+    def determined(self) -> Schedule:
+        return list(self.determination.comparison["monitors"]["schedule"]) if self.determination else []
+
+    @property
+    def response_deadline(self) -> Deadline:
+        return Deadline.FLOOR_COMMITMENT if self.limit == "floor" else Deadline.RESPONSE
+
+    @property
+    def is_unanswered(self) -> bool:
+        """True from the deadline itself, whether or not the sweep has recorded the lapse yet."""
+        return self.state in DETERMINED and self.case.is_late_for(self.response_deadline)
+
+    @property
+    def next_due(self) -> date | None:
+        if self.state == RequestState.INFORMATION_REQUESTED:
+            return self.answer_by
+        if self.state in DETERMINED:
+            return self.case.due(self.response_deadline)
+        deadline = _NEXT_DEADLINE.get(self.state)
+        return self.case.due(deadline) if deadline else None
+
+
+_NEXT_DEADLINE: dict[str, Deadline] = {
+    RequestState.DRAFT: Deadline.REQUEST,
+    RequestState.SUBMITTED: Deadline.DETERMINATION,
+    RequestState.IN_REVIEW: Deadline.DETERMINATION,
+    RequestState.AGREED: Deadline.PJM,
+    RequestState.DISAGREED: Deadline.PJM,
+}
+
+
+class RequestRevision(AppendOnly):
+    request = models.ForeignKey(Request, models.PROTECT, related_name="revisions")
+    number = models.PositiveIntegerField()
+    lines = models.JSONField()
+    valuation = models.JSONField()  # See `offers.rules.requests.records`.
+    documents = models.JSONField()  # As they were attached at the time.
+    certification = models.JSONField()  # The officer, and the statements that they made.
+    flags = models.JSONField()  # The automatic checks, for the monitor only.
+    submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    submitted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["request", "number"], name="request_revision_number")]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
+
+
+class Determination(AppendOnly):
+    revision = models.ForeignKey(RequestRevision, models.PROTECT, related_name="determinations")
+    outcome = models.CharField(max_length=24, choices=RequestState)
+    changes = models.JSONField()
+    comparison = models.JSONField()
+    reasons = models.TextField(blank=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.get_outcome_display()

@@ -1,0 +1,240 @@
+"""The lines that a request can hold. Forms, comparisons and letters all follow this one description."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from offers.rules import units
+from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW, MAX_YEARLY_REVENUE, MIN_FACTOR
+from offers.rules.structure import MAX_BLOCKS
+from offers.rules.vocabulary import Labelled
+
+MAX_PROJECTS = 20
+MAX_DOLLARS = Decimal(10) ** 10
+
+
+class Method(Labelled):
+    ACR = "acr", "Cap from avoidable costs"
+    CPQR_ALONE = "cpqr_alone", "Cap from CPQR alone"
+    OPPORTUNITY_COST = "opportunity_cost", "Cap from opportunity cost"
+    FLOOR_ACR = "floor_acr", "MOPR floor from avoidable costs"
+    FLOOR_NEW_ENTRY = "floor_new_entry", "MOPR floor from the cost of new entry"
+
+    @property
+    def limit(self) -> str:
+        return "floor" if self in (Method.FLOOR_ACR, Method.FLOOR_NEW_ENTRY) else "cap"
+
+    @property
+    def uses_costs(self) -> bool:
+        return self in (Method.ACR, Method.FLOOR_ACR)
+
+    @property
+    def is_one_price(self) -> bool:
+        return self in (Method.OPPORTUNITY_COST, Method.FLOOR_NEW_ENTRY)
+
+
+@dataclass(frozen=True)
+class Item:
+    name: str
+    label: str
+    kind: Literal["number", "fraction", "percent", "year", "delivery_year", "choice", "flag", "text", "prose"]
+    unit: str = ""
+    minimum: Decimal | int = 0
+    maximum: Decimal | int = 1
+    places: int = 2
+    required: bool = True
+    choices: tuple[tuple[str, str], ...] = ()
+    only_for: str = ""  # The item counts only when the line's `basis` has this value.
+    help: str = ""
+
+    @property
+    def is_figure(self) -> bool:
+        return self.kind not in ("flag", "text", "prose")
+
+
+@dataclass(frozen=True)
+class Line:
+    key: str
+    label: str
+    items: tuple[Item, ...]
+
+
+def _note(label: str) -> Item:
+    return Item("note", label, "prose", required=False)
+
+
+def _daily(name: str, label: str, *, signed: bool = False, only_for: str = "", required: bool = True) -> Item:
+    least = -MAX_DAILY_PRICE if signed else 0
+    return Item(
+        name, label, "number", units.PER_DAY_UCAP, least, MAX_DAILY_PRICE, 2, required, only_for=only_for
+    )
+
+
+def _revenue(name: str, label: str, basis: str) -> Item:
+    limit = MAX_YEARLY_REVENUE
+    return Item(name, label, "number", units.PER_YEAR_ICAP, -limit, limit, only_for=basis)
+
+
+def _statement(name: str, label: str) -> Item:
+    return Item(name, label, "flag", required=False, only_for="insurance")
+
+
+_COST_ITEMS = (
+    Item("total", "Twelve-month total", "number", units.PER_YEAR, maximum=MAX_DOLLARS),
+    Item("avoidable", "Avoidable", "percent"),
+    Item("note", "What it covers", "text", required=False),
+)
+COSTS = tuple(
+    Line(key, f"{key.upper()}: {what}", _COST_ITEMS)
+    for key, what in {
+        "aoml": "operations and maintenance labor",
+        "aae": "administration",
+        "afae": "firm fuel supply",
+        "ame": "maintenance other than labor",
+        "ave": "variable items outside energy offers",
+        "atfi": "taxes, fees and insurance",
+        "acc": "carrying inventory",
+        "acle": "corporate functions tied to the unit",
+        "arpir": "refunding investment reimbursements",
+    }.items()
+)
+ESCALATION = Line(
+    "escalation",
+    "Escalation",
+    (
+        Item("data_year", "Year of the cost data", "year", minimum=2000, maximum=2099),
+        Item(
+            "rate",
+            "Yearly inflation",
+            "percent",
+            minimum=Decimal("-0.5"),
+            maximum=Decimal("0.5"),
+            help="Such as 2.59%.",
+        ),
+    ),
+)
+_PROJECT_ITEMS = (
+    Item("name", "Project", "text"),
+    Item("investment", "Investment", "number", units.DOLLARS, maximum=MAX_DOLLARS),
+    Item("first_year", "First delivery year", "delivery_year"),
+    Item("recovery_years", "Recovery period", "number", units.YEARS, 1, 30, 0),
+)
+PROJECTS = tuple(
+    Line(f"project_{n}", f"APIR project {n}", _PROJECT_ITEMS) for n in range(1, MAX_PROJECTS + 1)
+)
+REVENUE_YEARS = ("year_1", "year_2", "year_3")
+REVENUE = Line(
+    "revenue",
+    "Net E&AS revenue",
+    (
+        Item(
+            "basis",
+            "Net revenue to use",
+            "choice",
+            choices=(
+                ("monitor", "The monitor's figure"),
+                ("history", "The seller's three years"),
+                ("projected", "One projected figure"),
+            ),
+        ),
+        *(_revenue(name, f"Year {name[-1]} of 3", "history") for name in REVENUE_YEARS),
+        _revenue("projected", "Projected net revenue", "projected"),
+        _note("Why it differs from the monitor's, with any bilateral contracts"),
+    ),
+)
+FACTOR = Line(
+    "factor",
+    "Estimated UCAP factor",
+    (
+        Item(
+            "ucap_factor",
+            "Your estimate of the UCAP factor",
+            "fraction",
+            minimum=MIN_FACTOR,
+            help="Through 2024/2025, 1 − EFORd. It serves until the monitor enters its own.",
+        ),
+    ),
+)
+INSURANCE_STATEMENTS = (
+    _statement("names_unit", "The quote names the unit"),
+    _statement("names_year", "The quote names the delivery year"),
+    _statement("names_liability", "The quote names the liability covered"),
+    _statement("excludes_energy", "The quote certifies that it excludes energy market risk"),
+)
+CPQR = Line(
+    "cpqr",
+    "CPQR",
+    (
+        Item(
+            "basis",
+            "Basis of the CPQR",
+            "choice",
+            choices=(
+                ("none", "None claimed"),
+                ("simulation", "A simulation"),
+                ("insurance", "An insurance quote"),
+                ("formula", "A, B and H, with a premium"),
+            ),
+        ),
+        _daily("amount", "Simulated CPQR, with expected charges", signed=True, only_for="simulation"),
+        Item(
+            "premium",
+            "Yearly premium for the unit",
+            "number",
+            units.PER_YEAR,
+            0,
+            MAX_DOLLARS,
+            only_for="insurance",
+        ),
+        Item(
+            "liability",
+            "Liability covered",
+            "number",
+            units.DOLLARS,
+            0,
+            MAX_DOLLARS,
+            2,
+            False,
+            only_for="insurance",
+        ),
+        Item("why_liability", "Why that amount of liability", "prose", required=False, only_for="insurance"),
+        *INSURANCE_STATEMENTS,
+        Item(
+            "expected_performance",
+            "A: output per UCAP MW in emergencies",
+            "fraction",
+            maximum=10,
+            only_for="formula",
+        ),
+        Item("balancing_ratio", "B: balancing ratio", "fraction", only_for="formula"),
+        Item(
+            "expected_hours",
+            "H: assessed hours a year",
+            "number",
+            units.HOURS,
+            0,
+            8784,
+            4,
+            only_for="formula",
+        ),
+        Item(
+            "bonus_ratio",
+            "Bonus rate / charge rate",
+            "fraction",
+            required=False,
+            only_for="formula",
+            help="1 if blank.",
+        ),
+        _daily("risk_premium", "Risk premium", only_for="formula", required=False),
+        _note("Method and assumptions"),
+    ),
+)
+_BLOCK_ITEMS = (
+    Item("mw", "Size", "number", units.MW_ICAP, Decimal("0.1"), MAX_MW, 1),
+    _daily("added_cpqr", "Added CPQR"),
+)
+BLOCKS = tuple(Line(f"block_{n}", f"Block {n}", _BLOCK_ITEMS) for n in range(2, MAX_BLOCKS + 1))
+PRICE = Line("price", "Documented price", (_daily("amount", "Price"), _note("How the documents support it")))
+
+LINES = {line.key: line for line in (*COSTS, ESCALATION, *PROJECTS, REVENUE, FACTOR, CPQR, *BLOCKS, PRICE)}
+OFFICER = "officer"  # Not a line, but documents attach to it: a floor's sworn certification.

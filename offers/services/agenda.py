@@ -1,0 +1,90 @@
+"""What is outstanding against each deadline. The home pages and the reminder emails both read this."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Greatest
+
+from offers.models import Case, Extension, Request
+from offers.rules import CapBasis, Status, Technology
+from offers.rules.calendar import Deadline
+from offers.workflow import DETERMINED, STANDING_OFFER, UNDER_REVIEW, RequestState
+
+
+class Due(NamedTuple):
+    label: str
+    deadline: Deadline
+    day: date
+    auction_id: int
+    seller_id: int | None
+    cases: int
+
+
+def _with_request(**conditions: object) -> Q:
+    return Q(Exists(Request.objects.filter(case=OuterRef("pk"), **conditions)))
+
+
+def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
+    capped = Q(status=Status.EXISTING) & ~Q(technology=Technology.DEMAND_RESPONSE)
+    uncapped = capped & Q(election=CapBasis.NONE) & ~_with_request(limit="cap", revision__isnull=False)
+    return [
+        ("Record MOPR certifications", Deadline.CERTIFICATION, Q(certified_at=None)),
+        (
+            "Elect a cap or submit a request",
+            Deadline.REQUEST,
+            uncapped | _with_request(state=RequestState.DRAFT),
+        ),
+        (
+            "Answer the monitor's questions",
+            Deadline.DETERMINATION,
+            _with_request(state=RequestState.INFORMATION_REQUESTED),
+        ),
+        ("Agree or disagree with a cap", Deadline.RESPONSE, _with_request(limit="cap", state__in=DETERMINED)),
+        ("Commit to a floor", Deadline.FLOOR_COMMITMENT, _with_request(limit="floor", state__in=DETERMINED)),
+        ("Submit offers", Deadline.OFFER, ~Q(offer__state__in=STANDING_OFFER)),
+    ]
+
+
+def with_due_date(cases: QuerySet[Case], deadline: Deadline) -> QuerySet[Case]:
+    extensions = Extension.objects.filter(case=OuterRef("pk"), deadline=deadline).order_by("-until")
+    posted = F(f"auction__{deadline.value}")
+    return cases.annotate(day=Greatest(posted, Coalesce(Subquery(extensions.values("until")[:1]), posted)))
+
+
+def _count(cases: QuerySet[Case], label: str, deadline: Deadline, *by: str) -> Iterator[Due]:
+    for row in cases.values("auction", "day", *by).annotate(cases=Count("pk")).order_by("day"):
+        yield Due(label, deadline, row["day"], row["auction"], row.get("seller"), row["cases"])
+
+
+def for_sellers(cases: QuerySet[Case]) -> list[Due]:
+    found: list[Due] = []
+    cases = cases.filter(resource__is_retired=False)
+    for label, deadline, outstanding in _sellers_tasks():
+        dated = with_due_date(cases.filter(outstanding), deadline)
+        if deadline is Deadline.DETERMINATION:  # A question has a date of its own.
+            asked = Request.objects.filter(case=OuterRef("pk"), state=RequestState.INFORMATION_REQUESTED)
+            dated = cases.filter(outstanding).annotate(
+                day=Subquery(asked.order_by("answer_by").values("answer_by")[:1])
+            )
+        found += _count(dated, label, deadline, "seller")
+    return sorted(found, key=lambda due: due.day)
+
+
+def for_the_monitor(cases: QuerySet[Case]) -> list[Due]:
+    tasks = [
+        ("Determine requests", Deadline.DETERMINATION, UNDER_REVIEW),
+        ("Record PJM's decisions", Deadline.PJM, (RequestState.AGREED, RequestState.DISAGREED)),
+    ]
+    return [
+        due
+        for label, deadline, states in tasks
+        for due in _count(
+            with_due_date(
+                cases.filter(pk__in=Request.objects.filter(state__in=states).values("case")), deadline
+            ),
+            label,
+            deadline,
+        )
+    ]

@@ -1,0 +1,173 @@
+"""The seller's side: starting a request, filling it in, submitting it, and withdrawing it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+from django.db import transaction
+
+from msoc_review.accounts.access import require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core.errors import Refusal
+from offers.models import Case, Request, RequestRevision
+from offers.rules.calendar import Deadline
+from offers.rules.requests import lines
+from offers.rules.requests.checks import Background, run_checks
+from offers.rules.requests.claims import Claim, Values
+from offers.rules.requests.lines import Method
+from offers.services import cases, conversation
+from offers.services.requests import moves, valuing
+from offers.workflow import RequestState
+
+_SUBMISSIONS: dict[str, str] = {RequestState.DRAFT: "submit", RequestState.INFORMATION_REQUESTED: "resubmit"}
+
+
+@dataclass(frozen=True)
+class Certification:
+    officer: str
+    title: str
+    statements: list[str]
+
+
+def statements_for(claim: Claim) -> dict[str, str]:
+    statements = {"accurate": "The information in this request is true, accurate and complete."}
+    if claim.method.uses_costs:
+        statements["no_energy_costs"] = (
+            "No cost claimed here, such as major maintenance, can be included in the unit's "
+            "cost-based energy offers."
+        )
+    if claim.cpqr_basis != "none" or claim.among(lines.BLOCKS):
+        statements["no_energy_risk"] = "The CPQR claimed here includes no energy market risk."
+    return statements
+
+
+def previous_request(case: Case, limit: str) -> Request | None:
+    """The resource's latest filing for an earlier delivery year."""
+    earlier = Request.objects.in_full().filter(
+        case__resource=case.resource_id, limit=limit, case__auction__start_year__lt=case.auction.start_year
+    )
+    return earlier.exclude(revision=None).order_by("case__auction__start_year", "pk").last()
+
+
+def _carried_over(claim: Claim, case: Case) -> dict[str, Values]:
+    """Revenues, factors, simulations and quotes belong to their own year, and stay behind."""
+    stale = {lines.REVENUE.key, lines.FACTOR.key}
+    stale |= set() if claim.cpqr_basis == "formula" else {lines.CPQR.key}
+    stale |= set() if valuing.has_block_caps(case) else {line.key for line in lines.BLOCKS}
+    return {key: values for key, values in claim.lines.items() if key not in stale}
+
+
+@transaction.atomic
+def start(*, case: Case, method: Method, copy: bool = False, by: User) -> Request:
+    require(by, Role.SELLER, seller_id=case.seller_id)
+    case = cases.locked(case)
+    cases.require_in_time(case, Deadline.REQUEST, "start a request")
+    if method not in valuing.methods_for(case):
+        raise Refusal(f"“{method.label}” is not open to this resource in this auction.")
+    if case.live_request(method.limit):
+        raise Refusal(f"This resource has a {method.limit} request already. Withdraw it to start another.")
+    previous = previous_request(case, method.limit) if copy else None
+    if copy and not (previous and previous.method == method):
+        raise Refusal("There is no earlier request of this kind to copy.")
+    draft = _carried_over(previous.filed_claim, case) if previous else {}
+    request = Request.objects.create(case=case, limit=method.limit, method=method.value, draft=draft)
+    origin = f", as a copy of the one for {previous.case.auction}" if previous else ""
+    cases.log(
+        case,
+        by,
+        "request.start",
+        f"Started a draft {method.limit} request{origin}.",
+        request=request.reference,
+    )
+    return request
+
+
+@transaction.atomic
+def save_lines(*, request: Request, values: Mapping[str, Values], version: int, by: User) -> Request:
+    request = moves.begin(request, "edit", by)
+    draft = request.working_claim.with_lines(values).lines
+    if draft != request.draft:
+        cases.require_version(version, request.edit_version, "The request")
+        request.draft = draft
+        request.edit_version += 1
+        request.save()
+        summary = f"Saved a draft of the {request.limit} request."
+        cases.log(request.case, by, "request.edit", summary, request=request.reference)
+    return request
+
+
+def submission_move(request: Request) -> str:
+    return _SUBMISSIONS.get(request.state, "revise")
+
+
+@transaction.atomic
+def submit(
+    *, request: Request, certification: Certification, note: str = "", version: int, by: User
+) -> Request:
+    """Freeze a revision. `version` is the draft that the officer certified."""
+    request = moves.locked(request)
+    name, case, claim = submission_move(request), request.case, request.working_claim
+    moves.check(request, name, by)
+    documents = list(request.documents.values("reference", "filename", "sha256", "lines"))
+    if request.revision and (request.draft, documents) == (
+        request.revision.lines,
+        request.revision.documents,
+    ):
+        raise Refusal(f"Nothing has changed since revision {request.revision.number}, which is submitted.")
+    cases.require_version(version, request.edit_version, "The request")
+    if lacking := [
+        need.text for need in valuing.needs(request, claim) if need.blocks_submission and not need.is_met
+    ]:
+        raise Refusal(f"The request still needs: {'; '.join(lacking)}.")
+    if not (certification.officer and set(statements_for(claim).values()) <= set(certification.statements)):
+        raise Refusal("An officer must make every certification.")
+
+    previous = previous_request(case, request.limit)
+    background = Background(
+        valuing.documented(request), case.resource.in_service_year, previous.filed_claim if previous else None
+    )
+    request.revision = RequestRevision.objects.create(
+        request=request,
+        number=request.revision.number + 1 if request.revision else 1,
+        lines=request.draft,
+        valuation=valuing.valuation(case, claim),
+        documents=documents,
+        certification=asdict(certification),
+        flags=[flag._asdict() for flag in run_checks(claim, valuing.terms_of(case), background)],
+        submitted_by=by,
+    )
+    request.documents.update(is_on_record=True)
+    request.stake = valuing.stake(case, claim, request.requested)
+    request.changes = _still_applying(request)
+    request.answer_by = None
+    if note:
+        conversation.add(
+            case, by, note, heading=f"With revision {request.revision.number} of the {request.limit} request"
+        )
+    summary = (
+        f"Submitted revision {request.revision.number} of the {request.limit} request, certified by "
+        f"{certification.officer}."
+    )
+    return moves.finish(request, name, by, summary)
+
+
+def _still_applying(request: Request) -> dict[str, object]:
+    """A reviewer's change to a line that the seller has since revised no longer means what it did."""
+    filed: list[dict[str, Values]] = [{}, *request.revisions.values_list("lines", flat=True)]
+    before, now = filed[-2:]
+    return {key: change for key, change in request.changes.items() if before.get(key) == now.get(key)}
+
+
+@transaction.atomic
+def answer(*, request: Request, text: str, by: User) -> Request:
+    """Answer a request for information without changing any figure."""
+    request = moves.begin(request, "answer", by)
+    moves.need_words(text, "your answer")
+    conversation.add(request.case, by, text, heading=f"Answer on the {request.limit} request")
+    request.answer_by = None
+    return moves.finish(request, "answer", by, "Answered the request for information.")
+
+
+@transaction.atomic
+def withdraw(*, request: Request, by: User) -> Request:
+    request = moves.begin(request, "withdraw", by)
+    return moves.finish(request, "withdraw", by, f"Withdrew the {request.limit} request.")

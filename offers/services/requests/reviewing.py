@@ -1,0 +1,151 @@
+"""The monitor's side: questions, changes to lines, and the determination.
+
+A move that issues a letter has a `…_letter` twin, which makes the same checks and returns the preview.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import transaction
+from django.utils import timezone
+
+from msoc_review.accounts.models import User
+from msoc_review.core.errors import Refusal
+from msoc_review.core.templatetags.ui import day
+from offers.letters import request_letters
+from offers.letters.content import Content
+from offers.models import Determination, Request
+from offers.rules.calendar import Deadline
+from offers.rules.records import Record
+from offers.rules.requests.changes import Change, changed_claim
+from offers.rules.requests.checks import proposes_other_revenue
+from offers.rules.requests.lines import REVENUE
+from offers.services import cases, conversation, letters, monitor
+from offers.services.requests import moves, valuing
+from offers.workflow import REQUEST_MOVES
+
+
+@dataclass(frozen=True)
+class Finding:
+    reasons: str = ""
+    accepts_revenue: bool = False
+
+
+@transaction.atomic
+def start_review(*, request: Request, by: User) -> Request:
+    request = moves.begin(request, "start_review", by)
+    if request.case.assignee_id is None:
+        monitor.assign(cases=[request.case], assignee=by, by=by)
+    return moves.finish(request, "start_review", by, f"Began reviewing the {request.limit} request.")
+
+
+def ask_letter(*, request: Request, question: str, answer_by: date, version: int, by: User) -> Content:
+    moves.check(request, "ask", by, version)
+    moves.need_words(question, "what you need to know")
+    latest = request.case.due(Deadline.DETERMINATION)
+    if not timezone.localdate() <= answer_by <= latest:
+        raise Refusal(
+            f"Choose a day from today to {day(latest)}. A request for information extends no deadline."
+        )
+    return request_letters.information_request(request, question, answer_by, by)
+
+
+@transaction.atomic
+def ask(*, request: Request, question: str, answer_by: date, version: int, by: User) -> Request:
+    request = moves.locked(request)
+    content = ask_letter(request=request, question=question, answer_by=answer_by, version=version, by=by)
+    letter = letters.issue(request.case, content, by)
+    conversation.add(request.case, by, question, heading=f"Request for information, due {day(answer_by)}")
+    request.answer_by = answer_by
+    return moves.finish(
+        request, "ask", by, f"Asked for information by {day(answer_by)}.", letter=letter.reference
+    )
+
+
+@transaction.atomic
+def resume(*, request: Request, by: User) -> Request:
+    request = moves.begin(request, "resume", by)
+    request.answer_by = None
+    return moves.finish(request, "resume", by, "Resumed the review without waiting for an answer.")
+
+
+@transaction.atomic
+def save_changes(*, request: Request, changes: Mapping[str, Change], version: int, by: User) -> Request:
+    """Work in progress. The seller sees none of it until a determination is issued."""
+    request = moves.begin(request, "change_lines", by)
+    record = {key: change._asdict() for key, change in changes.items()}
+    if record == request.changes:
+        return request
+    cases.require_version(version, request.review_version, "The request")
+    if not all(change.reason.strip() for change in changes.values()):
+        raise Refusal("Each change needs a reason.")
+    if changed_claim(request.filed_claim, changes).later_mw() >= request.case.icap_mw:
+        raise Refusal("The later blocks must leave some MW for the first.")
+    request.changes = record
+    request.review_version += 1
+    request.save()
+    summary = f"Saved {len(record)} proposed change(s) to the {request.limit} request."
+    cases.log(request.case, by, "request.change_lines", summary, internal=True, request=request.reference)
+    return request
+
+
+def keeps_sellers_revenue(request: Request) -> bool:
+    unchanged = REVENUE.key not in request.changes
+    return unchanged and proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
+
+
+def determination_move(request: Request) -> str:
+    return "dispute" if request.changes else "approve"
+
+
+def _determined(request: Request, finding: Finding, version: int, by: User) -> tuple[Record, Content]:
+    case, name = request.case, determination_move(request)
+    moves.check(request, name, by, version)
+    if case.is_late_for(request.response_deadline):
+        raise Refusal(
+            f"The seller's time to respond has passed. Extend “{request.response_deadline.label}” first."
+        )
+    comparison = valuing.comparison(request, request.changes)
+    if missing := comparison["monitors"]["missing"]:
+        raise Refusal(f"The {request.limit} cannot be worked out without: {'; '.join(missing)}.")
+    if comparison["monitors"]["uses_estimate"]:
+        raise Refusal("The UCAP factor is still the seller's estimate. Enter the monitor's own on the case.")
+    if keeps_sellers_revenue(request) and not finding.accepts_revenue:
+        raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
+    if request.determination and not finding.reasons.strip():
+        raise Refusal("Say why the earlier determination is being corrected.")
+    return comparison, request_letters.determination(
+        request, name == "approve", comparison, finding.reasons, by
+    )
+
+
+def determination_letter(*, request: Request, finding: Finding, version: int, by: User) -> Content:
+    return _determined(request, finding, version, by)[1]
+
+
+@transaction.atomic
+def determine(*, request: Request, finding: Finding, version: int, by: User) -> Request:
+    """With no change to any line this approves the request; with any, it disputes it."""
+    request = moves.locked(request)
+    comparison, content = _determined(request, finding, version, by)
+    name = determination_move(request)
+    assert request.revision
+    request.determination = Determination.objects.create(
+        revision=request.revision,
+        outcome=str(REQUEST_MOVES[name].target),
+        changes=request.changes,
+        comparison=comparison,
+        reasons=finding.reasons,
+        decided_by=by,
+    )
+    # After a correction the seller answers afresh.
+    request.commitment, request.disagreed, request.referred_to_ferc, request.answer_by = (
+        None,
+        False,
+        None,
+        None,
+    )
+    letter = letters.issue(request.case, content, by)
+    summary = f"{request.determination} revision {request.revision.number} of the {request.limit} request."
+    return moves.finish(request, name, by, summary, letter=letter.reference)

@@ -1,0 +1,1 @@
+"""The pages of a request for a unit-specific cap or floor."""

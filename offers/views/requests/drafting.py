@@ -1,0 +1,192 @@
+"""The seller's guided form. Every step saves the draft."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.forms import problems_of, refusals_on
+from msoc_review.core.pages import posted
+from offers.forms.lines import LinesForm
+from offers.forms.requests import LineDocumentForm, StartForm, SubmitForm
+from offers.models import Request
+from offers.rules.requests import lines
+from offers.rules.requests.apir import crf, recovery_for_age
+from offers.rules.requests.claims import Claim
+from offers.rules.requests.lines import Line, Method
+from offers.rules.requests.valuation import project_of
+from offers.services import documents, parameters
+from offers.services.requests import drafting, moves, valuing
+from offers.views.lookups import case_or_404, request_or_404
+
+
+class Step(NamedTuple):
+    title: str
+    lines: Sequence[Line] = ()
+
+
+def steps_of(filing: Request) -> dict[str, Step]:
+    method, case = Method(filing.method), filing.case
+    factor = [] if valuing.terms_of(case).resource.knows_factor else [lines.FACTOR]
+    steps = {"price": Step("Price", [lines.PRICE])} if method.is_one_price else {}
+    if method.uses_costs:
+        steps["costs"] = Step("Costs", [*lines.COSTS, lines.ESCALATION])
+        steps["projects"] = Step("Projects", lines.PROJECTS)
+        steps["revenue"] = Step("Revenue", [lines.REVENUE, *factor])
+    if not method.is_one_price:
+        steps["cpqr"] = Step("CPQR", [lines.CPQR, *([] if method.uses_costs else factor)])
+    if method in (Method.ACR, Method.CPQR_ALONE) and valuing.has_block_caps(case):
+        steps["blocks"] = Step("Blocks", lines.BLOCKS)
+    return steps | {"documents": Step("Documents"), "submit": Step("Certify and submit")}
+
+
+def _project_crfs(filing: Request, claim: Claim) -> dict[str, str]:
+    found = dict.fromkeys((line.key for line in lines.PROJECTS), "")
+    for line in claim.among(lines.PROJECTS):
+        project = project_of(claim, line)
+        factor = crf(parameters.current(), project.first_year, project.recovery_years).value
+        found[line.key] = "not on file" if factor is None else f"{factor:.6f}"
+        if not project.recovers_in(filing.case.auction.delivery_year):
+            found[line.key] = "not recovering"
+    return found
+
+
+def _sidebar(filing: Request, claim: Claim) -> dict[str, Any]:
+    return {
+        "filing": filing,
+        "case": filing.case,
+        "valuation": valuing.valuation(filing.case, claim),
+        "default": valuing.default_limit(filing.case, claim),
+        "needs": valuing.needs(filing, claim),
+        "crfs": _project_crfs(filing, claim),
+    }
+
+
+@for_roles(Role.SELLER)
+def start(request: UserRequest, reference: str) -> HttpResponse:
+    case = case_or_404(request, reference)
+    form = StartForm(posted(request), case=case)
+    if form.is_valid():
+        with refusals_on(form):
+            method, copy = form.chosen()
+            filing = drafting.start(case=case, method=method, copy=copy, by=request.user)
+            if copy:
+                messages.info(
+                    request, "Copied. Revenues, simulations, quotes and documents are not carried over."
+                )
+            return redirect("request_edit", filing.reference)
+    return render(request, "requests/start.html", {"case": case, "form": form})
+
+
+def _lines_form(request: UserRequest, filing: Request, step: str) -> LinesForm:
+    shown = steps_of(filing).get(step, Step("")).lines
+    if not shown:
+        raise Http404
+    return LinesForm(
+        posted(request), request=filing, claim=filing.working_claim, shown=shown, version=filing.edit_version
+    )
+
+
+@for_roles(Role.SELLER)
+def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
+    filing = request_or_404(request, reference)
+    steps = steps_of(filing)
+    if not step:
+        return redirect("request_step", reference, next(iter(steps)))
+    if request.method != "POST" and (refusal := moves.refusals(filing, request.user)["edit"]):
+        messages.error(request, refusal)
+        return redirect(filing)
+    handle = {"documents": _documents, "submit": _submit}.get(step, _lines)
+    outcome = handle(request, filing, step)
+    if isinstance(outcome, HttpResponse):
+        return outcome
+    case = filing.case
+    age = (
+        None
+        if case.resource.in_service_year is None
+        else case.auction.start_year - case.resource.in_service_year
+    )
+    context = {
+        "form": outcome,
+        "step": step,
+        "steps": steps,
+        "documents": filing.documents.all(),
+        "usual_recovery": None
+        if age is None
+        else recovery_for_age(parameters.current(), case.auction.delivery_year, age),
+        "closed": moves.refusals(filing, request.user)[drafting.submission_move(filing)],
+        **_sidebar(filing, filing.working_claim),
+    }
+    return render(request, f"requests/steps/{step}.html", context)
+
+
+def _lines(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
+    form = _lines_form(request, filing, step)
+    if form.is_valid():
+        with refusals_on(form):
+            drafting.save_lines(
+                request=filing, values=form.values, version=form.cleaned_data["version"], by=request.user
+            )
+            order = list(steps_of(filing))
+            wanted = request.POST.get("go")
+            return redirect(
+                "request_step", filing.reference, wanted if wanted in order else order[order.index(step) + 1]
+            )
+    return form
+
+
+def _documents(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
+    form = LineDocumentForm(
+        *([request.POST, request.FILES] if request.method == "POST" else []), request=filing
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            document = documents.attach(
+                case=filing.case,
+                upload=given["file"],
+                description=given["description"],
+                request=filing,
+                lines=given["supports"],
+                by=request.user,
+            )
+            messages.success(request, f"Attached {document.filename}.")
+            return redirect("request_step", filing.reference, step)
+    return form
+
+
+def _submit(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
+    form = SubmitForm(posted(request), request=filing)
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            filed = drafting.submit(
+                request=filing,
+                certification=form.certification(),
+                note=given["note"],
+                version=given["version"],
+                by=request.user,
+            )
+            messages.success(request, f"{filed.revision} is submitted.")
+            return redirect(filing)
+    return form
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def preview(request: UserRequest, reference: str, step: str) -> HttpResponse:
+    filing = request_or_404(request, reference)
+    form = _lines_form(request, filing, step)
+    problems = list(problems_of(form).values())
+    context = {
+        "problems": problems,
+        "step": step,
+        **_sidebar(filing, filing.working_claim.with_lines(form.values)),
+    }
+    return render(request, "requests/parts/sidebar_live.html", context)

@@ -1,0 +1,112 @@
+"""Where a request stands, and its revisions."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from msoc_review.accounts import audit
+from msoc_review.accounts.access import UserRequest
+from offers.forms.requests import MessageForm
+from offers.models import Document, Message, Request, RequestRevision
+from offers.rules.requests import lines
+from offers.rules.requests.changes import differences
+from offers.rules.requests.claims import Claim, shown, summary, title
+from offers.rules.requests.lines import Method
+from offers.services import governing
+from offers.services.requests import drafting, moves, valuing
+from offers.views.case import letters_of
+from offers.views.lookups import request_or_404
+from offers.workflow import STAGES
+
+
+def claim_rows(filing: Request, claim: Claim, documents: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    years = filing.case.auction.revenue_years
+    wanted = claim.needing_documents()
+    return [
+        {
+            "title": title(line, claim.lines[line.key]),
+            "figures": summary(line, claim.lines[line.key], years),
+            "notes": [
+                item.label if item.kind == "flag" else shown(item, text)
+                for item in line.items
+                if not item.is_figure and item.name != "name" and (text := claim.text(line, item.name))
+            ],
+            "documents": [document for document in documents if line.key in document["lines"]],
+            "wants_document": line in wanted,
+        }
+        for line in claim.among(lines.LINES.values())
+    ]
+
+
+def _progress(filing: Request) -> list[tuple[str, str]]:
+    """Each stage, and whether it is done, current or to come. Empty once the request has left the road."""
+    at = next((index for index, (_, states) in enumerate(STAGES) if filing.state in states), None)
+    if at is None:
+        return []
+    marks = ["done"] * at + ["current"] + ["later"] * len(STAGES)
+    return [(name, mark) for (name, _), mark in zip(STAGES, marks, strict=False)]
+
+
+def request_page(request: UserRequest, reference: str) -> HttpResponse:
+    filing, user = request_or_404(request, reference), request.user
+    case = filing.case
+    claim = filing.filed_claim if filing.revision else filing.working_claim
+    documents = list(
+        Document.objects.visible_to(user).filter(request=filing).values("reference", "filename", "lines")
+    )
+    refusals = moves.refusals(filing, user)
+    issued = filing.determination.changes if filing.determination else {}
+    context = {
+        "filing": filing,
+        "can": {name: not refusal for name, refusal in refusals.items()},
+        "late": refusals["approve"] if not refusals["change_lines"] else "",
+        "can_submit": not refusals[drafting.submission_move(filing)],
+        "progress": _progress(filing),
+        "valuation": filing.revision.valuation if filing.revision else valuing.valuation(case, claim),
+        "default": valuing.default_limit(case, claim),
+        "governing": governing.governing(filing),
+        "rows": claim_rows(filing, claim, documents),
+        "other_documents": [each for each in documents if not set(each["lines"]) & claim.lines.keys()],
+        "proposed": valuing.comparison(filing, filing.changes)
+        if user.is_monitor and filing.changes != issued
+        else None,
+        "is_outdated": not refusals["change_lines"] and valuing.is_outdated(filing),
+        "revisions": filing.revisions.select_related("submitted_by"),
+        "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
+        "message_form": MessageForm(),
+        "history": audit.events_for(user).filter(subject=case.reference, data__request=filing.reference),
+        **letters_of(request, case),
+    }
+    return render(request, "requests/request.html", context)
+
+
+def _revision_or_404(filing: Request, number: int) -> RequestRevision:
+    return get_object_or_404(filing.revisions, number=number)
+
+
+def revision_page(request: UserRequest, reference: str, number: int) -> HttpResponse:
+    filing = request_or_404(request, reference)
+    revision = _revision_or_404(filing, number)
+    claim = Claim(Method(filing.method), revision.lines)
+    wanted = request.GET.get("against", "")
+    others = list(filing.revisions.exclude(number=number))
+    other = next((each for each in others if str(each.number) == (wanted or str(number - 1))), None)
+    context: dict[str, Any] = {
+        "filing": filing,
+        "case": filing.case,
+        "revision": revision,
+        "valuation": revision.valuation,
+        "rows": claim_rows(filing, claim, revision.documents),
+        "others": others,
+        "other": other,
+    }
+    if other:
+        before, years = Claim(claim.method, other.lines), filing.case.auction.revenue_years
+        context["differences"] = list(differences(before, claim, years))
+        context["documents_changed"] = [
+            [each["filename"] for each in one.documents if each not in another.documents]
+            for one, another in ((other, revision), (revision, other))
+        ]
+    return render(request, "requests/revision.html", context)

@@ -1,0 +1,36 @@
+"""The monitor's list of requests."""
+
+import django_filters as filters
+from django.db.models import F, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.core.pages import paginate
+from offers.models import Request
+from offers.rules.requests.lines import Method
+from offers.views.queue import CaseFilter
+from offers.workflow import OPEN_REQUEST, RequestState
+
+_GROUPS = {"open": [*OPEN_REQUEST, RequestState.AGREED], "all": list(RequestState)}
+
+
+class RequestFilter(CaseFilter):
+    state = filters.ChoiceFilter(
+        label="Status",
+        choices=[("open", "Open"), ("all", "Everything"), *RequestState.choices[1:]],
+        method="in_state",
+        empty_label=None,
+    )
+    method = filters.ChoiceFilter(label="Kind", choices=Method.choices(), empty_label="All")
+
+    def in_state(self, requests: QuerySet[Request], name: str, key: str) -> QuerySet[Request]:
+        return requests.filter(state__in=_GROUPS.get(key, [key]))
+
+
+@for_roles(*MONITOR)
+def request_queue(request: UserRequest) -> HttpResponse:
+    chosen = RequestFilter.of(request, Request.objects.visible_to(request.user).in_full(), state="open")
+    found = chosen.found().select_related("case__resource", "case__seller", "case__auction", "case__assignee")
+    ranked = found.prefetch_related("case__extensions").order_by(F("stake").desc(nulls_last=True), "pk")
+    return render(request, "requests/queue.html", {"filter": chosen.form, "page": paginate(request, ranked)})
