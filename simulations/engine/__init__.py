@@ -1,0 +1,49 @@
+"""The CPQR simulation, in NumPy alone. docs/cpqr.md has the formulas."""
+
+from .checks import BadInput
+from .inputs import EXTREMES, METHODS, Profile, Range, Settings, Storm, StormHour
+from .limits import (
+    DEFAULT_YEARS,
+    MAX_DRAWS,
+    MAX_OUTCOMES,
+    MAX_OUTPUTS,
+    MAX_RANGES,
+    MAX_REPEATS,
+    MAX_SEED,
+    MAX_STORM_HOURS,
+    MAX_STORMS,
+    MAX_TRIALS,
+    MAX_YEARS,
+)
+from .result import PERCENTILES, Result
+from .run import ENGINE_VERSION, check_run, compare, simulate
+from .storm import replay
+
+__all__ = [
+    "DEFAULT_YEARS",
+    "ENGINE_VERSION",
+    "EXTREMES",
+    "MAX_DRAWS",
+    "MAX_OUTCOMES",
+    "MAX_OUTPUTS",
+    "MAX_RANGES",
+    "MAX_REPEATS",
+    "MAX_SEED",
+    "MAX_STORMS",
+    "MAX_STORM_HOURS",
+    "MAX_TRIALS",
+    "MAX_YEARS",
+    "METHODS",
+    "PERCENTILES",
+    "BadInput",
+    "Profile",
+    "Range",
+    "Result",
+    "Settings",
+    "Storm",
+    "StormHour",
+    "check_run",
+    "compare",
+    "replay",
+    "simulate",
+]

@@ -1,0 +1,79 @@
+"""Standard errors for outcomes that share years (rows) and repeats (columns).
+
+Years are independent of each other, and so are repeats. The variance of an average over the grid is
+therefore that of its row means over the number of rows, plus the same for its columns.
+"""
+
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from .ranks import quantiles
+from .sampling import Floats, blocks
+
+# Equally likely values of a standard normal, rounded so that no platform's last bit shows.
+_NORMAL = np.array([round(NormalDist().inv_cdf((index + 0.5) / 400), 6) for index in range(400)])
+
+
+class Average(NamedTuple):
+    """The mean of some function of the outcomes, by year and by repeat."""
+
+    rows: Floats
+    columns: Floats
+
+    @property
+    def value(self) -> float:
+        return float(self.rows.mean())
+
+    @property
+    def error(self) -> float:
+        return math.sqrt(self.covariance(self))
+
+    def covariance(self, other: "Average") -> float:
+        return sum(
+            float(((a - a.mean()) * (b - b.mean())).sum()) / (len(a) * (len(a) - 1))
+            for a, b in zip(self, other, strict=True)
+            if len(a) > 1
+        )
+
+    def correlation(self, other: "Average") -> float:
+        scale = self.error * other.error
+        return self.covariance(other) / scale if scale else 0.0
+
+
+def average(outcomes: Floats, function: Callable[[Floats], Floats]) -> Average:
+    years, repeats = outcomes.shape
+    rows, columns = np.empty(years), np.zeros(repeats)
+    for block in blocks(years, repeats):
+        values = function(outcomes[block])
+        rows[block] = values.sum(axis=1)
+        columns += values.sum(axis=0)
+    return Average(rows / repeats, columns / years)
+
+
+def percentile_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[float, Average]:
+    """The percentile's standard error, and the average that moves with it: the share of outcomes above.
+
+    The error of that share is carried through the outcomes' own quantiles. Unlike a density estimate, this
+    holds up where outcomes are tied or have gaps.
+    """
+    threshold = ordered[int(level * (len(ordered) - 1))]
+    passes = np.greater if threshold < ordered[-1] else np.greater_equal
+    above = average(outcomes, lambda values: passes(values, threshold).astype(values.dtype))
+    share = above.value
+    if not 0 < share < 1:
+        return 0.0, above
+    # With ties the share above is not 1 − level, so its error is rescaled to that level.
+    level_error = above.error * math.sqrt(level * (1 - level) / (share * (1 - share)))
+    plausible = quantiles(ordered, level + level_error * _NORMAL)
+    return float((plausible - plausible[0]).std()), above
+
+
+def tail_mean_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[float, Average]:
+    """The tail mean's standard error, and the average that moves with it: the excess over the percentile."""
+    threshold = ordered[int(level * (len(ordered) - 1))]
+    excess = average(outcomes, lambda values: np.maximum(values - threshold, 0))
+    return excess.error / (1 - level), excess

@@ -1,0 +1,61 @@
+"""The IMM's method: every year of weather against every repeat of averaged trials."""
+
+import math
+
+import numpy as np
+
+from .inputs import Profile, Settings
+from .limits import HOURS_PER_YEAR
+from .sampling import Floats, Progress, Sample, assess, assessed_ranges, blocks, part, with_remainder
+
+# A double holds 53 bits. A year's hours take 14, and the difference of charge and bonus one more.
+_RATE_BITS = 53 - HOURS_PER_YEAR.bit_length() - 1
+
+
+def expected_draws(profile: Profile, settings: Settings) -> float:
+    assessed = sum(row.pah_probability for row, _ in assessed_ranges(profile) if row.outputs)
+    return assessed * settings.repeats * settings.trials
+
+
+def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progress: Progress) -> Sample:
+    ranges = assessed_ranges(profile)
+    charges, bonuses = rates = np.zeros((2, len(ranges), settings.repeats))
+    for index, (row, _) in enumerate(ranges):
+        step = part(progress, 0.5 * index / len(ranges), 0.5 * (index + 1) / len(ranges))
+        assessed = rng.binomial(settings.trials, row.pah_probability, settings.repeats)
+        rates[:, index] = assess(rng, row, assessed, settings, step)
+    rates *= settings.per_day_after_tax / settings.trials
+    round_for_exact_sums(rates)
+    net = charges - bonuses
+    worst_charges = charges.max(axis=1)
+    cap = math.inf if settings.stop_loss is None else settings.stop_loss * settings.per_day_after_tax
+
+    # Single precision halves the time to sort, and its seven digits are far finer than the sampling error.
+    outcomes = np.empty((settings.year_count, settings.repeats), np.float32)
+    shares = with_remainder([share for _, share in ranges])
+    capped = 0
+    width = max(settings.repeats, len(shares))
+    for block in blocks(len(outcomes), width, part(progress, 0.5, 1)):
+        hours = rng.multinomial(HOURS_PER_YEAR, shares, block.stop - block.start)[:, :-1].astype(float)
+        if (hours @ worst_charges).max() <= cap:
+            outcomes[block] = hours @ net
+        else:
+            gross = hours @ charges
+            capped += int(np.count_nonzero(gross > cap))
+            np.minimum(gross, cap, out=gross)
+            gross -= hours @ bonuses
+            outcomes[block] = gross
+    return Sample(outcomes, capped)
+
+
+def round_for_exact_sums(rates: Floats) -> None:
+    """Round in place to about 11 digits, as whole multiples of one power of two.
+
+    A year's whole hours times such rates add up with no rounding at all. A matrix product then has the same
+    bits in any order of addition, and so on any BLAS and any number of threads.
+    """
+    _, exponent = math.frexp(float(np.abs(rates).max(initial=0)))
+    unit = math.ldexp(1.0, max(exponent - _RATE_BITS, -1000))
+    rates /= unit
+    np.rint(rates, out=rates)
+    rates *= unit
