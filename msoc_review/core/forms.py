@@ -50,7 +50,8 @@ class NumberField(forms.Field):
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, Decimal):
-            return typed(value, 2 if self.unit.startswith("$/MW-day") else 0)
+            text = typed(value, 2 if self.unit.startswith("$/MW-day") else 0)
+            return f"{Decimal(text):,f}" if self.unit.startswith("$") else text
         return value
 
     def to_python(self, value: Any) -> Decimal | None:

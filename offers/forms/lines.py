@@ -49,7 +49,7 @@ def _to_form(item: Item, written: str) -> Any:
 def _to_text(item: Item, value: Any) -> str:
     if value is None or value is False:
         return ""
-    if item.kind == "delivery_year":
+    if item.kind == "delivery_year" and isinstance(value, int):
         return str(DeliveryYear(value))
     return "yes" if value is True else typed(value) if isinstance(value, Decimal) else str(value)
 
@@ -169,7 +169,7 @@ class ChangesForm(LinesForm):
             if self.cleaned_data[f"{key}-strike"] or not figures:
                 self.changes[key] = Change(None, reason)
             elif figures != claimed:
-                names = {item.name for item in line.items if item.is_figure or item.only_for}
+                names = {lines.RUN, *(item.name for item in line.items if item.is_figure or item.only_for)}
                 self.changes[key] = Change(
                     {**{k: v for k, v in filed.items() if k not in names}, **figures}, reason
                 )

@@ -66,7 +66,10 @@ UNKNOWN = Term(None, "?")
 
 
 def as_term(operand: Operand) -> Term:
-    return operand if isinstance(operand, Term) else Term(Decimal(operand), f"{Decimal(operand):f}")
+    if isinstance(operand, Term):
+        return operand
+    value = Decimal(operand)
+    return Term(value, f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}")  # A year takes no comma.
 
 
 def larger(*operands: Operand) -> Term:

@@ -238,3 +238,4 @@ PRICE = Line("price", "Documented price", (_daily("amount", "Price"), _note("How
 
 LINES = {line.key: line for line in (*COSTS, ESCALATION, *PROJECTS, REVENUE, FACTOR, CPQR, *BLOCKS, PRICE)}
 OFFICER = "officer"  # Not a line, but documents attach to it: a floor's sworn certification.
+RUN = "run"  # Beside a simulated CPQR: the reference of the run that it came from.

@@ -1,6 +1,7 @@
 """Where a request stands, and its revisions."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.http import HttpResponse
@@ -49,6 +50,13 @@ def _progress(filing: Request) -> list[tuple[str, str]]:
     return [(name, mark) for (name, _), mark in zip(STAGES, marks, strict=False)]
 
 
+def _is_better(default: Decimal | None, filing: Request) -> bool:
+    values = [Decimal(block["value"]) for block in filing.determined]
+    if default is None or not values:
+        return False
+    return default > max(values) if filing.limit == "cap" else default < min(values)
+
+
 def request_page(request: UserRequest, reference: str) -> HttpResponse:
     filing, user = request_or_404(request, reference), request.user
     case = filing.case
@@ -57,6 +65,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         Document.objects.visible_to(user).filter(request=filing).values("reference", "filename", "lines")
     )
     refusals = moves.refusals(filing, user)
+    default = valuing.default_limit(case, claim)
     issued = filing.determination.changes if filing.determination else {}
     context = {
         "filing": filing,
@@ -65,7 +74,8 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         "can_submit": not refusals[drafting.submission_move(filing)],
         "progress": _progress(filing),
         "valuation": filing.revision.valuation if filing.revision else valuing.valuation(case, claim),
-        "default": valuing.default_limit(case, claim),
+        "default": default,
+        "default_is_better": _is_better(default.value, filing),
         "governing": governing.governing(filing),
         "rows": claim_rows(filing, claim, documents),
         "other_documents": [each for each in documents if not set(each["lines"]) & claim.lines.keys()],

@@ -80,7 +80,10 @@ def test_the_later_of_two_saves_is_refused_and_keeps_what_was_typed(world, clien
 
 def test_the_reviewers_form_finds_changes_and_wants_reasons(world, client_of):
     world.set_figures()
-    world.file_request()
+    project = {"name": "Upgrade", "investment": "1000", "first_year": "2023/2024", "recovery_years": "5"}
+    world.file_request(
+        {**CLAIM, "project_1": project, "cpqr": {"basis": "insurance", "premium": "5", "names_unit": "yes"}}
+    )
     world.act("start_review")
     client, url = client_of(world.reviewer), reverse("request_changes", args=[world.request.reference])
     untouched = as_shown(client.get(url))
