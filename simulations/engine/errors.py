@@ -66,9 +66,10 @@ def percentile_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[f
     share = above.value
     if not 0 < share < 1:
         return 0.0, above
-    # With ties the share above is not 1 − level, so its error is rescaled to that level.
-    level_error = above.error * math.sqrt(level * (1 - level) / (share * (1 - share)))
-    plausible = quantiles(ordered, level + level_error * _NORMAL)
+    # Wilson's score limits for the level: unlike level ± error, they do not run off the end of a thin tail.
+    z = _NORMAL * (above.error / math.sqrt(share * (1 - share)))
+    levels = (level + z * z / 2 + z * np.sqrt(level * (1 - level) + z * z / 4)) / (1 + z * z)
+    plausible = quantiles(ordered, levels)
     return float((plausible - plausible[0]).std()), above
 
 

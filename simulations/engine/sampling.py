@@ -16,6 +16,7 @@ Progress = Callable[[float], None]
 
 class Sample(NamedTuple):
     outcomes: Floats  # a row for each year, and a column for each repeat (one, if the method has none)
+    spare: Floats  # room for a sorted copy
     capped: int  # outcomes whose gross charges passed the stop-loss
 
 
@@ -48,7 +49,7 @@ def settle(charges: Floats, bonuses: Floats, settings: Settings) -> Sample:
     """Independent years' outcomes, from their gross charges and bonuses in $/MW."""
     cap = np.inf if settings.stop_loss is None else settings.stop_loss
     net = (np.minimum(charges, cap) - bonuses) * settings.per_day_after_tax
-    return Sample(net[:, None], int(np.count_nonzero(charges > cap)))
+    return Sample(net[:, None], np.empty_like(net), int(np.count_nonzero(charges > cap)))
 
 
 def assess(

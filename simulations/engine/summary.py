@@ -11,9 +11,9 @@ from .sampling import Progress, Sample, blocks
 
 
 def summarise(sample: Sample, settings: Settings, progress: Progress) -> Result:
-    outcomes = sample.outcomes
-    ordered = np.sort(outcomes, axis=None)
-    ordered += 0.0  # −0.0 and 0.0 sort in either order, and must not print differently
+    outcomes, ordered = sample.outcomes, sample.spare
+    np.add(outcomes.ravel(), 0.0, out=ordered)  # turns −0.0 into 0.0, since they sort in either order
+    ordered.sort()
     progress(0.6)
     level, cost = settings.percentile / 100, settings.risk_cost
     levels = sorted({*PERCENTILES, settings.percentile})

@@ -31,10 +31,12 @@ def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progr
     cap = math.inf if settings.stop_loss is None else settings.stop_loss * settings.per_day_after_tax
 
     # Single precision halves the time to sort, and its seven digits are far finer than the sampling error.
-    outcomes = np.empty((settings.year_count, settings.repeats), np.float32)
+    # One allocation is kept for the next run; two would go back to the system, at a third of a run's time.
+    outcomes, spare = np.empty((2, settings.year_count, settings.repeats), np.float32)
     shares = with_remainder([share for _, share in ranges])
     capped = 0
-    width = max(settings.repeats, len(shares))
+    # Products this small stay on one BLAS thread, so workers do not compete for cores.
+    width = max(settings.repeats, len(shares), settings.repeats * len(shares) // 4)
     for block in blocks(len(outcomes), width, part(progress, 0.5, 1)):
         hours = rng.multinomial(HOURS_PER_YEAR, shares, block.stop - block.start)[:, :-1].astype(float)
         if (hours @ worst_charges).max() <= cap:
@@ -45,7 +47,7 @@ def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progr
             np.minimum(gross, cap, out=gross)
             gross -= hours @ bonuses
             outcomes[block] = gross
-    return Sample(outcomes, capped)
+    return Sample(outcomes, spare.ravel(), capped)
 
 
 def round_for_exact_sums(rates: Floats) -> None:
