@@ -27,6 +27,7 @@ class Table:
     rows: list[Row]
     errors: list[Problem]
     warnings: list[Problem]
+    headings: dict[str, str]  # By column name, as the file writes them.
 
     def raise_errors(self) -> None:
         if self.errors:
@@ -52,7 +53,7 @@ def scan_table(source: Source, columns: Sequence[Column]) -> Table:
 
     present = [column for column in columns if column.name in header.positions]
     cells = {name: [line.cells[at] for line in body.lines] for name, at in header.positions.items()}
-    mark = _decimal_mark(grid, (cells[column.name] for column in present if column.unit is not None))
+    mark = decimal_mark_in(grid, (cells[column.name] for column in present if column.unit is not None))
     if mark == "," and grid.delimiter in ("", ","):
         warnings.append(Problem("Commas in numbers were read as decimal commas, so 1,234 is less than 2."))
 
@@ -62,10 +63,11 @@ def scan_table(source: Source, columns: Sequence[Column]) -> Table:
         _fill(rows, column, cells[column.name], mark, column.name in header.in_percent, errors)
         if len(errors) >= limits.MAX_ERRORS:
             raise BadTable([*errors, Problem(f"Reading stopped after {len(errors):,} errors.")], warnings)
-    return Table(rows, errors, warnings)
+    headings = {name: str(header.line.cells[at]) for name, at in header.positions.items()}
+    return Table(rows, errors, warnings, headings)
 
 
-def _decimal_mark(grid: Grid, numeric_columns: Iterable[list[Cell]]) -> DecimalMark:
+def decimal_mark_in(grid: Grid, numeric_columns: Iterable[list[Cell]]) -> DecimalMark:
     """One mark holds for the whole file, so 12,5 in one cell settles 1,234 in another."""
     votes = Counter(
         decimal_mark_of(cell) for cells in numeric_columns for cell in set(cells) if isinstance(cell, str)

@@ -1,0 +1,133 @@
+"""Hourly air temperature."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import cached_property, partial
+
+import numpy as np
+
+from msoc_review.tables.problems import Problem
+from msoc_review.tables.times import HOUR, Seconds, to_utc
+from msoc_review.tables.values import quoted
+
+from .reading import ASK, Clock, File, Question, Report, choose_clock, count, given_clock
+from .series import Readings, read_hourly
+from .series_table import MISSING, Floats
+from .storage import Stored
+from .weather_formats import WeatherFile, read_weather_file
+
+EDGES_F = tuple(range(10, 91, 5))
+HOURS_PER_YEAR = 8760
+
+_POSSIBLE_F = (-80, 135)
+_MISSING_MARKS = (
+    -99,
+    -99.9,
+    -99.99,
+    -999,
+    -999.9,
+    -999.99,
+    -9999,
+    -9999.9,
+    -99999,
+    999,
+    999.9,
+    9999,
+    9999.9,
+    99999,
+)
+_MOST_IMPOSSIBLE = 0.01  # A few are faults of the sensor. More mean the wrong unit.
+_LOCAL_AFTERNOON = (11, 17)  # In PJM's footprint, the warmest hour in UTC is later than these.
+
+
+@dataclass(frozen=True, eq=False)
+class Weather(Stored):
+    KIND = "weather"
+
+    report: Report
+    hours: Seconds  # Whole hours since 1970 in UTC, ascending.
+    fahrenheit: Floats
+
+    @cached_property
+    def range_of(self) -> Seconds:
+        """Each hour's temperature range. A range holds its upper edge."""
+        return np.searchsorted(EDGES_F, self.fahrenheit, side="left")
+
+    def locate(self, hours: Seconds) -> Seconds:
+        """Each hour's position here, or −1 if it has no reading."""
+        at = np.minimum(np.searchsorted(self.hours, hours), len(self.hours) - 1)
+        return np.where(self.hours[at] == hours, at, -1)
+
+
+def read_weather(files: Sequence[File], *, tz: str | None = None, unit: str | None = None) -> Weather:
+    """`tz` and `unit` serve the files that do not state their own."""
+    if unit not in (None, "F", "C"):
+        raise Question([f"{quoted(str(unit))} is not a unit of temperature. Give F or C."], ["unit"])
+    hours, fahrenheit, report = read_hourly(files, partial(_read, clock=given_clock(tz), unit=unit))
+    report.state("Temperatures", [f"{fahrenheit.min():.2f} to {fahrenheit.max():.2f} °F, as hourly means"])
+    if len(hours) < 0.9 * HOURS_PER_YEAR:
+        report.warnings.append(
+            f"{count(len(hours), 'hour')} of weather is under a year, so seasons are missing."
+        )
+    elif fahrenheit.max() < 50:
+        report.warnings.append("No hour is above 50 °F. Check that the temperatures are not in °C.")
+    return Weather(report, hours, fahrenheit)
+
+
+def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
+    file = read_weather_file(source.data, clock=clock, unit=unit)
+    _leave_out(file, np.isin(file.values, _MISSING_MARKS), MISSING)
+    if not (file.clock or clock) and file.usual_clock and not _peaks_in_the_afternoon(file):
+        file.clock = Clock(file.usual_clock, "the publisher's default")
+        message = f"The file names no clock, so it was read as {file.clock}. If it is on another, give its time zone."
+        file.warnings.append(Problem(message))
+    known = {"tz": file.clock or clock, "unit": file.unit or unit}
+    if unknown := [name for name, answer in known.items() if not answer]:
+        raise Question([ASK[name] for name in unknown], unknown)
+    # Where the file's clock was worked out from the given one, the two do not conflict.
+    given = None if file.clock and str(clock) in file.clock.basis else clock
+    chosen = choose_clock(file.clock, given, file.warnings)
+    scale, basis = file.unit or (unit, "as given")
+    if unit and unit != scale:
+        file.warnings.append(Problem(f"The unit °{unit} was not used: the file is in °{scale}, {basis}."))
+    if scale == "C":
+        file.values = file.values * 1.8 + 32
+    _leave_out_impossible(file, f"°{scale}")
+    times, repeats = to_utc(file.times, chosen.zone)
+    return Readings(
+        *(file.format, str(chosen), f"°{scale}, {basis}"),
+        *(times, file.values, file.left_out, file.warnings + repeats, file.stations),
+    )
+
+
+def _leave_out(file: WeatherFile, rows: np.ndarray, why: str) -> None:
+    file.left_out[why] += int(rows.sum())
+    file.values[rows] = np.nan
+
+
+def _leave_out_impossible(file: WeatherFile, unit: str) -> None:
+    low, high = _POSSIBLE_F
+    impossible = (file.values < low) | (file.values > high)
+    if not impossible.any():
+        return
+    found = f"Read in {unit}, the temperature is outside {low} to {high} °F in {count(int(impossible.sum()), 'row')}"
+    row = file.times.cells[int(impossible.argmax())].row
+    if not file.unit and impossible.mean() > _MOST_IMPOSSIBLE:
+        raise Question([str(Problem(f"{found}, from this one on. Check the unit.", row))], ["unit"])
+    file.warnings.append(Problem(f"{found}, from this one on. They were left out.", row))
+    _leave_out(file, impossible, "with an impossible temperature")
+
+
+def _peaks_in_the_afternoon(file: WeatherFile) -> bool:
+    """True when two weeks or more of readings are warmest at an hour that suggests local time."""
+    valid = ~np.isnan(file.values)
+    hour = file.times.wall[valid] // HOUR % 24
+    readings = np.bincount(hour, minlength=24)
+    if readings.min() < 14:
+        return False
+    return (
+        _LOCAL_AFTERNOON[0]
+        <= int((np.bincount(hour, file.values[valid]) / readings).argmax())
+        <= _LOCAL_AFTERNOON[1]
+    )
