@@ -16,6 +16,7 @@ class OfflineCommand(NamedTuple):
 
 OFFLINE_COMMANDS = {
     "screen": OfflineCommand("offers.commands.screen", "Screen a sheet of offers against caps and floors"),
+    "cpqr": OfflineCommand("offers.commands.cpqr", "Simulate a unit's capacity performance risk (CPQR)"),
 }
 SITE_COMMANDS = {
     "demo": "Start the site with demo data",

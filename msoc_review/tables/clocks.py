@@ -45,7 +45,7 @@ def parse_clock(text: str) -> tzinfo:
     if key in _zone_names():
         return ZoneInfo(_zone_names()[key])
     raise BadValue(
-        f"{quoted(text)} is not a time zone. Give a name such as America/New_York, or an offset such as -05:00."
+        f"{quoted(text)} is not a time zone. Give a name like America/New_York, or an offset like -05:00."
     )
 
 

@@ -20,9 +20,9 @@ from .reading import BadHistory
 from .weather import Weather
 
 HISTORY_WARNING = (
-    "The market monitor warns that past years overstate both emergencies and outages. Since July 2023, load "
-    "management alone, or an event in one or two zones, no longer triggers an assessment. Every row of the log "
-    "counts here unless its action is left out."
+    "The market monitor warns that past years overstate both emergencies and outages. Since July 2023, "
+    "load management alone, or an event in one or two zones, no longer triggers an assessment. "
+    "Every row of the log counts here unless its action is left out."
 )
 _OUTPUT_OVER_UCAP = (-10, 100)
 

@@ -111,7 +111,7 @@ def stretches(starts: Seconds, ends: Seconds, *weights: Floats) -> tuple[Seconds
 
 
 def by_hour(starts: Seconds, ends: Seconds) -> tuple[Seconds, Seconds, Floats]:
-    """Stretches cut at each full hour: every piece's stretch, its hour since 1970, and its share of that hour."""
+    """Stretches cut at each full hour: each piece's stretch, hour since 1970 and share of that hour."""
     pieces = (ends - 1) // HOUR - starts // HOUR + 1
     owner = np.repeat(np.arange(len(starts)), pieces)
     hours = starts[owner] // HOUR + np.arange(len(owner)) - (pieces.cumsum() - pieces)[owner]

@@ -48,9 +48,7 @@ def exposure(
     covered = hours_within(weather, period)
     if not covered.any():
         raise BadHistory(
-            [
-                f"The weather history ({span(*whole)}) has no hour in the emergency log's period ({span(*period)})."
-            ]
+            [f"The weather ({span(*whole)}) has no hour in the emergency log's period ({span(*period)})."]
         )
     if (unseen := (covered == 0) & (total_by_range(weather.range_of) > 0)).any():
         warnings.append(
@@ -81,11 +79,12 @@ def exposure(
 
     years = float(covered.sum()) / HOURS_PER_YEAR
     notes.append(
-        f"{count(assessed.sum(), 'emergency hour')} in {count(len(storms), 'storm')}, over {count(round(years, 2), 'year')}."
+        f"{count(assessed.sum(), 'emergency hour')} in {count(len(storms), 'storm')}, "
+        f"over {count(years, 'year')}."
     )
     if (lost := in_log - assessed.sum()) > 0.005:
         warnings.append(
-            f"Left out, for lack of a temperature or as outside the log's period: {count(lost, 'emergency hour')}."
+            f"Left out, as outside the log's period or without a temperature: {count(lost, 'emergency hour')}."
         )
     if not storms:
         warnings.append("No emergency in this history counts for the zone, so the CPQR is 0.")

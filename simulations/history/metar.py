@@ -14,6 +14,7 @@ from .series_table import Floats
 
 _SAMPLE = 2000
 _AGREEMENT = 0.95
+_STRAYS = 5  # Reports that were filed under the wrong hour.
 _ISSUED = re.compile(r"\b[A-Z][A-Z0-9]{3} ([0-3][0-9])([0-2][0-9])([0-5][0-9])Z\b")
 _TEMPERATURE = re.compile(r" (M?[0-9]{2})/(?:M?[0-9]{2})? ")
 
@@ -38,7 +39,8 @@ def offsets(reports: Sequence[str], wall: Seconds) -> Counter[int]:
 
 def steady_clock(votes: Counter[int]) -> tzinfo | None:
     for offset, agreeing in votes.most_common(1):
-        if agreeing >= _AGREEMENT * votes.total():
+        follows_daylight_saving = max(votes[offset - HOUR], votes[offset + HOUR]) > _STRAYS
+        if agreeing >= _AGREEMENT * votes.total() and not follows_daylight_saving:
             return fixed(offset)
     return None
 

@@ -6,9 +6,11 @@ from datetime import tzinfo
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
+from msoc_review.tables.clocks import standard_time
 from msoc_review.tables.problems import Problem
-from msoc_review.tables.times import HOUR, Seconds, to_utc
+from msoc_review.tables.times import HOUR, Seconds, moment, to_utc
 from msoc_review.tables.values import quoted
 
 from .reading import ASK, Clock, File, Question, Report, choose_clock, count, given_clock
@@ -76,18 +78,18 @@ def read_weather(files: Sequence[File], *, tz: str | None = None, unit: str | No
 
 
 def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
-    file = read_weather_file(source.data, clock=clock, unit=unit)
+    file = read_weather_file(source.data, unit=unit)
     _leave_out(file, np.isin(file.values, _MISSING_MARKS), MISSING)
     if not (file.clock or clock) and file.usual_clock and not _peaks_in_the_afternoon(file):
         file.clock = Clock(file.usual_clock, "the publisher's default")
-        message = f"The file names no clock, so it was read as {file.clock}. If it is on another, give its time zone."
+        message = f"The file names no clock, so it was read as {file.clock}. If that is wrong, give one."
         file.warnings.append(Problem(message))
     known = {"tz": file.clock or clock, "unit": file.unit or unit}
     if unknown := [name for name, answer in known.items() if not answer]:
         raise Question([ASK[name] for name in unknown], unknown)
-    # Where the file's clock was worked out from the given one, the two do not conflict.
-    given = None if file.clock and str(clock) in file.clock.basis else clock
-    chosen = choose_clock(file.clock, given, file.warnings)
+    if clock and file.keeps_standard_time:
+        clock = standard_time(clock, moment(file.times.wall[0]).year)
+    chosen = choose_clock(file.clock, clock, file.warnings)
     scale, basis = file.unit or (unit, "as given")
     if unit and unit != scale:
         file.warnings.append(Problem(f"The unit °{unit} was not used: the file is in °{scale}, {basis}."))
@@ -101,7 +103,7 @@ def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
     )
 
 
-def _leave_out(file: WeatherFile, rows: np.ndarray, why: str) -> None:
+def _leave_out(file: WeatherFile, rows: NDArray[np.bool_], why: str) -> None:
     file.left_out[why] += int(rows.sum())
     file.values[rows] = np.nan
 
@@ -111,7 +113,8 @@ def _leave_out_impossible(file: WeatherFile, unit: str) -> None:
     impossible = (file.values < low) | (file.values > high)
     if not impossible.any():
         return
-    found = f"Read in {unit}, the temperature is outside {low} to {high} °F in {count(int(impossible.sum()), 'row')}"
+    rows = count(int(impossible.sum()), "row")
+    found = f"Read in {unit}, the temperature is outside {low} to {high} °F in {rows}"
     row = file.times.cells[int(impossible.argmax())].row
     if not file.unit and impossible.mean() > _MOST_IMPOSSIBLE:
         raise Question([str(Problem(f"{found}, from this one on. Check the unit.", row))], ["unit"])

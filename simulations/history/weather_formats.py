@@ -8,11 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from msoc_review.tables.clocks import fixed, parse_clock, standard_time
+from msoc_review.tables.clocks import fixed, parse_clock
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.grid import Grid
 from msoc_review.tables.problems import BadTable, Problem
-from msoc_review.tables.times import TimeCell, Times, moment, read_times
+from msoc_review.tables.times import TimeCell, Times, read_times
 from msoc_review.tables.values import BadValue, parse_number
 
 from . import metar
@@ -44,9 +44,10 @@ class WeatherFile:
     warnings: list[Problem]
     stations: set[str] = field(default_factory=set)
     usual_clock: tzinfo | None = None  # The publisher's default, which a download may have changed.
+    keeps_standard_time: bool = False
 
 
-def read_weather_file(data: bytes, *, clock: tzinfo | None, unit: str | None) -> WeatherFile:
+def read_weather_file(data: bytes, *, unit: str | None) -> WeatherFile:
     grids = read_grids(data, lambda text: is_time_heading(text) or _rank(text) is not None)
     if any(_ISD_LITE.fullmatch(text) for _, text in _plain_lines(grids[0], 5)):
         return _isd_lite(grids[0])
@@ -60,7 +61,7 @@ def read_weather_file(data: bytes, *, clock: tzinfo | None, unit: str | None) ->
         *((stated, "from the heading") if stated else None, table.warnings, stations),
     )
     if name_of(table.value_heading).startswith("hourlydrybulb"):
-        _as_lcd(file, table, clock, unit)
+        _as_lcd(file, table, unit)
     elif name_of(table.value_heading) in ("tmpf", "tmpc") and table.column("valid"):
         _as_mesonet(file, table)
     elif any("utc_offset_seconds" in line.cells for line in table.preamble):
@@ -106,7 +107,7 @@ def _isd_lite(grid: Grid) -> WeatherFile:
     )
 
 
-def _as_lcd(file: WeatherFile, table: SeriesTable, clock: tzinfo | None, unit: str | None) -> None:
+def _as_lcd(file: WeatherFile, table: SeriesTable, unit: str | None) -> None:
     """Local standard time all year. The two versions use one heading for °F and for °C."""
     if kinds := table.column("reporttype", "reporttpye"):  # Older files have the misspelling.
         summaries = np.isin(kinds, ("SOD", "SOM"))
@@ -122,13 +123,9 @@ def _as_lcd(file: WeatherFile, table: SeriesTable, clock: tzinfo | None, unit: s
         file.unit = shown, _FROM_METAR
     elif not (file.unit or unit):
         file.unit = by_version
-    if file.clock:
-        return
-    if steady := metar.steady_clock(metar.offsets(reports, file.times.wall)):
+    file.keeps_standard_time = True
+    if not file.clock and (steady := metar.steady_clock(metar.offsets(reports, file.times.wall))):
         file.clock = Clock(steady, f"local standard time, {_FROM_METAR}")
-    elif clock:
-        year = moment(file.times.wall[0]).year
-        file.clock = Clock(standard_time(clock, year), f"the standard time of {clock}, as LCD defines")
 
 
 def _as_mesonet(file: WeatherFile, table: SeriesTable) -> None:
