@@ -17,6 +17,12 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
 
+SIMULATIONS_QUEUE = "simulations"
+# They have workers of their own, so that no batch holds up a letter.
+app.conf.task_routes = {
+    f"simulations.tasks.{name}": {"queue": SIMULATIONS_QUEUE} for name in ("work", "read_history")
+}
+
 BROKER_ERRORS = (OperationalError, RedisError, OSError)
 BROKER_TIMEOUT_SECONDS = 1
 

@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "msoc_review.core",
     "msoc_review.accounts",
     "msoc_review.stack",
+    "simulations",
     "offers",
 ]
 
@@ -105,6 +106,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     # Each sweep expires when the next is due, so they do not pile up behind a busy worker.
     "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
+    "simulations-sweep": {"task": "simulations.tasks.sweep", "schedule": 10, "options": {"expires": 10}},
     "email": {"task": "msoc_review.accounts.tasks.send_email", "schedule": 15, "options": {"expires": 15}},
     "reminders": {"task": "offers.tasks.send_reminders", "schedule": 300, "options": {"expires": 300}},
 }

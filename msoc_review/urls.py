@@ -7,5 +7,6 @@ urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("glossary/", glossary, name="glossary"),
     path("", include("msoc_review.accounts.urls")),
+    path("", include("simulations.urls")),
     path("", include("offers.urls")),
 ]

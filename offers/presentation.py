@@ -44,7 +44,7 @@ def derivations(result: Record) -> list[Titled]:
 def schedule_text(schedule: Schedule | None) -> str:
     if not schedule or len(schedule) == 1:
         return money(schedule[0]["value"] if schedule else None)
-    return "; ".join(f"{money(each['value'])} for {number(each['mw'])} MW" for each in schedule)
+    return " and ".join(f"{money(each['value'])} ({number(each['mw'])} MW)" for each in schedule)
 
 
 def valuation_derivations(valuation: Record) -> list[Titled]:

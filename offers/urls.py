@@ -1,6 +1,18 @@
 from django.urls import path
 
-from offers.views import auctions, case, files, home, offer, portfolio, queue, resources, review
+from offers.views import (
+    auctions,
+    case,
+    files,
+    fleet,
+    home,
+    offer,
+    portfolio,
+    queue,
+    resources,
+    review,
+    simulations,
+)
 from offers.views.requests import drafting, moves, page
 from offers.views.requests import queue as request_queue
 
@@ -21,6 +33,13 @@ urlpatterns = [
     path(_PORTFOLIO, portfolio.portfolio, name="portfolio"),
     path(f"{_PORTFOLIO}elect/", portfolio.declare, {"what": "elect"}, name="elect"),
     path(f"{_PORTFOLIO}certify/", portfolio.declare, {"what": "certify"}, name="certify"),
+    path("auctions/<int:pk>/simulations/", fleet.fleet, name="fleet"),
+    path("auctions/<int:pk>/simulations/cancel/", fleet.cancel, name="fleet_cancel"),
+    path("simulations/new/", simulations.start, name="run_new"),
+    path("simulations/upload/<slug:kind>/", simulations.upload_history, name="history_upload"),
+    path(f"{_CASE}cpqr/", simulations.back_to_request, name="case_cpqr"),
+    path(f"{_CASE}simulate/", simulations.start, name="case_run_new"),
+    path(f"{_REQUEST}runs/<slug:run>/use/", simulations.adopt, name="request_adopt"),
     path("resources/", resources.resource_list, name="resources"),
     path("resources/new/", resources.resource_form, name="resource_new"),
     path("resources/<slug:reference>/", resources.resource_form, name="resource_edit"),

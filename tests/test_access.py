@@ -7,6 +7,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
 from offers.services import conversation, letters, offers
+from simulations.engine import Settings
+from simulations.models import Run
+from simulations.recipe import Recipe, Source
+from simulations.services import runs
+from tests.simulations.fixtures import PROFILE, add_history, finish
 from tests.world import filing, fresh
 
 OWNERS = {"owner", "colleague", "consultant"}
@@ -22,6 +27,8 @@ SECRETS = [
     "4,321.98",
     "Secret reasons",
     "Secret message",
+    "Secret run",
+    "Secret history",
     "owner@test",
 ]
 
@@ -39,6 +46,21 @@ def planted(world):
     letters.render(world.notice.pk)
     world.filing = world.file_request()
     world.act("start_review")
+    world.history = add_history(
+        PROFILE, world.owner, kind="profile", seller=world.seller, name="Secret history"
+    )
+    recipe = Recipe(
+        Settings(365, method="hourly", years=1000), {"profile": Source.of(world.history)}, all_methods=False
+    )
+    world.run = runs.start(
+        recipe=recipe,
+        title="Secret run",
+        seller_id=world.seller.pk,
+        subject=world.case.reference,
+        by=world.owner,
+    )
+    finish()
+    Run.objects.update(monitor_may_see=True)
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
     return world
@@ -47,6 +69,7 @@ def planted(world):
 def routes(w):
     """{name: (method, arguments, who may open it)}"""
     case, auction = [w.case.reference], [w.auction.pk]
+    run, history = [w.run.reference], [w.history.reference]
     request = [w.filing.reference]
     portfolio = [*auction, w.seller.reference]
     return {
@@ -110,6 +133,22 @@ def routes(w):
             f"request_{move}": ("get", request, REVIEWER)
             for move in ("ask", "changes", "determine", "pjm", "refer")
         },
+        "runs": ("get", [], USERS - ADMIN),
+        "run_new": ("get", [], USERS - ADMIN),
+        "case_run_new": ("get", case, OWNERS | REVIEWER),
+        "case_cpqr": ("get", case, OWNERS | REVIEWER),
+        "request_adopt": ("post", [*request, *run], OWNERS | REVIEWER),
+        **dict.fromkeys(
+            ("run", "run_progress", "run_pdf", "run_csv", "run_profile"), ("get", run, OWNERS | REVIEWER)
+        ),
+        **dict.fromkeys(("run_cancel", "run_repeat"), ("post", run, OWNERS | REVIEWER)),
+        "run_chart": ("get", [*run, "distribution"], OWNERS | REVIEWER),
+        "histories": ("get", [], USERS),
+        "history_upload": ("get", ["outages"], USERS - ADMIN),
+        "history": ("get", history, OWNERS | REVIEWER),
+        "history_retire": ("post", history, OWNERS | REVIEWER),
+        "fleet": ("get", auction, REVIEWER),
+        "fleet_cancel": ("post", auction, REVIEWER),
         "document_attach": ("post", case, OWNERS),
         "document": ("get", [w.document.reference], INSIDERS),
         "document_remove": ("post", [w.document.reference], OWNERS),
@@ -158,7 +197,11 @@ def test_every_url_as_each_role(planted, client_of, role):
 
 
 def test_the_secrets_are_there_to_leak(planted, client_of):
-    pages = [planted.case.get_absolute_url(), reverse("account_change_password")]
+    pages = [
+        planted.case.get_absolute_url(),
+        planted.run.get_absolute_url(),
+        reverse("account_change_password"),
+    ]
     shown = "".join(body_of(client_of(planted.owner).get(page)) for page in pages)
     assert [secret for secret in SECRETS if secret not in shown] == []
 

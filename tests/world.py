@@ -160,7 +160,7 @@ class World:
             "submit": (drafting.submit, {"certification": certified, "version": request.edit_version}),
             "start_review": (reviewing.start_review, {}),
             "ask": (reviewing.ask, {"question": "Why?", "answer_by": today, **version}),
-            "answer": (drafting.answer, {"text": "Because."}),
+            "answer": (drafting.answer, {"text": "Because.", "discard_changes": True}),
             "resume": (reviewing.resume, {}),
             "change_lines": (
                 reviewing.save_changes,

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import secrets
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,13 @@ class Stored(NamedTuple):
     name: str
     sha256: str
     size: int
+
+
+def clean_filename(name: str) -> str:
+    """No folders, and no control or direction marks, which can disguise an extension."""
+    last = name.replace("\\", "/").rpartition("/")[2]
+    visible = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
+    return visible.strip(" .")[-200:] or "document"
 
 
 def path_of(name: str) -> Path:

@@ -123,6 +123,18 @@ class UploadField(forms.FileField):
             raise forms.ValidationError(f"The file is larger than the limit of {MAX_UPLOAD_MB} MB.")
 
 
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    widget = _SeveralFiles({"data-max-mb": MAX_UPLOAD_MB})
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(each) for each in data or [None]]
+
+
 class VersionField(forms.IntegerField):
     """Which state of a record the form was filled in from."""
 
@@ -138,6 +150,14 @@ def problems_of(form: forms.BaseForm) -> dict[str, str]:
     }
 
 
+def _differing_from_stored(form: forms.BaseForm) -> list[str]:
+    """A form's initial values are read afresh with each request, so they hold the other person's save."""
+    stored = [
+        (field, field.field.prepare_value(field.initial)) for field in form.visible_fields() if field.initial
+    ]
+    return [f"{field.label} ({str(value)[:60]})" for field, value in stored if str(value) != str(field.data)]
+
+
 @contextmanager
 def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show a service's refusal on the form, which keeps what was typed."""
@@ -147,6 +167,10 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
         form.add_error(None, str(refusal))
         if isinstance(refusal, Conflict) and refusal.current_version is not None:
             # The user has now been told, so their next save goes through.
+            if replaced := _differing_from_stored(form):
+                form.add_error(
+                    None, f"Saving again would replace what is now stored for: {'; '.join(replaced)}."
+                )
             data = cast(QueryDict, form.data).copy()
             data[form.add_prefix("version")] = str(refusal.current_version)
             form.data = data

@@ -16,6 +16,9 @@ class JobStatus(models.TextChoices):
     CANCELLED = "cancelled"
 
 
+PENDING = (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
 class JobLost(Exception):
     """The job was cancelled, or given to another worker, while this one held it."""
 
@@ -34,21 +37,24 @@ class Job(models.Model):
 
     @property
     def is_pending(self) -> bool:
-        return self.status in (JobStatus.QUEUED, JobStatus.RUNNING)
+        return self.status in PENDING
 
     @classmethod
     def claim(cls, pk: int) -> Self | None:
-        """Take the job. Of several workers with the same message, one gets it."""
         job = cls._default_manager.filter(pk=pk, status=JobStatus.QUEUED).first()
-        if job is None:
-            return None
-        waiting = cls._default_manager.filter(pk=pk, status=JobStatus.QUEUED, attempts=job.attempts)
-        if not waiting.update(status=JobStatus.RUNNING, attempts=F("attempts") + 1, heard_at=timezone.now()):
-            return None
-        job.status, job.attempts = JobStatus.RUNNING, job.attempts + 1
-        return job
+        return job if job and job.take() else None
 
-    def report(self, **fields: Any) -> None:
+    def take(self) -> bool:
+        """Of several workers that try for the same job, one gets it."""
+        waiting = type(self)._default_manager.filter(
+            pk=self.pk, status=JobStatus.QUEUED, attempts=self.attempts
+        )
+        if not waiting.update(status=JobStatus.RUNNING, attempts=F("attempts") + 1, heard_at=timezone.now()):
+            return False
+        self.status, self.attempts = JobStatus.RUNNING, self.attempts + 1
+        return True
+
+    def mark(self, **fields: Any) -> None:
         """Store progress or an outcome, provided that this attempt still holds the job."""
         held = type(self)._default_manager.filter(
             pk=self.pk, status=JobStatus.RUNNING, attempts=self.attempts

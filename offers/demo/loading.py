@@ -10,7 +10,7 @@ from django.utils import timezone
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from offers.demo import accounts, offers, requests
+from offers.demo import accounts, histories, offers, requests
 from offers.demo.fleet import FLEETS, create_fleet
 from offers.models import Auction, PjmOutcome, Resource
 from offers.rules import AuctionKind
@@ -34,12 +34,14 @@ def load() -> list[accounts.Login]:
     cast = accounts.create_cast()
     fleet = create_fleet(cast.sellers, cast.administrator, dice)
     auction = setup.save_auction(auction=_scheduled(Auction(start_year=_YEAR), 160), by=cast.administrator)
+    histories.create_histories(cast, thermal=fleet[5][0], wind=fleet[21][0])
     _last_year(cast, lapsing=fleet[9][0], copied=fleet[7][0])
     for index, (resource, kind) in enumerate(fleet):
         case = resource.cases.get(auction=auction)
         offers.tell(case, kind, offers.story_of(*divmod(index, len(FLEETS[0]))), cast, dice)
         if index in requests.PLOTS:
             requests.play(case, requests.PLOTS[index], cast)
+    histories.create_runs(cast, auction, fleet[5][0])
     audit.record(None, accounts.LOADED, "Loaded the fictional demo data.", internal=True)
     accounts.remember(cast.logins)
     return cast.logins

@@ -8,6 +8,7 @@ from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from offers.demo.accounts import Cast
+from offers.demo.histories import finish_runs
 from offers.models import Case, PjmOutcome, Request
 from offers.rules.money import to_cents
 from offers.rules.requests import lines
@@ -100,6 +101,7 @@ def file_request(case: Case, method: Method, cast: Cast, *, submit: bool = True)
 
 def determine(request: Request, cast: Cast, *, disputed: bool) -> Request:
     reviewer = cast.reviewers[0]
+    finish_runs()
     if disputed:
         filed = request.filed_claim.lines
         changes = {

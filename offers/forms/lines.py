@@ -1,6 +1,7 @@
 """Forms over a request's lines, built from their description in `offers.rules.requests.lines`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -75,6 +76,8 @@ class LinesForm(forms.Form):
             for item in self.items(line):
                 name, label = f"{line.key}-{item.name}", item_label(item, self.years)
                 in_table = line in (*lines.COSTS, *lines.PROJECTS, *lines.BLOCKS)
+                if item.name == "data_year":
+                    item = replace(item, maximum=request.case.auction.start_year)
                 self.fields[name] = _field(item, self.label(line, label) if in_table else label)
                 self.initial[name] = _to_form(item, claim.text(line, item.name))
 

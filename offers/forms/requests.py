@@ -13,6 +13,7 @@ from offers.models import Case, PjmOutcome, Request
 from offers.rules.requests import lines
 from offers.rules.requests.claims import title
 from offers.rules.requests.lines import Method
+from offers.rules.requests.records import Schedule
 from offers.services.requests import drafting, outcomes, reviewing, valuing
 
 _METHOD_HELP = {
@@ -84,13 +85,9 @@ class MoveForm(forms.Form):
         super().__init__(data, initial={"version": request.review_version})
         self.request = request
 
-    def add_values(self, label: str, *, required: bool) -> None:
-        for block in self.request.requested:
-            name = (
-                label
-                if len(self.request.requested) == 1
-                else f"{label}, block {block['number']} ({block['mw']} MW)"
-            )
+    def add_values(self, label: str, blocks: Schedule, *, required: bool) -> None:
+        for block in blocks:
+            name = label if len(blocks) == 1 else f"{label}, block {block['number']} ({block['mw']} MW)"
             self.fields[f"value_{block['number']}"] = price_field(name, required=required)
 
     def values(self) -> list[Decimal]:
@@ -112,6 +109,13 @@ class QuestionForm(MoveForm):
 
 class AnswerForm(MoveForm):
     answer = ProseField(label="Your answer", rows=6)
+
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, request=request)
+        if request.has_unsent_changes:
+            self.fields["discard"] = forms.BooleanField(
+                label="Discard my saved changes, which are not submitted", required=False
+            )
 
 
 class DeterminationForm(MoveForm):
@@ -135,7 +139,9 @@ class DisagreementForm(MoveForm):
     def __init__(self, data: Any, *, request: Request) -> None:
         super().__init__(data, request=request)
         self.add_values(
-            f"The {'cap' if request.limit == 'cap' else 'minimum offer'} that you commit to", required=True
+            f"The {'cap' if request.limit == 'cap' else 'minimum offer'} that you commit to",
+            request.requested,
+            required=True,
         )
         self.fields["reasons"] = ProseField(label="Why you disagree")
 
@@ -145,7 +151,7 @@ class PjmForm(MoveForm):
 
     def __init__(self, data: Any, *, request: Request) -> None:
         super().__init__(data, request=request)
-        self.add_values("The other value, if PJM set one", required=False)
+        self.add_values("The other value, if PJM set one", request.determined, required=False)
         self.fields["decided_on"] = DayField(label="Date of PJM's decision", initial=timezone.localdate())
         self.fields["note"] = ProseField(label="PJM's reasons or reference", required=False, rows=3)
 

@@ -6,12 +6,15 @@ from decimal import Decimal
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, signed_money
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of, letter_about
+from offers.letters.simulation_summary import simulation_section
 from offers.models import LetterKind, Request
 from offers.presentation import schedule_text, valuation_derivations
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record
+from offers.rules.requests.records import claimed_cpqr
 from offers.workflow import RequestState
+from simulations.models import Run
 
 _NAMES = {"cap": "offer cap", "floor": "MOPR floor"}
 
@@ -78,7 +81,12 @@ def _line_by_line(comparison: Record, limit: str) -> list[Section]:
         Section(
             "Line by line",
             [method],
-            Table(["Line", "Your request", "Our determination", "Effect"], rows, [0, 1, 2], True),
+            Table(
+                ["Line", "Your request", "Our determination", "Effect on block 1" if later else "Effect"],
+                rows,
+                [0, 1, 2],
+                True,
+            ),
         )
     ]
     for index, block in enumerate(later, 1):
@@ -102,13 +110,16 @@ def _line_by_line(comparison: Record, limit: str) -> list[Section]:
     ]
 
 
-def determination(request: Request, approves: bool, comparison: Record, reasons: str, by: User) -> Content:
+def determination(
+    request: Request, approves: bool, comparison: Record, reasons: str, run: Run | None, by: User
+) -> Content:
     name, monitors = _NAMES[request.limit], comparison["monitors"]
     requested, determined = (schedule_text(comparison[side]["schedule"]) for side in ("sellers", "monitors"))
     sentences = [
         f"We {'approve' if approves else 'dispute'} your {_the_request(request)}.",
         f"We determine {'an' if request.limit == 'cap' else 'a'} {name} of {determined} per MW-day UCAP"
         f"{'' if requested == determined else f'; you requested {requested}'}.",
+        f"Please respond by {day(request.case.due(request.response_deadline))}.",
         PROVISIONAL if monitors["is_provisional"] else "",
     ]
     commits = "the cap" if request.limit == "cap" else "the minimum offer"
@@ -136,6 +147,7 @@ def determination(request: Request, approves: bool, comparison: Record, reasons:
         sections=[
             *([Section("Reasons", [reasons])] if reasons else []),
             *_line_by_line(comparison, request.limit),
+            *([simulation_section(run, claimed_cpqr(comparison["sellers"]))] if run else []),
             Section("Next step", [next_step]),
         ],
         appendix=appendix,
@@ -165,6 +177,8 @@ def outcome(request: Request, fallback: Record, note: str, by: User) -> Content:
         )
     else:
         result = f"The default {name} governs. None can be worked out for this resource at present."
+    if fallback["is_provisional"] and not request.pjm_schedule:
+        result += f" {PROVISIONAL}"
     stages = [
         ("You requested", request.requested),
         (f"We determined, on {day(request.determination.decided_at)}", request.determined),
@@ -179,7 +193,9 @@ def outcome(request: Request, fallback: Record, note: str, by: User) -> Content:
     referral = {
         True: "We have decided to refer the disagreement to FERC.",
         False: "We have decided not to refer the disagreement to FERC.",
-        None: "We have yet to decide whether to refer the disagreement to FERC." if request.disagreed else "",
+        None: "Our decision on referring the disagreement to FERC is given separately, on the request's page."
+        if request.disagreed
+        else "",
     }[request.referred_to_ferc]
     next_step = (
         f"Your offer is screened against this {request.limit}. Submit or revise it "

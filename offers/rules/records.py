@@ -32,6 +32,7 @@ def derivation_record(derivation: Derivation) -> Record:
         "value": text(derivation.value),
         "steps": [step_record(step) for step in derivation.steps],
         "missing": list(derivation.missing),
+        "is_provisional": any(figure.provisional for figure in derivation.figures),
     }
 
 

@@ -1,6 +1,5 @@
 """Attaching and removing a seller's documents."""
 
-import unicodedata
 from collections.abc import Sequence
 
 from django.core.files.base import File
@@ -15,13 +14,6 @@ from offers.services.cases import locked, log
 from offers.services.requests import moves
 
 MAX_DOCUMENTS = 200
-
-
-def clean_filename(name: str) -> str:
-    """No folders, and no control or direction marks, which can disguise an extension."""
-    last = name.replace("\\", "/").rpartition("/")[2]
-    visible = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
-    return visible.strip(" .")[-200:] or "document"
 
 
 def attach(
@@ -49,7 +41,7 @@ def attach(
             case=case,
             request=request,
             lines=list(lines),
-            filename=clean_filename(upload.name or ""),
+            filename=files.clean_filename(upload.name or ""),
             description=description,
             stored_as=stored.name,
             sha256=stored.sha256,

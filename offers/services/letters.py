@@ -65,10 +65,10 @@ def render(pk: int) -> None:
         except JobLost:
             raise
         except (PdfUnavailable, Refusal) as error:
-            letter.report(status=JobStatus.FAILED, error=str(error))
+            letter.mark(status=JobStatus.FAILED, error=str(error))
         except Exception:
             logger.exception("Letter %s could not be rendered", letter.reference)
-            letter.report(
+            letter.mark(
                 status=JobStatus.FAILED, error="The PDF could not be made. The server's log says why."
             )
 
@@ -76,7 +76,7 @@ def render(pk: int) -> None:
 def _render(letter: Letter) -> None:
     pdf = render_pdf(render_to_string("letters/pdf.html", {"letter": letter.content}))
     with files.storing([pdf]) as stored, transaction.atomic():
-        letter.report(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256, error="")
+        letter.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256, error="")
         summary = f"Issued the letter “{letter.get_kind_display()}”, {letter.reference}."
         log(letter.case, None, "letter.issued", summary, internal=letter.is_for_pjm, sha256=stored.sha256)
 

@@ -24,7 +24,18 @@ from offers.services import conversation, screening, terms
 from offers.services.cases import why_not
 from offers.services.requests import valuing
 from offers.views.lookups import case_or_404, screening_or_404
-from offers.workflow import OFFER_MOVES
+from offers.workflow import OFFER_MOVES, OfferState, RequestState
+
+
+def _overtaken_topics(case: Case) -> list[str]:
+    """Those whose latest letter no longer tells how things stand."""
+    topics = [] if case.offer.state in (OfferState.APPROVED, OfferState.DISPUTED) else ["offer"]
+    for each in case.requests.all():
+        if each.state not in (RequestState.PJM_DECIDED, RequestState.LAPSED):
+            topics.append(f"outcome:{each.reference}")
+        if each.state == RequestState.WITHDRAWN:
+            topics.append(f"determination:{each.reference}")
+    return topics
 
 
 def letters_of(request: UserRequest, case: Case) -> dict[str, Any]:
@@ -34,6 +45,7 @@ def letters_of(request: UserRequest, case: Case) -> dict[str, Any]:
         "case": case,
         "letters": letters,
         "superseded": {letter.supersedes_id for letter in letters},
+        "overtaken": _overtaken_topics(case),
         "letters_pending": any(letter.is_pending for letter in letters),
     }
 

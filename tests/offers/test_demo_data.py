@@ -5,6 +5,7 @@ from offers import demo
 from offers.models import Auction, Letter, Offer, Request, Resource
 from offers.rules import Verdict
 from offers.workflow import OfferState, RequestState
+from simulations.models import Run
 
 
 def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
@@ -15,6 +16,8 @@ def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
     assert set(Offer.objects.values_list("verdict", flat=True)) == {"", *Verdict}
     assert set(Offer.objects.values_list("state", flat=True)) == set(OfferState)
     assert set(Request.objects.values_list("state", flat=True)) == set(RequestState)
+    assert all(run.is_synthetic for run in Run.objects.filter(status="done")[:5].iterator())
+    assert Run.objects.filter(status="done", batch="").exists()
     assert Letter.objects.filter(is_for_pjm=True).exists()
 
 

@@ -93,7 +93,7 @@ class Stack:
 
 
 @contextmanager
-def running_stack(command="demo", *, data_dir=None, env=None, launcher=MANAGE):
+def running_stack(command="demo", *, data_dir=None, env=None, launcher=MANAGE, quiet=False):
     """Yield a healthy Stack on a free port. It uses SQLite and the embedded broker unless `env` says not."""
     with tempfile.TemporaryDirectory(prefix="msoc-stack-") as scratch:
         data_dir, log, port = Path(data_dir or Path(scratch, "data")), Path(scratch, "log"), free_port()
@@ -112,7 +112,8 @@ def running_stack(command="demo", *, data_dir=None, env=None, launcher=MANAGE):
             yield stack
         finally:
             stack.stop()
-            print(stack.output)  # pytest shows it when a test fails.
+            if not quiet:
+                print(stack.output)  # pytest shows it when a test fails.
 
 
 def manage(*arguments, data_dir, **env):

@@ -10,6 +10,14 @@ from offers.rules.vocabulary import DeliveryYear
 from offers.rules.worksheet import Derivation, Term, Worksheet, as_term, total
 
 LAST_TABLE_YEAR = DeliveryYear(2021)  # Its table serves every project that began by then.
+_INPUTS = (
+    "state_tax_rate",
+    "federal_tax_rate",
+    "equity_share",
+    "cost_of_equity",
+    "debt_rate",
+    "bonus_depreciation",
+)
 _HALF = Decimal("0.5")
 # Fifteen-year MACRS depreciation, in percent.
 _MACRS = [
@@ -55,6 +63,11 @@ def crf(parameters: ParameterSet, first_year: DeliveryYear, years: int) -> Deriv
         sheet = Worksheet(parameters, LAST_TABLE_YEAR)
         return sheet.derivation(sheet.published("crf_table", str(years)).value)
     sheet = Worksheet(parameters, first_year)
+    if lacking := [name for name in _INPUTS if parameters.get(first_year, name) is None]:
+        sheet.lacks(
+            f"The CRF for {first_year}, whose inputs an administrator has yet to enter ({', '.join(lacking)})"
+        )
+        return sheet.derivation(None)
 
     def step(label: str, term: Term) -> Term:
         return sheet.step(label, term, units.RATIO, sources.CRF_FORMULA)

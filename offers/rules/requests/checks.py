@@ -36,6 +36,7 @@ class Background:
     documented: Collection[str]
     in_service_year: int | None = None
     last_year: Claim | None = None
+    cleared_before: bool = True
 
 
 def run_checks(claim: Claim, terms: Terms, background: Background) -> list[Flag]:
@@ -47,6 +48,9 @@ def run_checks(claim: Claim, terms: Terms, background: Background) -> list[Flag]
     if lacking := missing_statements(claim):
         message = f"The insurance quote lacks: {'; '.join(label.lower() for label in lacking)}."
         flags.append(Flag("insurance_statements", lines.CPQR.key, message))
+    if claim.method.limit == "floor" and claim.method.uses_costs != background.cleared_before:
+        fact = "has cleared before" if background.cleared_before else "has not cleared before"
+        flags.append(Flag("floor_kind", "", f"The resource {fact}, which does not fit this kind of floor."))
     flags += _energy_items(claim)
     flags += _recovery_periods(claim, terms, background.in_service_year)
     if background.last_year:

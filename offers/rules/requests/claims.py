@@ -14,6 +14,7 @@ from offers.rules.requests.lines import (
     LINES,
     REVENUE,
     REVENUE_YEARS,
+    RUN,
     Item,
     Line,
     Method,
@@ -54,7 +55,7 @@ class Claim:
         exempt = {FACTOR.key, "escalation"}
         exempt |= {line.key for line in self.among(COSTS) if not self.number(line, "total")}
         exempt |= {REVENUE.key} if self.revenue_basis == "monitor" else set()
-        exempt |= {CPQR.key} if self.cpqr_basis == "none" else set()
+        exempt |= {CPQR.key} if self.cpqr_basis == "none" or self.text(CPQR, RUN) else set()
         return [line for line in self.among(LINES.values()) if line.key not in exempt]
 
     def later_mw(self) -> Decimal:

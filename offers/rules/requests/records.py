@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from offers.rules.money import plain, to_cents
 from offers.rules.records import Record, derivation_record, figure_record, text
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change, changed_claim, difference, effects
 from offers.rules.requests.claims import Claim, summary, title
+from offers.rules.requests.drift import drifts, figures_record
 from offers.rules.requests.valuation import ESTIMATE, GROSS_ACR, Terms, Valuation, value_claim
 
 # Which limit applies to how many MW: [{"number", "mw", "value"}], the first block first.
 Schedule = list[Record]
 
-TERMS_REASON = (
-    "The monitor's UCAP factor, net revenue, position or parameters differ from those used in the filing."
+DRIFT_REASON = (
+    "This is not the seller's to set, and it changed after the filing. The case's history says when."
 )
 
 
@@ -27,6 +29,7 @@ def valuation_record(valuation: Valuation) -> Record:
         ],
         "derivations": [derivation_record(limit) for limit in limits],
         "crfs": [{"title": name, **derivation_record(each)} for name, each in valuation.crfs.items()],
+        "figures": figures_record(valuation.resource),
         "competitive": text(valuation.competitive),
         "gross_acr": next((step.shown for step in limits[0].steps if step.label == GROSS_ACR), None),
         "missing": list(dict.fromkeys(what for limit in limits for what in limit.missing)),
@@ -38,9 +41,8 @@ def valuation_record(valuation: Valuation) -> Record:
 
 def comparison_record(claim: Claim, filed: Record, changes: Mapping[str, Change], terms: Terms) -> Record:
     """The seller's calculation, as `filed`, beside the monitor's, with what each change is worth."""
-    today = value_claim(claim, terms)
     if filed["missing"]:  # It was filed before it could be worked out.
-        filed = valuation_record(today)
+        filed = valuation_record(value_claim(claim, terms))
     parts, final = effects(claim, changes, terms)
     altered = changed_claim(claim, changes)
     requested = {
@@ -57,9 +59,17 @@ def comparison_record(claim: Claim, filed: Record, changes: Mapping[str, Change]
         }
 
     rows = []
-    drift = [difference(value, today.value_of(number)) for number, value in requested.items()]
-    if any(drift):
-        rows.append(row("The monitor's figures", "As when filed", "As now in force", drift, TERMS_REASON))
+    values = list(requested.values())
+    for drift in drifts(filed["figures"], terms):
+        moved = value_claim(claim, drift.terms)
+        after = [moved.value_of(number) for number in requested]
+        if None in after:  # Its effect shows with the next figure's.
+            continue
+        if after != values:
+            rows.append(
+                row(drift.name, drift.then, drift.now, list(map(difference, values, after)), DRIFT_REASON)
+            )
+        values = after
     for key, line in lines.LINES.items():
         if line is not lines.FACTOR and (key in claim.lines or key in changes):
             sellers, monitors = (
@@ -67,6 +77,13 @@ def comparison_record(claim: Claim, filed: Record, changes: Mapping[str, Change]
             )
             if key in changes and changes[key].values is None:
                 monitors = "Struck"
+            if line in lines.BLOCKS and (
+                freed := (claim.number(line, "mw") or 0) - (altered.number(line, "mw") or 0)
+            ):
+                monitors += (
+                    f" ({plain(abs(Decimal(freed)))} MW move {'to' if freed > 0 else 'from'} "
+                    "block 1 and its cap)"
+                )
             reason = changes[key].reason if key in changes else ""
             rows.append(
                 row(title(line, claim.lines.get(key, {})), sellers, monitors, parts.get(key, []), reason)
@@ -85,3 +102,10 @@ def comparison_record(claim: Claim, filed: Record, changes: Mapping[str, Change]
             for number, value in requested.items()
         ],
     }
+
+
+def claimed_cpqr(valuation: Record) -> Decimal | None:
+    """The first block's CPQR, however it was claimed."""
+    steps = valuation["derivations"][0]["steps"]
+    value = next((step["value"] for step in steps if step["label"] == "CPQR"), None)
+    return to_cents(Decimal(value)) if value else None

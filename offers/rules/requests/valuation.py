@@ -47,6 +47,7 @@ class Valuation:
     tranches: tuple[Tranche, ...]  # One, unless the claim asks for a cap for each block.
     competitive: Decimal | None  # Only where it is not the cap itself.
     crfs: dict[str, Derivation]
+    resource: OfferInput  # With the monitor's figures that were used.
 
     def value_of(self, number: int) -> Decimal | None:
         """A block that is not there has fallen back into the first."""
@@ -191,4 +192,4 @@ def value_claim(claim: Claim, terms: Terms, changed: frozenset[str] = frozenset(
             (each.first_year, each.recovery_years) for each in projects if each.recovers_in(first.year)
         ]
         crfs = {crf_title(*period): crf(terms.parameters, *period) for period in periods}
-    return Valuation(tuple(tranches), competitive, crfs)
+    return Valuation(tuple(tranches), competitive, crfs, terms.resource)

@@ -11,10 +11,10 @@ from msoc_review.core.errors import Refusal
 from offers.models import Case, Request, RequestRevision
 from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
-from offers.rules.requests.checks import Background, run_checks
+from offers.rules.requests.checks import Background, Flag, run_checks
 from offers.rules.requests.claims import Claim, Values
 from offers.rules.requests.lines import Method
-from offers.services import cases, conversation
+from offers.services import cases, conversation, simulations
 from offers.services.requests import moves, valuing
 from offers.workflow import RequestState
 
@@ -81,10 +81,18 @@ def start(*, case: Case, method: Method, copy: bool = False, by: User) -> Reques
     return request
 
 
+def _keeping_run(values: Mapping[str, Values], draft: Mapping[str, Values]) -> Mapping[str, Values]:
+    """A CPQR stays tied to its run until its figure is changed."""
+    before, now = draft.get(lines.CPQR.key, {}), values.get(lines.CPQR.key, {})
+    if lines.RUN in before and now.get("amount") == before["amount"]:
+        return {**values, lines.CPQR.key: {lines.RUN: before[lines.RUN], **now}}
+    return values
+
+
 @transaction.atomic
 def save_lines(*, request: Request, values: Mapping[str, Values], version: int, by: User) -> Request:
     request = moves.begin(request, "edit", by)
-    draft = request.working_claim.with_lines(values).lines
+    draft = request.working_claim.with_lines(_keeping_run(values, request.draft)).lines
     if draft != request.draft:
         cases.require_version(version, request.edit_version, "The request")
         request.draft = draft
@@ -123,8 +131,12 @@ def submit(
 
     previous = previous_request(case, request.limit)
     background = Background(
-        valuing.documented(request), case.resource.in_service_year, previous.filed_claim if previous else None
+        valuing.documented(request),
+        case.resource.in_service_year,
+        previous.filed_claim if previous else None,
+        case.cleared_before,
     )
+    flags = run_checks(claim, valuing.terms_of(case), background) + _overtaken_changes(request)
     request.revision = RequestRevision.objects.create(
         request=request,
         number=request.revision.number + 1 if request.revision else 1,
@@ -132,13 +144,16 @@ def submit(
         valuation=valuing.valuation(case, claim),
         documents=documents,
         certification=asdict(certification),
-        flags=[flag._asdict() for flag in run_checks(claim, valuing.terms_of(case), background)],
+        flags=[flag._asdict() for flag in flags],
         submitted_by=by,
     )
     request.documents.update(is_on_record=True)
     request.stake = valuing.stake(case, claim, request.requested)
-    request.changes = _still_applying(request)
+    # A change to a line that is no longer claimed would put the line back.
+    kept = {*request.draft, lines.REVENUE.key, lines.CPQR.key}
+    request.changes = {key: change for key, change in request.changes.items() if key in kept}
     request.answer_by = None
+    simulations.on_submission(request)
     if note:
         conversation.add(
             case, by, note, heading=f"With revision {request.revision.number} of the {request.limit} request"
@@ -150,18 +165,34 @@ def submit(
     return moves.finish(request, name, by, summary)
 
 
-def _still_applying(request: Request) -> dict[str, object]:
-    """A reviewer's change to a line that the seller has since revised no longer means what it did."""
-    filed: list[dict[str, Values]] = [{}, *request.revisions.values_list("lines", flat=True)]
-    before, now = filed[-2:]
-    return {key: change for key, change in request.changes.items() if before.get(key) == now.get(key)}
+def _overtaken_changes(request: Request) -> list[Flag]:
+    """The reviewer's saved changes are kept, but one to a line that the seller has revised needs another
+    look.
+    """
+    before = request.filed_claim.lines
+    return [
+        Flag(
+            "change_overtaken",
+            key,
+            f"The seller has revised {lines.LINES[key].label}, where a change is proposed.",
+        )
+        for key in request.changes
+        if before.get(key) != request.draft.get(key)
+    ]
 
 
 @transaction.atomic
-def answer(*, request: Request, text: str, by: User) -> Request:
+def answer(*, request: Request, text: str, discard_changes: bool = False, by: User) -> Request:
     """Answer a request for information without changing any figure."""
     request = moves.begin(request, "answer", by)
     moves.need_words(text, "your answer")
+    if request.has_unsent_changes:
+        if not discard_changes:
+            raise Refusal(
+                "You have changes that are not submitted. Submit them as a revision, or discard them."
+            )
+        request.draft = request.filed_claim.lines
+        request.edit_version += 1
     conversation.add(request.case, by, text, heading=f"Answer on the {request.limit} request")
     request.answer_by = None
     return moves.finish(request, "answer", by, "Answered the request for information.")

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from msoc_review.core.templatetags.ui import day
+from msoc_review.core.templatetags.ui import day, money
 from offers.letters import request_letters
 from offers.letters.content import Content
 from offers.models import PjmOutcome, Request
@@ -31,13 +31,10 @@ class PjmDecision:
     note: str = ""
 
 
-def _schedule(request: Request, values: Sequence[Decimal]) -> Schedule:
-    if len(values) != len(request.requested):
-        raise Refusal(f"Give the {request.limit} for each block.")
-    return [
-        {**block, "value": f"{to_cents(value):f}"}
-        for block, value in zip(request.requested, values, strict=True)
-    ]
+def _priced(blocks: Schedule, values: Sequence[Decimal]) -> Schedule:
+    if len(values) != len(blocks):
+        raise Refusal("Give a value for each block.")
+    return [{**block, "value": f"{to_cents(value):f}"} for block, value in zip(blocks, values, strict=True)]
 
 
 @transaction.atomic
@@ -53,7 +50,14 @@ def agree(*, request: Request, version: int, by: User) -> Request:
 def disagree(*, request: Request, values: Sequence[Decimal], reasons: str, version: int, by: User) -> Request:
     request = moves.begin(request, "disagree", by, version)
     moves.need_words(reasons, "why you disagree")
-    request.commitment, request.disagreed = _schedule(request, values), True
+    request.commitment, request.disagreed = _priced(request.requested, values), True
+    best = max if request.limit == "cap" else min
+    for block, value in zip(request.requested, values, strict=True):
+        limit = best(Decimal(block["value"]), *(Decimal(each["value"]) for each in request.determined))
+        if best(value, limit) != limit:
+            raise Refusal(
+                f"You cannot commit to a {request.limit} beyond the {money(limit)} that was under review."
+            )
     conversation.add(request.case, by, reasons, heading=f"Disagreement with the {request.limit}")
     summary = f"Disagreed, and committed to a {request.limit} of {schedule_text(request.commitment)}."
     return moves.finish(request, "disagree", by, summary)
@@ -73,7 +77,9 @@ def _with_decision(request: Request, decision: PjmDecision, version: int, by: Us
         PjmOutcome.SELLERS: request.commitment,
     }
     is_other = decision.outcome == PjmOutcome.OTHER
-    decided.pjm_schedule = _schedule(request, decision.values) if is_other else adopted.get(decision.outcome)
+    decided.pjm_schedule = (
+        _priced(request.determined, decision.values) if is_other else adopted.get(decision.outcome)
+    )
     return decided
 
 

@@ -6,6 +6,7 @@ A move that issues a letter has a `…_letter` twin, which makes the same checks
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -21,7 +22,7 @@ from offers.rules.records import Record
 from offers.rules.requests.changes import Change, changed_claim
 from offers.rules.requests.checks import proposes_other_revenue
 from offers.rules.requests.lines import REVENUE
-from offers.services import cases, conversation, letters, monitor
+from offers.services import cases, conversation, letters, monitor, simulations
 from offers.services.requests import moves, valuing
 from offers.workflow import REQUEST_MOVES
 
@@ -95,19 +96,22 @@ def keeps_sellers_revenue(request: Request) -> bool:
     return unchanged and proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
 
 
-def determination_move(request: Request) -> str:
-    return "dispute" if request.changes else "approve"
+def determination_move(request: Request, comparison: Record) -> str:
+    """Leaving the seller worse off than it asked is a dispute, even if only the monitor's own figures moved."""
+    worse = -1 if request.limit == "cap" else 1
+    is_worse = any(Decimal(total["difference"] or 0) * worse > 0 for total in comparison["totals"])
+    return "dispute" if request.changes or is_worse else "approve"
 
 
 def _determined(request: Request, finding: Finding, version: int, by: User) -> tuple[Record, Content]:
-    case, name = request.case, determination_move(request)
-    moves.check(request, name, by, version)
+    case = request.case
+    moves.check(request, "approve", by, version)  # Disputing is allowed exactly when approving is.
     if case.is_late_for(request.response_deadline):
         raise Refusal(
             f"The seller's time to respond has passed. Extend “{request.response_deadline.label}” first."
         )
     comparison = valuing.comparison(request, request.changes)
-    if missing := comparison["monitors"]["missing"]:
+    if missing := comparison["monitors"]["missing"] or comparison["sellers"]["missing"]:
         raise Refusal(f"The {request.limit} cannot be worked out without: {'; '.join(missing)}.")
     if comparison["monitors"]["uses_estimate"]:
         raise Refusal("The UCAP factor is still the seller's estimate. Enter the monitor's own on the case.")
@@ -115,8 +119,9 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> t
         raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
+    run, name = simulations.monitors_run(request), determination_move(request, comparison)
     return comparison, request_letters.determination(
-        request, name == "approve", comparison, finding.reasons, by
+        request, name == "approve", comparison, finding.reasons, run, by
     )
 
 
@@ -126,10 +131,9 @@ def determination_letter(*, request: Request, finding: Finding, version: int, by
 
 @transaction.atomic
 def determine(*, request: Request, finding: Finding, version: int, by: User) -> Request:
-    """With no change to any line this approves the request; with any, it disputes it."""
     request = moves.locked(request)
     comparison, content = _determined(request, finding, version, by)
-    name = determination_move(request)
+    name = determination_move(request, comparison)
     assert request.revision
     request.determination = Determination.objects.create(
         revision=request.revision,
@@ -139,6 +143,8 @@ def determine(*, request: Request, finding: Finding, version: int, by: User) -> 
         reasons=finding.reasons,
         decided_by=by,
     )
+    if run := simulations.monitors_run(request):  # The letter cites it.
+        simulations.runs_of(request.case).filter(pk=run.pk).update(seller_may_see=True)
     # After a correction the seller answers afresh.
     request.commitment, request.disagreed, request.referred_to_ferc, request.answer_by = (
         None,

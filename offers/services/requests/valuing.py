@@ -42,10 +42,15 @@ def valuation(case: Case, claim: Claim) -> Record:
 
 
 def default_limit(case: Case, claim: Claim) -> Derivation:
-    """The cap or floor without this request. The claim's own revenue and factor fill the monitor's gaps."""
+    """The cap or floor without this request.
+
+    The offer's figures, then the claim's, fill the monitor's gaps.
+    """
     given = terms_of(case)
     claimed = ClaimSheet(claim, given, frozenset()).offer
-    resource = replace(given.resource, cap_basis=CapBasis.DEFAULT, ucap_factor=claimed.ucap_factor)
+    resource = replace(terms.ungoverned_input(case, terms.submitted_filing(case)), cap_basis=CapBasis.DEFAULT)
+    if not resource.knows_factor:
+        resource = replace(resource, ucap_factor=claimed.ucap_factor)
     if not resource.knows_revenue:
         resource = replace(resource, net_eas=claimed.net_eas, net_eas_years=claimed.net_eas_years)
     if claim.method.limit == "cap":

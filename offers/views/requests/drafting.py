@@ -16,12 +16,13 @@ from msoc_review.core.pages import posted
 from offers.forms.lines import LinesForm
 from offers.forms.requests import LineDocumentForm, StartForm, SubmitForm
 from offers.models import Request
+from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
 from offers.rules.requests.apir import crf, recovery_for_age
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Line, Method
 from offers.rules.requests.valuation import project_of
-from offers.services import documents, parameters
+from offers.services import documents, parameters, simulations
 from offers.services.requests import drafting, moves, valuing
 from offers.views.lookups import case_or_404, request_or_404
 
@@ -71,6 +72,11 @@ def _sidebar(filing: Request, claim: Claim) -> dict[str, Any]:
 @for_roles(Role.SELLER)
 def start(request: UserRequest, reference: str) -> HttpResponse:
     case = case_or_404(request, reference)
+    if request.method != "POST" and case.is_late_for(Deadline.REQUEST):
+        messages.error(
+            request, "The deadline for requests has passed. A late one needs an extension from the monitor."
+        )
+        return redirect(case)
     form = StartForm(posted(request), case=case)
     if form.is_valid():
         with refusals_on(form):
@@ -117,6 +123,8 @@ def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
         "step": step,
         "steps": steps,
         "documents": filing.documents.all(),
+        "runs": simulations.runs_of(case).visible_to(request.user).defer("result")[:8],
+        "cited": filing.working_claim.text(lines.CPQR, lines.RUN),
         "usual_recovery": None
         if age is None
         else recovery_for_age(parameters.current(), case.auction.delivery_year, age),

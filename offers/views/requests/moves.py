@@ -95,9 +95,13 @@ def _with_letter(
 @_page_of("answer")
 def answer(request: UserRequest, filing: Request) -> HttpResponse:
     form = forms.AnswerForm(posted(request), request=filing)
-    return _plain(
-        request, form, "answer", lambda **who: drafting.answer(text=form.cleaned_data["answer"], **who)
-    )
+
+    def act(**who: Any) -> None:
+        drafting.answer(
+            text=form.cleaned_data["answer"], discard_changes=form.cleaned_data.get("discard", False), **who
+        )
+
+    return _plain(request, form, "answer", act)
 
 
 @_page_of("agree")
@@ -145,7 +149,14 @@ def determine(request: UserRequest, filing: Request) -> HttpResponse:
         reviewing.determine,
         lambda: {"finding": form.finding()},
     )
-    return done or _show(request, form, "determine", comparison=valuing.comparison(filing, filing.changes))
+    comparison = valuing.comparison(filing, filing.changes)
+    return done or _show(
+        request,
+        form,
+        "determine",
+        comparison=comparison,
+        move=reviewing.determination_move(filing, comparison),
+    )
 
 
 @_page_of("record_pjm")

@@ -15,7 +15,8 @@ from offers.rules.requests import lines
 from offers.rules.requests.changes import differences
 from offers.rules.requests.claims import Claim, shown, summary, title
 from offers.rules.requests.lines import Method
-from offers.services import governing
+from offers.rules.requests.records import claimed_cpqr
+from offers.services import governing, simulations
 from offers.services.requests import drafting, moves, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
@@ -66,6 +67,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
     )
     refusals = moves.refusals(filing, user)
     default = valuing.default_limit(case, claim)
+    valuation = filing.revision.valuation if filing.revision else valuing.valuation(case, claim)
     issued = filing.determination.changes if filing.determination else {}
     context = {
         "filing": filing,
@@ -73,7 +75,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         "late": refusals["approve"] if not refusals["change_lines"] else "",
         "can_submit": not refusals[drafting.submission_move(filing)],
         "progress": _progress(filing),
-        "valuation": filing.revision.valuation if filing.revision else valuing.valuation(case, claim),
+        "valuation": valuation,
         "default": default,
         "default_is_better": _is_better(default.value, filing),
         "governing": governing.governing(filing),
@@ -83,6 +85,9 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         if user.is_monitor and filing.changes != issued
         else None,
         "is_outdated": not refusals["change_lines"] and valuing.is_outdated(filing),
+        "runs": simulations.runs_of(case).visible_to(user).defer("result")[:8],
+        "claimed_cpqr": claimed_cpqr(valuation),
+        "cited": claim.text(lines.CPQR, lines.RUN),
         "revisions": filing.revisions.select_related("submitted_by"),
         "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
         "message_form": MessageForm(),

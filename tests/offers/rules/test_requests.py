@@ -179,7 +179,12 @@ def test_each_change_is_credited_with_its_effect():
 
 def test_a_change_in_the_monitors_own_figures_is_shown_as_a_part():
     first = compared(CLAIM, {}, filed_under=terms(eford="0.5"))["rows"][0]
-    assert (first["line"], first["effects"]) == ("The monitor's figures", ["-67.07"])  # From $143.29
+    assert (first["line"], first["sellers"], first["monitors"], first["effects"]) == (
+        "The monitor's UCAP factor",
+        "0.5",
+        "0.94",
+        ["-67.07"],
+    )  # From $143.29
 
 
 cost_lines = st.builds(cost, st.integers(0, 3_000_000), st.decimals(0, 1, places=2).map(str))

@@ -189,11 +189,25 @@ def test_stale_forms_are_refused_and_a_double_click_determines_once(filed):
     assert Determination.objects.count() == 1
 
 
-def test_a_revision_drops_only_the_proposed_changes_that_it_overtakes(filed):
+def test_a_revision_keeps_the_reviewers_changes_and_flags_those_it_overtakes(filed):
     filed.act("start_review")
     filed.act("change_lines", changes={"ame": Change(None, "Major."), "aoml": Change(cost(1), "High.")})
     filed.act("edit", values={"ame": cost(5)})
-    assert list(filed.act("submit").changes) == ["aoml"]
+    filed.act("ask")
+    with pytest.raises(Refusal, match="not submitted"):
+        filed.act("answer", discard_changes=False)
+    request = filed.act("submit")
+    assert set(request.changes) == {"aoml", "ame"}
+    assert [flag["line"] for flag in request.revision.flags if flag["code"] == "change_overtaken"] == ["ame"]
+
+
+def test_a_cap_lowered_by_the_monitors_own_figures_is_a_dispute(filed):
+    filed.act("start_review")
+    filed.set_figures(eford="0")
+    assert filed.act("determine").state == "disputed"
+    assert "UCAP factor 0.94 1 −$4.58" in text_of_letter(filed.case.letters.get())  # $76.22 to $71.64
+    with pytest.raises(Refusal, match="beyond"):
+        filed.act("disagree", values=[Decimal(77)])
 
 
 def test_submitting_needs_every_certification(world):

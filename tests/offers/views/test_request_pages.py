@@ -76,6 +76,7 @@ def test_the_later_of_two_saves_is_refused_and_keeps_what_was_typed(world, clien
     world.act("edit")
     page = client.post(step(world, "costs"), typed).text
     assert ("changed after you opened" in page, 'value="777"' in page) == (True, True)
+    assert "AAE twelve-month total (1,001)" in page
 
 
 def test_the_reviewers_form_finds_changes_and_wants_reasons(world, client_of):

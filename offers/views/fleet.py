@@ -1,0 +1,145 @@
+"""Simulating every resource of an auction, and the table of results."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.exports import csv_download
+from msoc_review.core.forms import refusals_on
+from msoc_review.core.job_model import PENDING
+from msoc_review.core.pages import counted, paginate, posted
+from offers.forms.simulations import RiskForm
+from offers.models import Auction, Request
+from offers.rules.requests.records import claimed_cpqr
+from offers.services import simulations
+from offers.workflow import RequestState
+
+# Each column's key in the address and the export, its heading, and whether it holds figures.
+COLUMNS = (
+    ("resource", "Resource", False),
+    ("seller", "Seller", False),
+    ("technology", "Technology", False),
+    ("zone", "Zone", False),
+    ("mean", "Mean", True),
+    ("extreme", "Extreme", True),
+    ("cpqr", "CPQR", True),
+    ("standard_error", "Standard error", True),
+    ("claimed", "Claimed", True),
+    ("excess", "Claimed less simulated", True),
+)
+
+
+def _rounded(value: float | None) -> Decimal | None:
+    return None if value is None else round(Decimal(value), 4)
+
+
+def _rows(auction: Auction) -> list[dict[str, Any]]:
+    cases = auction.cases.values("reference", "resource__name", "seller__name", "technology", "zone")
+    by_reference = {case["reference"]: case for case in cases}
+    filed = (
+        Request.objects.filter(case__auction=auction, limit="cap")
+        .exclude(revision=None)
+        .exclude(state=RequestState.WITHDRAWN)
+    )
+    claims = {
+        reference: claimed_cpqr(valuation)
+        for reference, valuation in filed.values_list("case__reference", "revision__valuation")
+    }
+    rows = []
+    for run in simulations.latest_batch(auction).defer("result", "recipe"):
+        case, claimed = by_reference[run.subject], claims.get(run.subject)
+        rows.append(
+            {
+                "resource": case["resource__name"],
+                "seller": case["seller__name"],
+                "technology": case["technology"].replace("_", " "),
+                "zone": case["zone"],
+                "mean": _rounded(run.mean),
+                "extreme": _rounded(run.extreme),
+                "cpqr": run.cpqr,
+                "standard_error": _rounded(run.cpqr_error),
+                "claimed": claimed,
+                "excess": None if claimed is None or run.cpqr is None else claimed - run.cpqr,
+                "status": run.status,
+                "reason": run.error,
+                "run": run.reference,
+            }
+        )
+    return rows
+
+
+def _sorted(rows: list[dict[str, Any]], order: str) -> list[dict[str, Any]]:
+    """Blanks come last in either direction."""
+    key = order.removeprefix("-")
+    known = sorted(
+        (row for row in rows if row[key] is not None), key=lambda row: row[key], reverse=order != key
+    )
+    return known + [row for row in rows if row[key] is None]
+
+
+def _progress(auction: Auction) -> dict[str, Any]:
+    counts = dict(simulations.latest_batch(auction).order_by().values_list("status").annotate(Count("pk")))
+    total, pending = sum(counts.values()), sum(counts.get(status, 0) for status in PENDING)
+    return {
+        "auction": auction,
+        "counts": counts,
+        "total": total,
+        "pending": pending,
+        "ended": total - pending,
+    }
+
+
+@for_roles(Role.REVIEWER)
+def fleet(request: UserRequest, pk: int) -> HttpResponse:
+    auction = get_object_or_404(Auction, pk=pk)
+    if request.headers.get("HX-Request"):
+        progress = _progress(auction)
+        return (
+            render(request, "simulations/parts/fleet_progress.html", progress)
+            if progress["pending"]
+            else HttpResponse(headers={"HX-Refresh": "true"})
+        )
+    form = RiskForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            count = simulations.queue_fleet(auction=auction, by=request.user, **form.settings())
+            messages.success(request, f"Queued {counted(count, 'simulation')}.")
+            return redirect("fleet", pk)
+    order = request.GET.get("sort", "")
+    order = order if order.removeprefix("-") in [key for key, *_ in COLUMNS] else "-cpqr"
+    rows = _sorted(_rows(auction), order)
+    if request.GET.get("export"):
+        header = [*(key for key, *_ in COLUMNS), "status", "reason", "run"]
+        return csv_download("cpqr-by-resource", header, ([row[key] for key in header] for row in rows))
+    context = {
+        "form": form,
+        "page": paginate(request, rows, 100),
+        "columns": [
+            (
+                key,
+                label,
+                is_figure,
+                key if order == f"-{key}" or (not is_figure and order != key) else f"-{key}",
+            )
+            for key, label, is_figure in COLUMNS
+        ],
+        "order": order,
+        "sample": simulations.latest_batch(auction).exclude(recipe={}).defer("result").first(),
+        **_progress(auction),
+    }
+    return render(request, "simulations/fleet.html", context)
+
+
+@require_POST
+@for_roles(Role.REVIEWER)
+def cancel(request: UserRequest, pk: int) -> HttpResponse:
+    count = simulations.cancel_fleet(auction=get_object_or_404(Auction, pk=pk), by=request.user)
+    messages.success(request, f"Cancelled {counted(count, 'simulation')}.")
+    return redirect("fleet", pk)

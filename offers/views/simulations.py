@@ -1,0 +1,162 @@
+"""Starting a run, uploading history, and making a run's result a request's CPQR."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.models import Role
+from msoc_review.core.forms import refusals_on
+from msoc_review.core.pages import posted, refusals_as_messages
+from offers.forms.simulations import HistoryForm, RatesForm, RunForm
+from offers.models import Case, Request
+from offers.rules import DeliveryYear, Technology
+from offers.rules.requests.changes import Change
+from offers.rules.requests.lines import CPQR, FACTOR, Method
+from offers.services import simulations
+from offers.services.requests import drafting, reviewing, valuing
+from offers.simulation_inputs import outage_class_of, rates_for
+from offers.views.lookups import case_or_404, request_or_404
+from offers.workflow import RequestState
+from simulations.models import UNIT_KINDS, HistoryKind, Run
+from simulations.services import histories, runs
+from simulations.views.runs import run_or_404
+
+
+def _for_case(request: UserRequest, case: Case, usual: simulations.UsualInputs) -> dict[str, Any]:
+    filing = case.live_request("cap") or case.live_request("floor")
+    claim = filing and (filing.working_claim if request.user.is_seller else filing.filed_claim)
+    factor = simulations.factor_of(case, claim.number(FACTOR, "ucap_factor") if claim else None)
+    record = usual.unit_record(case)
+    return {
+        "title": f"{case.resource.name}, {case.auction}",
+        "record": record and record.reference,
+        "outage_class": outage_class_of(Technology(case.technology)),
+        "ucap_factor": factor,
+        "ucap_mw": round(case.icap_mw * factor, 3) if factor else None,
+    }
+
+
+def _like(run: Run) -> dict[str, Any]:
+    recipe = run.recipe
+    values = {**recipe, **recipe["settings"], "title": run.title, "record": None, "profile": None}
+    if recipe["ucap_factor"] and values["available_output"] == 1 / recipe["ucap_factor"]:
+        values["available_output"] = None
+    for kind, source in recipe["sources"].items():
+        values["record" if kind in UNIT_KINDS else kind] = source["reference"]
+    return {
+        name: round(Decimal(str(value)), 6) if isinstance(value, float) else value
+        for name, value in values.items()
+    }
+
+
+@for_roles(Role.SELLER, Role.REVIEWER)
+def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
+    case = case_or_404(request, reference) if reference else None
+    known = {"delivery_year": str(case.auction.delivery_year), "zone": case.zone} if case else {}
+    rates_form = RatesForm({**request.GET.dict(), **known})
+    asked = rates_form.cleaned_data if rates_form.is_valid() else {}
+    usual, zone = simulations.UsualInputs(), asked.get("zone", "")
+    weather, emergencies = usual.weather(zone), usual.emergencies()
+    initial = {
+        "zone": zone,
+        "weather": weather and weather.reference,
+        "emergencies": emergencies and emergencies.reference,
+    }
+    rates = None
+    if asked.get("delivery_year") and zone:
+        rates = rates_for(
+            usual.parameters, DeliveryYear(asked["delivery_year"]), zone, asked["assumed_bra_price"]
+        )
+        initial |= {
+            "charge_rate": rates.charge_rate,
+            "stop_loss": rates.stop_loss,
+            "rate_days": rates.rate_days or 365,
+        }
+    initial |= _for_case(request, case, usual) if case else {}
+    if (like := request.GET.get("like", "")).replace("-", "").isalnum():
+        earlier = run_or_404(request, like)
+        initial |= _like(earlier) if earlier.recipe else {}
+    form = RunForm(
+        posted(request), user=request.user, seller_id=case.seller_id if case else None, initial=initial
+    )
+    if form.is_valid() and form.recipe:
+        with refusals_on(form):
+            subject, title = case.reference if case else "", form.cleaned_data["title"]
+            return redirect(
+                runs.start(
+                    recipe=form.recipe,
+                    title=title,
+                    seller_id=form.seller_id,
+                    subject=subject,
+                    by=request.user,
+                )
+            )
+    return render(
+        request,
+        "simulations/start.html",
+        {"case": case, "form": form, "rates_form": rates_form, "rates": rates},
+    )
+
+
+def upload_history(request: UserRequest, kind: str) -> HttpResponse:
+    if kind not in HistoryKind.values or (kind in UNIT_KINDS and request.user.is_administrator):
+        raise Http404
+    data = [request.POST, request.FILES] if request.method == "POST" else []
+    form = HistoryForm(*data, kind=kind, user=request.user, initial={"resource": request.GET.get("resource")})
+    if form.is_valid():
+        with refusals_on(form):
+            return redirect(
+                histories.upload(
+                    history=form.history(), uploads=form.cleaned_data["uploads"], by=request.user
+                )
+            )
+    return render(request, "simulations/upload.html", {"form": form, "kind": HistoryKind(kind)})
+
+
+@require_POST
+@for_roles(Role.SELLER, Role.REVIEWER)
+def adopt(request: UserRequest, reference: str, run: str) -> HttpResponse:
+    filing, finished, user = request_or_404(request, reference), run_or_404(request, run), request.user
+    with refusals_as_messages(request):
+        line = simulations.as_cpqr(finished, filing)
+        if user.is_seller:
+            drafting.save_lines(request=filing, values={CPQR.key: line}, version=filing.edit_version, by=user)
+            messages.success(
+                request, "The run's result is now the draft's CPQR. The monitor sees the run once you submit."
+            )
+            return redirect("request_step", reference, "cpqr")
+        change = Change(line, f"Replaced by the result of the monitor's simulation {finished.reference}.")
+        changes = valuing.changes_from(filing.changes) | {CPQR.key: change}
+        reviewing.save_changes(request=filing, changes=changes, version=filing.review_version, by=user)
+        messages.success(
+            request, "The run's result is now a proposed change. Add your reasons before you determine."
+        )
+    return redirect(filing)
+
+
+@for_roles(Role.SELLER, Role.REVIEWER)
+def back_to_request(request: UserRequest, reference: str) -> HttpResponse:
+    """A run knows its case but not its request, whose page is where a result is taken up."""
+    case = case_or_404(request, reference)
+    live = (
+        Request.objects.visible_to(request.user)
+        .filter(case=case)
+        .exclude(state=RequestState.WITHDRAWN)
+        .order_by("limit")
+    )
+    filing = next((each for each in live if not Method(each.method).is_one_price), None)
+    if filing is None:
+        messages.info(request, "This case has no request that can claim CPQR yet.")
+        return redirect(case)
+    page = (
+        reverse("request_step", args=[filing.reference, "cpqr"])
+        if request.user.is_seller
+        else filing.get_absolute_url()
+    )
+    return redirect(f"{page}#runs")

@@ -1,0 +1,154 @@
+"""A finished run as tables. The page, the PDF, the CSV and the letter all read these."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from msoc_review.core.templatetags.ui import money, number, percent
+from msoc_review.tables.writing import Value
+from simulations.models import HistoryKind, Run
+
+METHOD_NAMES = {"two_stage": "Two-stage", "hourly": "Hourly", "storm": "Storm"}
+RISK_COSTS = (0.05, 0.10, 0.15, 0.20, 0.25)
+PROFILE_COLUMNS = (
+    "low_f",
+    "high_f",
+    "hours",
+    "pah_probability",
+    "outage_probability",
+    "balancing_mean",
+    "balancing_sd",
+)
+_UNIT = "$/MW-day UCAP"
+_STATISTICS = (
+    "mean",
+    "mean_error",
+    "sd",
+    "extreme",
+    "extreme_error",
+    "tail_mean",
+    "risk_premium",
+    "cpqr",
+    "cpqr_error",
+)
+
+
+def _result(run: Run) -> dict[str, Any]:
+    assert run.result
+    return dict(run.result)
+
+
+def chosen(run: Run) -> dict[str, Any]:
+    return dict(
+        next(each for each in _result(run)["methods"] if each["method"] == run.recipe["settings"]["method"])
+    )
+
+
+def extreme_name(run: Run) -> str:
+    settings = run.recipe["settings"]
+    if settings["extreme"] == "tail_mean":
+        return f"Mean of the worst {number(100 - settings['percentile'])}%"
+    return f"Percentile {number(settings['percentile'])}"
+
+
+def range_name(row: dict[str, Any]) -> str:
+    low, high = row["low_f"], row["high_f"]
+    if low is None:
+        return "All" if high is None else f"≤ {number(high)}"
+    return f"> {number(low)}" if high is None else f"{number(low)} to {number(high)}"
+
+
+def inputs(run: Run) -> list[tuple[str, str]]:
+    recipe, settings = run.recipe, run.recipe["settings"]
+    sources = [
+        (
+            HistoryKind(kind).label,
+            f"{source['name']}{' (synthetic)' if source['is_synthetic'] else ''}, SHA-256 "
+            f"{source['sha256'][:12]}…",
+        )
+        for kind, source in recipe["sources"].items()
+    ]
+    bonus = settings["charge_rate"] if settings["bonus_rate"] is None else settings["bonus_rate"]
+    counts = [f"{number(settings['years'])} years" if settings["years"] else "the usual years"]
+    if settings["method"] == "two_stage":
+        counts += [f"{number(settings['repeats'])} repeats", f"{number(settings['trials'])} trials"]
+    facts = [
+        ("Method", f"{METHOD_NAMES[settings['method']]}: {', '.join(counts)}"),
+        *sources,
+        ("Zone", recipe["zone"]),
+        ("Outage class", (recipe["outage_class"] or "").replace("_", " ")),
+        ("Actions left out", ", ".join(recipe["leave_out"])),
+        ("Charge rate (PPR)", f"{money(settings['charge_rate'])}/MWh"),
+        ("Bonus rate (CPBR)", f"{money(bonus)}/MWh"),
+        ("Stop-loss", "None" if settings["stop_loss"] is None else f"{money(settings['stop_loss'])}/MW-year"),
+        (
+            "Output when available",
+            "Drawn from history"
+            if HistoryKind.OUTPUT in recipe["sources"]
+            else f"{number(settings['available_output'], 4)} × UCAP",
+        ),
+        ("Extreme value", extreme_name(run)),
+        ("Risk cost", percent(settings["risk_cost"])),
+        ("Tax rate", percent(settings["tax_rate"])),
+        ("Days in the year", str(settings["rate_days"])),
+        ("Seed", str(settings["seed"])),
+        ("Engine version", run.engine_version),
+    ]
+    return [(label, text) for label, text in facts if text]
+
+
+def sensitivity(run: Run) -> list[tuple[str, list[float]]]:
+    """CPQR for each choice of extreme value and of risk cost."""
+    result = chosen(run)
+    ranked = sorted(result["percentiles"].items(), key=lambda each: float(each[0]))
+    extremes = [(f"Percentile {name}", value) for name, value in ranked if float(name) >= 75]
+    extremes.append(
+        (f"Mean of the worst {number(100 - run.recipe['settings']['percentile'])}%", result["tail_mean"])
+    )
+    return [
+        (name, [result["mean"] + cost * (value - result["mean"]) for cost in RISK_COSTS])
+        for name, value in extremes
+    ]
+
+
+def context(run: Run) -> dict[str, Any]:
+    result, factor = _result(run), run.recipe["ucap_factor"]
+    return {
+        "chosen": chosen(run),
+        "extreme_name": extreme_name(run),
+        "icap_cpqr": chosen(run)["cpqr"] * factor if factor else None,
+        "methods": [(METHOD_NAMES[each["method"]], each) for each in result["methods"]],
+        "ranges": [(range_name(row), row) for row in result["profile"]],
+        "has_output": any(row["mean_output"] is not None for row in result["profile"]),
+        "sensitivity": sensitivity(run),
+        "risk_costs": RISK_COSTS,
+    }
+
+
+def _cell(value: float | None) -> Value:
+    return None if value is None else Decimal(str(value))
+
+
+def profile_rows(run: Run) -> Iterator[list[Value]]:
+    for row in _result(run)["profile"]:
+        yield [_cell(row[name]) for name in PROFILE_COLUMNS]
+
+
+def result_rows(run: Run) -> Iterator[list[Value]]:
+    """Section, name, detail, value and unit."""
+    for label, text in inputs(run):
+        yield ["input", label, None, text, None]
+    for each in _result(run)["methods"]:
+        for name in _STATISTICS:
+            yield ["result", name, each["method"], _cell(each[name]), _UNIT]
+        for name, value in each["percentiles"].items():
+            yield ["result", f"percentile_{name}", each["method"], _cell(value), _UNIT]
+    for name, values in sensitivity(run):
+        for cost, value in zip(RISK_COSTS, values, strict=True):
+            yield ["sensitivity", name, f"risk cost {percent(cost)}", _cell(value), _UNIT]
+    for storm in _result(run)["storms"]:
+        yield ["storm", storm["start"], "assessed", _cell(storm["hours"]), "hours"]
+        yield ["storm", storm["start"], "owed if out throughout", _cell(storm["per_mw_day"]), _UNIT]
+    histogram = chosen(run)["histogram"]
+    for edge, share in zip(histogram["edges"], histogram["shares"], strict=False):
+        yield ["distribution", f"from, in {_UNIT}", _cell(edge), _cell(share), "share of outcomes"]

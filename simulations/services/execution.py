@@ -1,0 +1,159 @@
+"""What a worker does with a run."""
+
+import hashlib
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
+from statistics import fmean
+from typing import Any
+
+import numpy
+from django.utils import timezone
+
+from msoc_review.core.files import path_of
+from msoc_review.core.job_model import JobLost, JobStatus
+from simulations import engine, history
+from simulations.models import HistoryKind, Run
+from simulations.recipe import Recipe, Source
+
+logger = logging.getLogger(__name__)
+REPORT_EVERY_SECONDS = 0.5
+_READERS: dict[str, Any] = {
+    HistoryKind.WEATHER: history.Weather,
+    HistoryKind.EMERGENCIES: history.Emergencies,
+    HistoryKind.OUTAGES: history.Outages,
+    HistoryKind.OUTPUT: history.Output,
+    HistoryKind.PROFILE: history.ProfileFile,
+}
+
+
+def work(seconds: float) -> bool:
+    """Take runs in turn for about this long. Returns whether any may be left."""
+    until = time.monotonic() + seconds
+    while time.monotonic() < until:
+        # An empty batch sorts first. A few candidates, since another worker may take the first.
+        line = list(Run.objects.filter(status=JobStatus.QUEUED).order_by("batch", "pk")[:4])
+        if not line:
+            return False
+        if run := next((candidate for candidate in line if candidate.take()), None):
+            execute(run)
+    return True
+
+
+@lru_cache(maxsize=12)
+def _load(kind: str, source: Source) -> Any:
+    data = path_of(source.stored_as).read_bytes()
+    if hashlib.sha256(data).hexdigest() != source.sha256:
+        raise history.BadHistory([f"The stored copy of “{source.name}” no longer matches its hash."])
+    return _READERS[kind].from_bytes(data)
+
+
+def _build(
+    sources: tuple[tuple[str, Source], ...],
+    areas: tuple[str, ...],
+    outage_class: str | None,
+    ucap_mw: float | None,
+    leave_out: tuple[str, ...],
+) -> history.Built:
+    read = {kind: _load(kind, source) for kind, source in sources}
+    if HistoryKind.PROFILE in read:
+        return history.Built(read[HistoryKind.PROFILE].profile, [], [])
+    return history.build_profile(
+        read[HistoryKind.WEATHER],
+        read[HistoryKind.EMERGENCIES],
+        areas=areas,
+        outage_class=outage_class,
+        outages=read.get(HistoryKind.OUTAGES),
+        output=read.get(HistoryKind.OUTPUT),
+        ucap_mw=ucap_mw,
+        leave_out=leave_out,
+    )
+
+
+# A fleet shares a few hundred profiles. Those drawn from output are large, and each has one unit.
+_build_shared = lru_cache(maxsize=512)(_build)
+
+
+def profile_of(recipe: Recipe) -> history.Built:
+    build = _build if HistoryKind.OUTPUT in recipe.sources else _build_shared
+    return build(
+        tuple(sorted(recipe.sources.items())),
+        recipe.areas,
+        recipe.outage_class,
+        recipe.ucap_mw,
+        recipe.leave_out,
+    )
+
+
+def _reporter(run: Run) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= REPORT_EVERY_SECONDS:
+            run.mark(progress=share)  # Raises if the run was cancelled.
+            last = time.monotonic()
+
+    return report
+
+
+def _range_record(each: engine.Range) -> dict[str, Any]:
+    columns = (
+        "low_f",
+        "high_f",
+        "hours",
+        "pah_probability",
+        "outage_probability",
+        "balancing_mean",
+        "balancing_sd",
+    )
+    return {name: getattr(each, name) for name in columns} | {
+        "mean_output": fmean(each.outputs) if each.outputs else None
+    }
+
+
+def _outcome(run: Run) -> dict[str, Any]:
+    recipe = Recipe.from_record(run.recipe)
+    built, settings = profile_of(recipe), recipe.settings
+    if recipe.all_methods:
+        results = engine.compare(built.profile, settings, _reporter(run))
+    else:
+        results = {settings.method: engine.simulate(built.profile, settings, _reporter(run))}
+    chosen = results[settings.method]
+    return {
+        "result": {
+            "methods": [result.to_record() for result in results.values()],
+            "profile": [_range_record(each) for each in built.profile.ranges],
+            "storms": engine.replay(built.profile, settings) if recipe.all_methods else [],
+            "notes": [*recipe.notes, *built.notes],
+            "warnings": list(built.warnings),
+        },
+        "mean": chosen.mean,
+        "extreme": chosen.extreme,
+        "cpqr": Decimal(str(chosen.cpqr)).quantize(Decimal("0.01"), ROUND_HALF_UP) + 0,
+        "cpqr_error": chosen.cpqr_error,
+        "engine_version": f"{engine.ENGINE_VERSION}, NumPy {numpy.__version__}",
+    }
+
+
+def execute(run: Run) -> None:
+    """The caller has taken the run. Its outcome is stored only if it still holds it."""
+
+    def end(status: JobStatus, **fields: Any) -> None:
+        run.mark(status=status, finished_at=timezone.now(), **fields)
+
+    with suppress(JobLost):
+        try:
+            end(JobStatus.DONE, progress=1, **_outcome(run))
+        except history.BadHistory as error:
+            end(JobStatus.FAILED, error=" ".join(error.messages))
+        except engine.BadInput as error:
+            end(JobStatus.FAILED, error=" ".join(error.problems.values()))
+        except JobLost:
+            raise
+        except Exception:
+            logger.exception("Run %s failed", run.reference)
+            end(JobStatus.FAILED, error="The simulation failed. The server's log says why.")

@@ -1,0 +1,145 @@
+"""Storing uploaded history, and reading it in the worker."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from datetime import date
+from typing import Any
+
+from django.core.files.base import File as Upload
+from django.db import transaction
+from django.utils import timezone
+
+from msoc_review.accounts import audit
+from msoc_review.accounts.access import MONITOR, require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core import files
+from msoc_review.core.errors import Refusal
+from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.jobs import enqueue
+from simulations import history as readers
+from simulations.models import UNIT_KINDS, History, HistoryFile, HistoryKind
+
+logger = logging.getLogger(__name__)
+READ_TASK = "simulations.tasks.read_history"
+MAX_FILES = 60
+
+
+def require_keeper(history: History, user: User) -> None:
+    if history.is_shared:
+        require(user, *MONITOR)
+    else:
+        require(user, Role.SELLER, Role.REVIEWER, seller_id=history.seller_id)
+
+
+def _log(history: History, by: User, action: str, summary: str) -> None:
+    # An administrator reads the log, so a seller's record goes unnamed.
+    name = f"“{history.name}”" if history.is_shared else history.reference
+    what = f"the {history.get_kind_display().lower()} {name}"
+    audit.record(
+        by, f"history.{action}", summary.format(what), seller_id=history.seller_id, subject=history.reference
+    )
+
+
+def upload(*, history: History, uploads: Sequence[Upload[bytes]], by: User) -> History:
+    require_keeper(history, by)
+    if history.kind in UNIT_KINDS and (history.is_shared or history.seller_id is None):
+        raise Refusal("A unit's record belongs to its seller, and cannot be shared.")
+    if not 0 < len(uploads) <= MAX_FILES or sum(each.size or 0 for each in uploads) > files.MAX_UPLOAD_BYTES:
+        raise Refusal(
+            f"Choose 1 to {MAX_FILES} files, of {files.MAX_UPLOAD_MB} MB in all. Gzip makes them smaller."
+        )
+    with ExitStack() as stack:
+        stored = [(each, stack.enter_context(files.storing(each.chunks()))) for each in uploads]
+        with transaction.atomic():
+            history.created_by = by
+            history.save()
+            HistoryFile.objects.bulk_create(
+                HistoryFile(
+                    history=history,
+                    filename=files.clean_filename(each.name or ""),
+                    stored_as=file.name,
+                    sha256=file.sha256,
+                    size=file.size,
+                )
+                for each, file in stored
+            )
+            _log(history, by, "uploaded", "Uploaded {}.")
+            enqueue(READ_TASK, history.pk)
+    return history
+
+
+@transaction.atomic
+def read_again(*, history: History, options: dict[str, Any], by: User) -> None:
+    """With the answer to a question, such as the clock."""
+    require_keeper(history, by)
+    failed = History.objects.filter(pk=history.pk, status=JobStatus.FAILED)
+    if not failed.update(
+        status=JobStatus.QUEUED, attempts=0, error="", options=options, heard_at=timezone.now()
+    ):
+        raise Refusal("Runs may rest on a history that has been read, so it cannot change. Upload it again.")
+    _log(history, by, "answered", "Gave more details for {}.")
+    enqueue(READ_TASK, history.pk)
+
+
+@transaction.atomic
+def retire(*, history: History, by: User) -> None:
+    require_keeper(history, by)
+    if History.objects.filter(pk=history.pk, is_retired=False).update(is_retired=True):
+        _log(history, by, "retired", "Retired {}.")
+
+
+def _parse(history: History) -> Any:
+    given = [
+        readers.File(each.filename, files.path_of(each.stored_as).read_bytes())
+        for each in history.files.all()
+    ]
+    options = history.options
+    tz = options.get("tz") or None
+    first, last = options.get("first_day"), options.get("last_day")
+    cover = (date.fromisoformat(first), date.fromisoformat(last)) if first and last else None
+    match history.kind:
+        case HistoryKind.WEATHER:
+            return readers.read_weather(given, tz=tz, unit=options.get("unit") or None)
+        case HistoryKind.EMERGENCIES:
+            return readers.read_emergencies(given, cover=cover)
+        case HistoryKind.OUTAGES:
+            return readers.read_outages(given, icap_mw=float(options["icap_mw"]), tz=tz, cover=cover)
+        case HistoryKind.OUTPUT:
+            return readers.read_output(given, tz=tz)
+    return readers.read_profile(given)
+
+
+def read(pk: int) -> None:
+    history = History.claim(pk)
+    if history is None:
+        return
+    with suppress(JobLost):
+        try:
+            parsed = _parse(history)
+            report = {
+                "facts": parsed.report.facts,
+                "warnings": parsed.report.warnings,
+                "actions": list(getattr(parsed, "actions", [])),
+            }
+            with files.storing([parsed.to_bytes()]) as stored:
+                history.mark(
+                    status=JobStatus.DONE, report=report, stored_as=stored.name, sha256=stored.sha256
+                )
+        except readers.BadHistory as error:
+            asked = sorted(error.fields) if isinstance(error, readers.Question) else []
+            history.mark(
+                status=JobStatus.FAILED, error="\n".join(error.messages[:100]), report={"asked": asked}
+            )
+        except JobLost:
+            raise
+        except Exception:
+            logger.exception("History %s could not be read", history.reference)
+            history.mark(
+                status=JobStatus.FAILED, error="The files could not be read. The server's log says why."
+            )
+
+
+def recover() -> None:
+    for pk in History.release_abandoned() + History.overdue():
+        enqueue(READ_TASK, pk)

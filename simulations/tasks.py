@@ -1,0 +1,27 @@
+"""Celery tasks.
+
+Runs and histories have a queue and workers of their own, so that no batch delays a letter.
+"""
+
+from celery import shared_task
+
+from simulations.services import dispatch, execution, histories
+
+_TURN_SECONDS = 2  # Then a history that waits to be read gets its turn.
+
+
+@shared_task
+def work() -> None:
+    if execution.work(_TURN_SECONDS):
+        dispatch.wake(1)
+
+
+@shared_task
+def read_history(pk: int) -> None:
+    histories.read(pk)
+
+
+@shared_task
+def sweep() -> None:
+    dispatch.recover()
+    histories.recover()

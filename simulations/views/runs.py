@@ -1,0 +1,101 @@
+"""Runs: the list, a run's progress and result, and its exports."""
+
+import base64
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_POST
+
+from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.forms import SearchForm
+from msoc_review.accounts.models import Role
+from msoc_review.core.charts import svg_response
+from msoc_review.core.exports import csv_download, download
+from msoc_review.core.job_model import JobStatus
+from msoc_review.core.pages import paginate, refusals_as_messages
+from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from simulations import presentation
+from simulations.charts import CHARTS
+from simulations.models import Run
+from simulations.services import runs
+
+
+def run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
+    return get_object_or_404(Run.objects.visible_to(request.user), reference=reference, **conditions)
+
+
+@for_roles(Role.SELLER, Role.REVIEWER)
+def run_list(request: UserRequest) -> HttpResponse:
+    search = SearchForm(request.GET)
+    visible = Run.objects.visible_to(request.user).filter(batch="", title__icontains=search.text)
+    page = paginate(request, visible.select_related("seller", "created_by").defer("result"))
+    return render(request, "simulations/runs.html", {"page": page, "search": search})
+
+
+def run_page(request: UserRequest, reference: str) -> HttpResponse:
+    run = run_or_404(request, reference)
+    context = {"run": run, "inputs": presentation.inputs(run) if run.recipe else []}
+    return render(
+        request, "simulations/run.html", context | (presentation.context(run) if run.result else {})
+    )
+
+
+def progress(request: UserRequest, reference: str) -> HttpResponse:
+    run = run_or_404(request, reference)
+    if not run.is_pending:
+        return HttpResponse(headers={"HX-Refresh": "true"})
+    return render(request, "simulations/parts/progress.html", {"run": run})
+
+
+def chart(request: UserRequest, reference: str, name: str) -> HttpResponse:
+    if name not in CHARTS:
+        raise Http404
+    return svg_response(CHARTS[name](run_or_404(request, reference, status=JobStatus.DONE)))
+
+
+@require_POST
+def cancel(request: UserRequest, reference: str) -> HttpResponse:
+    run = run_or_404(request, reference)
+    with refusals_as_messages(request):
+        runs.cancel(run=run, by=request.user)
+    return redirect(run)
+
+
+@require_POST
+def repeat(request: UserRequest, reference: str) -> HttpResponse:
+    run = run_or_404(request, reference)
+    with refusals_as_messages(request):
+        run = runs.repeat(run=run, by=request.user)
+    return redirect(run)
+
+
+def export(request: UserRequest, reference: str, what: str) -> HttpResponse:
+    run = run_or_404(request, reference, status=JobStatus.DONE)
+    name = f"cpqr-{run.reference}"
+    if what == "pdf":
+        pictures = {key: base64.b64encode(draw(run)).decode() for key, draw in CHARTS.items()}
+        context = {
+            "run": run,
+            "inputs": presentation.inputs(run),
+            "pictures": pictures,
+            **presentation.context(run),
+        }
+        try:
+            response = download(
+                render_pdf(render_to_string("simulations/run_pdf.html", context)), f"{name}.pdf"
+            )
+        except PdfUnavailable as error:
+            messages.error(request, str(error))
+            return redirect(run)
+    elif what == "profile":
+        response = csv_download(
+            f"{name}-profile", presentation.PROFILE_COLUMNS, presentation.profile_rows(run)
+        )
+    else:
+        response = csv_download(
+            name, ("section", "name", "detail", "value", "unit"), presentation.result_rows(run)
+        )
+    runs.log(run, request.user, "downloaded", "Downloaded {}.")
+    return response

@@ -1,0 +1,20 @@
+from playwright.sync_api import expect
+
+
+def test_a_run_shows_its_progress_and_becomes_the_cpqr(site):
+    seller = site("seller")
+    seller.get_by_role("link", name="Mockingbird Hollow CC, cap").click()
+    seller.get_by_role("link", name="Run a simulation").click()
+    expect(seller.get_by_label("Charge rate (PPR)")).to_have_value("2,013.22")  # The RTO's 165.47 × 365 / 30
+    seller.get_by_label("Repeats").fill("20000")
+    seller.get_by_role("button", name="Start run").click()
+    expect(seller.get_by_role("progressbar")).to_be_visible()
+    expect(seller.locator("[data-cpqr]")).to_contain_text("standard error")
+    cpqr = seller.locator("[data-cpqr]").inner_text().split()[0]
+    for chart in seller.locator("img.chart").all():
+        expect(chart).to_have_js_property("complete", True)
+        assert chart.evaluate("image => image.naturalWidth") > 0
+
+    seller.get_by_role("link", name="Use in the request").click()
+    seller.get_by_role("button", name="Use as CPQR").first.click()
+    expect(seller.get_by_label("Simulated CPQR")).to_have_value(cpqr.replace("−", "-").replace("$", ""))
