@@ -101,9 +101,11 @@ class HeaderFinder:
     def _take_units_row(self, header: Header) -> None:
         """A row right below the header, with words in numeric columns and nothing else, gives units."""
         numeric = {at: name for name, at in header.positions.items() if self._columns[name].unit is not None}
-        cells = header.body[0].cells if header.body and len(numeric) < len(header.positions) else ()
+        cells = header.body[0].cells if header.body else ()
         notes = {at: str(cell) for at, cell in enumerate(cells) if not is_blank(cell)}
-        if notes and notes.keys() <= numeric.keys() and not re.search("[0-9]", "".join(notes.values())):
+        # Where every column is numeric, one word alone is more likely a bad value.
+        enough = len(notes) > (len(numeric) == len(header.positions))
+        if enough and notes.keys() <= numeric.keys() and not re.search("[0-9]", "".join(notes.values())):
             del header.body[0]
             for position, note in notes.items():
                 _check_unit(header, self._columns[numeric[position]], note)

@@ -45,10 +45,10 @@ class Inputs:
         if options.ucap_factor and not options.output:
             values["available_output"] = 1 / options.ucap_factor
         values |= {name: value for name in _SETTINGS if (value := getattr(options, name)) is not None}
+        values.setdefault("charge_rate", 0)  # Its lack is reported, and the other values are still checked.
         values["extreme"] = "tail_mean" if options.tail_mean else "percentile"
         try:
-            # A missing rate has been reported. The other values are still checked.
-            return Settings(**{"charge_rate": 0} | values)
+            return Settings(**values)
         except BadInput as error:
             self.refuse(error)
             return None

@@ -70,8 +70,13 @@ def read_emergencies(files: Sequence[File], *, cover: Cover | None = None) -> Em
     starts, ends = joined(parts)
     rows = [row.values for part in parts for row in part.table.rows]
     log = Emergencies(
-        *(Report(), starts, ends, np.array([float(row["balancing_ratio"]) for row in rows])),
-        *([row["area"] for row in rows], [row["action"] for row in rows], period),
+        Report(),
+        starts,
+        ends,
+        ratios=np.array([float(row["balancing_ratio"]) for row in rows]),
+        event_areas=[row["area"] for row in rows],
+        event_actions=[row["action"] for row in rows],
+        cover=period,
     )
     report = log.report
     report.state("Format", ["Emergency log"])

@@ -38,14 +38,14 @@ def exposure(
     notes: list[str],
     warnings: list[str],
 ) -> Exposure:
-    whole = [int(weather.hours[0]) * HOUR, int(weather.hours[-1] + 1) * HOUR]
-    period = log.cover or whole
+    whole = int(weather.hours[0]) * HOUR, int(weather.hours[-1] + 1) * HOUR
+    period = (log.cover[0], log.cover[1]) if log.cover else whole
     if not log.cover:
         warnings.append(
             f"The emergency log is taken to cover the whole weather history, {span(*whole)}. "
             "If it covers less, give its period: emergencies are understated otherwise."
         )
-    covered = hours_within(weather, period)
+    covered = hours_within(weather, *period)
     if not covered.any():
         raise BadHistory(
             [f"The weather ({span(*whole)}) has no hour in the emergency log's period ({span(*period)})."]
@@ -84,7 +84,7 @@ def exposure(
     )
     if (lost := in_log - assessed.sum()) > 0.005:
         warnings.append(
-            f"Left out, as outside the log's period or without a temperature: {count(lost, 'emergency hour')}."
+            f"Left out, as outside the log's period or the weather: {count(lost, 'emergency hour')}."
         )
     if not storms:
         warnings.append("No emergency in this history counts for the zone, so the CPQR is 0.")

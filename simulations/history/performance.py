@@ -26,15 +26,13 @@ def class_rates(weather: Weather, outage_class: str) -> Floats:
 def own_rates(
     weather: Weather, outages: Outages, outage_class: str | None, *, notes: list[str], warnings: list[str]
 ) -> Floats:
-    covered = hours_within(weather, outages.cover)
+    first, last = outages.cover
+    covered = hours_within(weather, first, last)
     if not (covered.any() or outage_class):
-        first, last = outages.cover
         raise BadHistory(
             [f"The weather history has no hour in the outage record's period ({span(first, last)})."]
         )
-    edges, (lost,) = stretches(
-        outages.starts.clip(*outages.cover), outages.ends.clip(*outages.cover), outages.lost
-    )
+    edges, (lost,) = stretches(outages.starts.clip(first, last), outages.ends.clip(first, last), outages.lost)
     on = lost > 0
     owner, hours, shares = by_hour(edges[:-1][on], edges[1:][on])
     at = weather.locate(hours)

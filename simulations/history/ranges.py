@@ -21,10 +21,10 @@ def ratio(part: Floats, whole: Floats) -> Floats:
     return part / np.where(whole > 0, whole, np.inf)
 
 
-def hours_within(weather: Weather, period: list[int]) -> Floats:
+def hours_within(weather: Weather, first: int, last: int) -> Floats:
     """By range. An hour that the period cuts counts in part."""
     starts = weather.hours * HOUR
-    inside = np.minimum(starts + HOUR, period[1]) - np.maximum(starts, period[0])
+    inside = np.minimum(starts + HOUR, last) - np.maximum(starts, first)
     return total_by_range(weather.range_of, np.maximum(inside, 0) / HOUR)
 
 

@@ -180,6 +180,11 @@ def _blocks(grid: Grid, rank: Rank) -> list[tuple[int, list[Line]]]:
 def _table(grid: Grid, index: int, rows: list[Line], rank: Rank) -> SeriesTable:
     line = grid.lines[index]
     headings = [str(cell).strip() for cell in line.cells]
+    if rows and not re.search("[0-9]", "".join(map(str, rows[0].cells))):  # A row of units.
+        units, *rows = rows
+        for at, unit in enumerate(units.cells[: len(headings)]):
+            if spelling_key(str(unit)):
+                headings[at] += f" ({str(unit).strip('()[] ')})"
     ranked = sorted((fit, at) for at, each in enumerate(headings) if (fit := rank(each)) is not None)
     value_at = ranked[0][1]
     warnings = list(grid.warnings)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msoc_review.tables.clocks import standard_time
-from msoc_review.tables.problems import Problem
+from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.times import HOUR, Seconds, moment, to_utc
 from msoc_review.tables.values import quoted
 
@@ -39,7 +39,7 @@ _MISSING_MARKS = (
     9999.9,
     99999,
 )
-_MOST_IMPOSSIBLE = 0.01  # A few are faults of the sensor. More mean the wrong unit.
+_FEW, _MOST_IMPOSSIBLE = 5, 0.01  # A few are faults of the sensor. More mean the wrong unit.
 _LOCAL_AFTERNOON = (11, 17)  # In PJM's footprint, the warmest hour in UTC is later than these.
 
 
@@ -98,8 +98,14 @@ def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
     _leave_out_impossible(file, f"°{scale}")
     times, repeats = to_utc(file.times, chosen.zone)
     return Readings(
-        *(file.format, str(chosen), f"°{scale}, {basis}"),
-        *(times, file.values, file.left_out, file.warnings + repeats, file.stations),
+        format=file.format,
+        clock=str(chosen),
+        unit=f"°{scale}, {basis}",
+        times=times,
+        values=file.values,
+        left_out=file.left_out,
+        warnings=file.warnings + repeats,
+        stations=file.stations,
     )
 
 
@@ -116,8 +122,12 @@ def _leave_out_impossible(file: WeatherFile, unit: str) -> None:
     rows = count(int(impossible.sum()), "row")
     found = f"Read in {unit}, the temperature is outside {low} to {high} °F in {rows}"
     row = file.times.cells[int(impossible.argmax())].row
-    if not file.unit and impossible.mean() > _MOST_IMPOSSIBLE:
-        raise Question([str(Problem(f"{found}, from this one on. Check the unit.", row))], ["unit"])
+    if impossible.mean() > _MOST_IMPOSSIBLE:
+        problem = Problem(f"{found}, from this one on. Check the unit.", row)
+        if not file.unit:
+            raise Question([str(problem)], ["unit"])
+        if impossible.sum() > _FEW:
+            raise BadTable([problem])
     file.warnings.append(Problem(f"{found}, from this one on. They were left out.", row))
     _leave_out(file, impossible, "with an impossible temperature")
 

@@ -57,8 +57,13 @@ def read_weather_file(data: bytes, *, unit: str | None) -> WeatherFile:
     stated = _unit_in(table.value_heading)
     file = WeatherFile(
         "Table of times and temperatures",
-        *(times, values, left_out, table.clock(times)),
-        *((stated, "from the heading") if stated else None, table.warnings, stations),
+        times,
+        values,
+        left_out,
+        clock=table.clock(times),
+        unit=(stated, "from the heading") if stated else None,
+        warnings=table.warnings,
+        stations=stations,
     )
     if name_of(table.value_heading).startswith("hourlydrybulb"):
         _as_lcd(file, table, unit)
