@@ -39,7 +39,7 @@ def temperatures(run: Run) -> bytes:
     def draw(axes: "Axes") -> None:
         axes.bar(places, [row["hours"] for row in rows], color="#d5dfe9", label="Hours in the history (left)")
         axes.set_xticks(
-            places, [presentation.range_name(row).replace(" to ", "–") for row in rows], fontsize=7
+            places, [presentation.range_name(row).replace(" to ", "–") for row in rows], fontsize=6.5
         )
         axes.set_xlabel("°F")
         axes.set_ylabel("Hours")

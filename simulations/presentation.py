@@ -6,9 +6,11 @@ from typing import Any
 
 from msoc_review.core.templatetags.ui import money, number, percent
 from msoc_review.tables.writing import Value
+from simulations.engine import DEFAULT_YEARS
 from simulations.models import HistoryKind, Run
 
 METHOD_NAMES = {"two_stage": "Two-stage", "hourly": "Hourly", "storm": "Storm"}
+_EXTREMES = ("75", "90", "95", "97.5", "99", "99.9")
 RISK_COSTS = (0.05, 0.10, 0.15, 0.20, 0.25)
 PROFILE_COLUMNS = (
     "low_f",
@@ -69,7 +71,7 @@ def inputs(run: Run) -> list[tuple[str, str]]:
         for kind, source in recipe["sources"].items()
     ]
     bonus = settings["charge_rate"] if settings["bonus_rate"] is None else settings["bonus_rate"]
-    counts = [f"{number(settings['years'])} years" if settings["years"] else "the usual years"]
+    counts = [f"{number(settings['years'] or DEFAULT_YEARS[settings['method']])} years"]
     if settings["method"] == "two_stage":
         counts += [f"{number(settings['repeats'])} repeats", f"{number(settings['trials'])} trials"]
     facts = [
@@ -101,7 +103,7 @@ def sensitivity(run: Run) -> list[tuple[str, list[float]]]:
     """CPQR for each choice of extreme value and of risk cost."""
     result = chosen(run)
     ranked = sorted(result["percentiles"].items(), key=lambda each: float(each[0]))
-    extremes = [(f"Percentile {name}", value) for name, value in ranked if float(name) >= 75]
+    extremes = [(f"Percentile {name}", value) for name, value in ranked if name in _EXTREMES]
     extremes.append(
         (f"Mean of the worst {number(100 - run.recipe['settings']['percentile'])}%", result["tail_mean"])
     )

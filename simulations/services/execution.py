@@ -61,7 +61,7 @@ def _build(
     read = {kind: _load(kind, source) for kind, source in sources}
     if HistoryKind.PROFILE in read:
         return history.Built(read[HistoryKind.PROFILE].profile, [], [])
-    return history.build_profile(
+    built = history.build_profile(
         read[HistoryKind.WEATHER],
         read[HistoryKind.EMERGENCIES],
         areas=areas,
@@ -71,6 +71,8 @@ def _build(
         ucap_mw=ucap_mw,
         leave_out=leave_out,
     )
+    from_files = [warning for each in read.values() for warning in each.report.warnings]
+    return history.Built(built.profile, built.notes, [*built.warnings, *from_files, history.HISTORY_WARNING])
 
 
 # A fleet shares a few hundred profiles. Those drawn from output are large, and each has one unit.

@@ -51,17 +51,18 @@ def latest(stack):
 
 
 def test_a_run_whose_worker_is_killed_finishes_once_with_the_commands_answer(stack, tmp_path):
-    size = {"years": 500, "repeats": 20_000, "trials": 1000}
+    size = {"method": "hourly", "years": 1_000_000, "stop_loss": 50_000}
+    workers = stack.child("--queues=simulations")
     start(stack, **size)
     wait_until(lambda: latest(stack)["status"] != "queued")
+    os.killpg(workers, signal.SIGKILL)
     assert latest(stack)["status"] == "running"
-    os.killpg(stack.child("--queues=simulations"), signal.SIGKILL)
     wait_until(lambda: latest(stack)["status"] in ("done", "failed"))
     run = latest(stack)
     assert (run["status"], run["attempts"]) == ("done", 2)
 
     (tmp_path / "profile.csv").write_bytes(PROFILE.data)
-    flags = [f"--{name}={value}" for name, value in size.items()]
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in size.items()]
     command = [
         "cpqr",
         "--profile",

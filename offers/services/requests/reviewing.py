@@ -97,7 +97,7 @@ def keeps_sellers_revenue(request: Request) -> bool:
 
 
 def determination_move(request: Request, comparison: Record) -> str:
-    """Leaving the seller worse off than it asked is a dispute, even if only the monitor's own figures moved."""
+    """A value worse than the seller asked for is a dispute, even if only the monitor's own figures moved."""
     worse = -1 if request.limit == "cap" else 1
     is_worse = any(Decimal(total["difference"] or 0) * worse > 0 for total in comparison["totals"])
     return "dispute" if request.changes or is_worse else "approve"

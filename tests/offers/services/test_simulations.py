@@ -162,6 +162,7 @@ def test_a_run_exports_to_pdf_and_csv(ready, client_of):
     finish()
     run = Run.objects.get()
     text = text_of_pdf(client.get(reverse("run_pdf", args=[run.reference])).content)
+    assert "overstate" in text
     assert ("<b>Mine</b>" in text, f"${abs(run.cpqr)}" in text) == (True, True)
     rows = csv.reader(
         io.StringIO(client.get(reverse("run_csv", args=[run.reference])).content.decode("utf-8-sig"))
