@@ -17,6 +17,9 @@ class OfflineCommand(NamedTuple):
 OFFLINE_COMMANDS = {
     "screen": OfflineCommand("offers.commands.screen", "Screen a sheet of offers against caps and floors"),
     "cpqr": OfflineCommand("offers.commands.cpqr", "Simulate a unit's capacity performance risk (CPQR)"),
+    "import_parameters": OfflineCommand(
+        "offers.commands.import_parameters", "Read PJM's planning parameter workbook"
+    ),
 }
 SITE_COMMANDS = {
     "demo": "Start the site with demo data",

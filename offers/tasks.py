@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from offers.services import deadlines, letters, screening
+from offers.services import deadlines, letters, screening, uploads
 
 _BATCH = 100
 
@@ -20,9 +20,15 @@ def rescreen_owed() -> None:
 
 
 @shared_task
+def process_upload(pk: int) -> None:
+    uploads.process(pk)
+
+
+@shared_task
 def sweep() -> None:
     """Pick up what a lost message, a dead worker or a passing deadline has left."""
     letters.recover()
+    uploads.recover()
     deadlines.note_missed_certifications()
     deadlines.follow_response_deadlines()
     rescreen_owed()

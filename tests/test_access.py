@@ -1,12 +1,17 @@
 """Every URL, as every role. A new URL fails here until someone decides who may open it."""
 
+from decimal import Decimal
+
 import pytest
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
-from offers.services import conversation, letters, offers
+from offers.rules import DeliveryYear
+from offers.services import conversation, letters, offers, uploads
+from offers.services import parameter_versions as versions
 from simulations.engine import Settings
 from simulations.models import Run
 from simulations.recipe import Recipe, Source
@@ -60,6 +65,8 @@ def planted(world):
         by=world.owner,
     )
     finish()
+    world.upload = uploads.receive(kind="offers", file=ContentFile(b"Secret sheet", "a.csv"), by=world.owner)
+    versions.propose_provisional(year=DeliveryYear(2030), rate=Decimal(0), by=world.admin)
     Run.objects.update(monitor_may_see=True)
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
@@ -149,6 +156,17 @@ def routes(w):
         "history_retire": ("post", history, OWNERS | REVIEWER),
         "fleet": ("get", auction, REVIEWER),
         "fleet_cancel": ("post", auction, REVIEWER),
+        "uploads": ("get", [], USERS),
+        "upload": ("get", [w.upload.reference], {"owner"}),
+        "upload_new": ("get", ["figures"], MONITOR),
+        **{f"upload_template_{ending}": ("get", ["resources"], ADMIN) for ending in ("csv", "xlsx")},
+        "parameters": ("get", [], USERS),
+        "parameter_year": ("get", [2023], USERS),
+        "parameter_version": ("get", [1], ADMIN),
+        "parameter_edit": ("get", [2023, "net_cone_icap"], ADMIN),
+        "parameter_new_year": ("get", [], ADMIN),
+        "parameter_import": ("get", [], ADMIN),
+        "parameter_discard": ("post", [], ADMIN),
         "document_attach": ("post", case, OWNERS),
         "document": ("get", [w.document.reference], INSIDERS),
         "document_remove": ("post", [w.document.reference], OWNERS),
@@ -189,7 +207,8 @@ def test_every_url_as_each_role(planted, client_of, role):
                 right &= client.post(url).status_code in (response.status_code, 405)
                 right &= AuditEvent.objects.count() == events
             if role not in INSIDERS:
-                right &= not any(secret in body_of(response) for secret in SECRETS)
+                bodies = body_of(response) + body_of(client.get(url, {"export": "csv"}))
+                right &= not any(secret in bodies for secret in SECRETS)
             if not right:
                 wrong[name] = response.status_code
             transaction.set_rollback(True)

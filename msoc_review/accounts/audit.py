@@ -1,5 +1,6 @@
 """Writing and reading the audit log."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -9,7 +10,7 @@ from msoc_review.accounts.models import AuditEvent, User
 SYSTEM = "MSOC Review"
 
 
-def record(
+def event(
     actor: User | None,
     action: str,
     summary: str,
@@ -19,8 +20,8 @@ def record(
     internal: bool = False,
     data: dict[str, Any] | None = None,
 ) -> AuditEvent:
-    """Call this inside the transaction that makes the change, so that the two stand or fall together."""
-    return AuditEvent.objects.create(
+    """Not stored until it is appended."""
+    return AuditEvent(
         actor=actor,
         actor_name=actor.name if actor else SYSTEM,
         action=action,
@@ -30,6 +31,15 @@ def record(
         internal=internal,
         data=data or {},
     )
+
+
+def append(events: Iterable[AuditEvent]) -> None:
+    """Call this inside the transaction that makes the change, so that the two stand or fall together."""
+    AuditEvent.objects.bulk_create(events, batch_size=500)
+
+
+def record(actor: User | None, action: str, summary: str, **details: Any) -> None:
+    append([event(actor, action, summary, **details)])
 
 
 def events_for(user: User) -> QuerySet[AuditEvent]:

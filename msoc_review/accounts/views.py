@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts import audit, invitations, services
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import SearchForm, SellerForm, UserForm
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.forms import refusals_on
@@ -23,7 +24,17 @@ def user_list(request: UserRequest) -> HttpResponse:
     text = search.text
     matches = Q(name__icontains=text) | Q(email__icontains=text) | Q(sellers__name__icontains=text)
     users = User.objects.filter(matches).distinct().prefetch_related("sellers")
-    return render(request, "accounts/users.html", {"search": search, "page": paginate(request, users)})
+    columns: Columns = {
+        "name": "name",
+        "email": "email",
+        "role": "role",
+        "acts_for": lambda user: "; ".join(map(str, user.sellers.all())),
+        "status": "standing",
+        "last_login": "last_login",
+    }
+    return exported_list(request, "users", columns, users) or render(
+        request, "accounts/users.html", {"search": search, "page": paginate(request, users)}
+    )
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -79,7 +90,10 @@ def seller_list(request: UserRequest) -> HttpResponse:
     search = SearchForm(request.GET)
     sellers = Seller.objects.filter(name__icontains=search.text).annotate(user_count=Count("users"))
     page = paginate(request, sellers.order_by("name"))
-    return render(request, "accounts/sellers.html", {"search": search, "page": page})
+    columns: Columns = {"seller": "name", "address": "address", "users": "user_count"}
+    return exported_list(request, "sellers", columns, page.paginator.object_list) or render(
+        request, "accounts/sellers.html", {"search": search, "page": page}
+    )
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -104,4 +118,14 @@ def audit_log(request: UserRequest) -> HttpResponse:
             | Q(subject__iexact=text)
             | Q(seller__name__icontains=text)
         )
-    return render(request, "accounts/audit.html", {"search": search, "page": paginate(request, events)})
+    columns: Columns = {
+        "at": "at",
+        "actor": "actor_name",
+        "action": "action",
+        "summary": "summary",
+        "seller": "seller",
+        "reference": "subject",
+    }
+    return exported_list(request, "audit-log", columns, events.iterator(2000)) or render(
+        request, "accounts/audit.html", {"search": search, "page": paginate(request, events)}
+    )

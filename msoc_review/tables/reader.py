@@ -14,6 +14,7 @@ from msoc_review.tables.header import HeaderFinder
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.values import BadValue, DecimalMark, decimal_mark_of, parse_number, quoted
 
+REQUIRED = "A value is required."
 _NO_NUMBER = frozenset({"n/a", "na", "n.a.", "null"})
 
 
@@ -106,7 +107,7 @@ def _value(column: Column, cell: Cell, mark: DecimalMark, in_percent: bool) -> A
     text = str(cell).strip()
     if not text or (column.unit is not None and text.casefold() in _NO_NUMBER):
         if column.required:
-            raise BadValue("A value is required.")
+            raise BadValue(REQUIRED)
         return column.default
     if column.unit is None:
         return column.parse(text)

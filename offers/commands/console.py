@@ -4,10 +4,11 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterable
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from msoc_review.tables.problems import Problem
+from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.terminal import printable
 
 DONE = 0
@@ -41,3 +42,45 @@ def write(lines: Iterable[str]) -> int:
         print(f"error: The result cannot be written: {error.strerror}.", file=sys.stderr)
         return NOT_WRITTEN
     return DONE
+
+
+def refuse(path: Path, error: BadTable) -> int:
+    report("warning", path, error.warnings)
+    report("error", path, error.errors)
+    return UNUSABLE_INPUT
+
+
+def main(
+    name: str,
+    description: str,
+    add_arguments: Callable[[ArgumentParser], None],
+    run: Callable[[Namespace], int],
+    argv: list[str],
+) -> int:
+    parser = ArgumentParser(prog=f"msoc-review {name}", description=description, allow_abbrev=False)
+    add_arguments(parser)
+    try:
+        options = parser.parse_args(_with_offsets_attached(argv))
+    except SystemExit as stop:  # After --help, or a bad option.
+        return UNUSABLE_INPUT if stop.code else DONE
+    return run(options)
+
+
+def _with_offsets_attached(argv: list[str]) -> list[str]:
+    """argparse would take the -04:00 of `--temperature-tz -04:00` for a flag."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1] in CLOCK_FLAGS and word[:1] == "-" and word[1:2].isdigit():
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="msoc-review cpqr", description=DESCRIPTION, allow_abbrev=False)
+    add_arguments(parser)
+    try:
+        options = parser.parse_args(_with_offsets_attached(argv))
+    except SystemExit as stop:  # After --help, or a bad option.
+        return console.UNUSABLE_INPUT if stop.code else console.DONE
+    return run(options)

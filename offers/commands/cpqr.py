@@ -45,10 +45,4 @@ def _with_offsets_attached(argv: list[str]) -> list[str]:
 
 
 def main(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="msoc-review cpqr", description=DESCRIPTION, allow_abbrev=False)
-    add_arguments(parser)
-    try:
-        options = parser.parse_args(_with_offsets_attached(argv))
-    except SystemExit as stop:  # After --help, or a bad option.
-        return console.UNUSABLE_INPUT if stop.code else console.DONE
-    return run(options)
+    return console.main("cpqr", DESCRIPTION, add_arguments, run, argv)

@@ -52,15 +52,14 @@ def run(options: argparse.Namespace) -> int:
             figures, warnings = read_figures(options.parameters, parameters)
         except BadTable as error:
             usable = False  # The offers are still read, so that one run lists every cause.
-            _refuse(options.parameters, error)
+            console.refuse(options.parameters, error)
         else:
             console.report("warning", options.parameters, warnings)
             parameters = parameters.overridden_by(figures)
     try:
         offers, warnings = read_offers(options.file, parameters)
     except BadTable as error:
-        _refuse(options.file, error)
-        return console.UNUSABLE_INPUT
+        return console.refuse(options.file, error)
     console.report("warning", options.file, warnings)
     if not usable:
         return console.UNUSABLE_INPUT
@@ -68,20 +67,9 @@ def run(options: argparse.Namespace) -> int:
     return console.write(FORMATS[options.format](rows, explain=options.explain))
 
 
-def _refuse(path: Path, error: BadTable) -> None:
-    console.report("warning", path, error.warnings)
-    console.report("error", path, error.errors)
-
-
 def main(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="msoc-review screen", description=DESCRIPTION, allow_abbrev=False)
-    add_arguments(parser)
-    try:
-        options = parser.parse_args(argv)
-    except SystemExit as stop:  # After --help, or a bad option.
-        return console.UNUSABLE_INPUT if stop.code else console.DONE
     gc.disable()  # Rows make no reference cycles, and searching them for some grows faster than the file.
     try:
-        return run(options)
+        return console.main("screen", DESCRIPTION, add_arguments, run, argv)
     finally:
         gc.enable()

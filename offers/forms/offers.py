@@ -48,6 +48,11 @@ class OfferForm(forms.Form):
             self.fields[f"{segment}_{index}_mw"] = mw_field(f"{label} MW", required=False)
             self.fields[f"{segment}_{index}_price"] = price_field(f"{label} price", required=False)
 
+    def overflows(self) -> bool:
+        return any(
+            sum(block.segment is segment for block in self.saved.blocks) > MAX_BLOCKS for segment in Segment
+        )
+
     def claim_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._claim_names]
 

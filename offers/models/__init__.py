@@ -3,7 +3,9 @@ from offers.models.cases import Case, Extension
 from offers.models.documents import Document, Letter, LetterKind
 from offers.models.messages import Message
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
+from offers.models.parameters import ParameterVersion
 from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision
+from offers.models.uploads import Upload, UploadKind
 
 __all__ = [
     "Auction",
@@ -17,9 +19,12 @@ __all__ = [
     "Message",
     "Offer",
     "OfferRevision",
+    "ParameterVersion",
     "PjmOutcome",
     "Request",
     "RequestRevision",
     "Resource",
     "Screening",
+    "Upload",
+    "UploadKind",
 ]

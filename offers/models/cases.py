@@ -44,6 +44,7 @@ class Case(Standing):
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="cases")
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="cases")
     assignee = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    turns = models.PositiveIntegerField(default=0)  # How often it has been locked for a change.
 
     # What the seller has declared.
     election = models.CharField(max_length=20, choices=CapBasis.choices(), default=CapBasis.NONE.value)

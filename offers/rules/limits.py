@@ -25,6 +25,10 @@ class Limits:
     findings: tuple[Finding, ...]
 
     @property
+    def is_provisional(self) -> bool:
+        return any(figure.provisional for figure in self.figures)
+
+    @property
     def is_unverified(self) -> bool:
         return any(finding.code is Code.UNVERIFIED_INPUT for finding in self.findings)
 

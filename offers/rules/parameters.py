@@ -66,6 +66,10 @@ class Figure:
     provisional: bool = False
 
     @property
+    def key(self) -> tuple[DeliveryYear, str, str]:
+        return self.delivery_year, self.parameter, self.applies_to
+
+    @property
     def citation(self) -> str:
         if self.provisional:
             return f"{self.source} (provisional)"

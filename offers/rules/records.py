@@ -8,8 +8,9 @@ from offers.rules.findings import Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.limits import Limits
 from offers.rules.money import round_half_up
-from offers.rules.parameters import Figure
+from offers.rules.parameters import CATALOGUE, Figure
 from offers.rules.screening import BlockResult, Screening
+from offers.rules.vocabulary import DeliveryYear
 from offers.rules.worksheet import Derivation, Step
 
 Record = dict[str, Any]
@@ -51,6 +52,14 @@ def figure_record(figure: Figure) -> Record:
         "confirmed": figure.confirmed,
         "provisional": figure.provisional,
     }
+
+
+def figure_from(record: Record) -> Figure:
+    value = record["value"]
+    is_number = value is not None and not CATALOGUE[record["parameter"]].words
+    year = DeliveryYear.parse(record["delivery_year"])
+    parsed: Record = {"delivery_year": year, "value": Decimal(value) if is_number else value}
+    return Figure(**record | parsed)
 
 
 def inputs_record(offer: OfferInput) -> Record:

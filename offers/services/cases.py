@@ -1,10 +1,13 @@
 """What every change to a case shares: the lock, the permission check and the audit entry."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+from django.db.models import F
 
 from msoc_review.accounts import audit, notifications
 from msoc_review.accounts.access import require
-from msoc_review.accounts.models import User
+from msoc_review.accounts.models import AuditEvent, User
 from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case
@@ -15,8 +18,14 @@ from offers.workflow import Move
 def locked(case: Case) -> Case:
     """The case as it is now, held until the transaction ends. Changes to one case take turns."""
     # Two queries: a join made while waiting for the lock would return what it read before.
-    list(Case.objects.select_for_update().filter(pk=case.pk).values_list("pk"))
+    Case.objects.filter(pk=case.pk).update(turns=F("turns") + 1)
     return Case.objects.in_full().get(pk=case.pk)
+
+
+def in_batches(cases: Sequence[Case]) -> Iterator[list[int]]:
+    """Their keys in order, a few hundred at a time: a query takes only so many values."""
+    pks = sorted(case.pk for case in cases)
+    return (pks[start : start + 500] for start in range(0, len(pks), 500))
 
 
 def require_in_time(case: Case, deadline: Deadline, verb: str) -> None:
@@ -56,12 +65,18 @@ def require_version(seen: int, current: int, what: str) -> None:
         )
 
 
+def event(
+    case: Case, by: User | None, action: str, summary: str, *, internal: bool = False, **data: Any
+) -> AuditEvent:
+    return audit.event(
+        by, action, summary, seller_id=case.seller_id, subject=case.reference, internal=internal, data=data
+    )
+
+
 def log(
     case: Case, by: User | None, action: str, summary: str, *, internal: bool = False, **data: Any
 ) -> None:
-    audit.record(
-        by, action, summary, seller_id=case.seller_id, subject=case.reference, internal=internal, data=data
-    )
+    audit.append([event(case, by, action, summary, internal=internal, **data)])
 
 
 def tell(case: Case, by: User | None, news: str, *, path: str = "", monitor_too: bool = True) -> None:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from django.db import transaction
 from django.utils import timezone
 
+from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from offers.models import Auction, Case
 from offers.rules import AuctionKind, CapBasis
 from offers.rules.calendar import Deadline
-from offers.services.cases import locked, log, require_in_time
+from offers.services.cases import event, locked, log, require_in_time
 from offers.services.screening import rescreen
 
 
@@ -27,6 +28,21 @@ def _own(cases: Sequence[Case], by: User) -> Iterator[Case]:
         yield locked(case)
 
 
+def store_elections(cases: Sequence[Case], by: User) -> None:
+    """Save each case's `election`. The caller holds the locks, and screens the offers again."""
+    Case.objects.bulk_update(cases, ["election"], batch_size=200)
+    audit.append(
+        event(
+            case,
+            by,
+            "case.elected",
+            f"Changed the cap election to “{CapBasis(case.election).label}”.",
+            basis=case.election,
+        )
+        for case in cases
+    )
+
+
 @transaction.atomic
 def elect(*, cases: Sequence[Case], basis: CapBasis, by: User) -> int:
     """Returns how many elections changed. Resources that have no cap are passed over."""
@@ -38,8 +54,7 @@ def elect(*, cases: Sequence[Case], basis: CapBasis, by: User) -> int:
             raise Refusal(f"“{basis.label}” cannot be elected in this auction.")
         require_in_time(case, Deadline.REQUEST, "change the election")
         case.election = basis.value
-        case.save(update_fields=["election"])
-        log(case, by, "case.elected", f"Changed the cap election to “{basis.label}”.", basis=basis.value)
+        store_elections([case], by)
         rescreen(case=case, reason="The cap election changed")
         changed += 1
     return changed

@@ -7,15 +7,16 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import F
 
+from msoc_review.accounts import audit
 from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.templatetags.ui import day, number
 from offers.filing import CLAIMS
-from offers.models import Case, Extension
+from offers.models import Case, Extension, Request
 from offers.rules.building_blocks import INPUTS
 from offers.rules.calendar import Deadline
-from offers.services.cases import locked, log, require_version, tell
+from offers.services.cases import event, in_batches, locked, log, require_version, tell
 from offers.services.requests import outcomes
 from offers.services.screening import rescreen
 from offers.workflow import RequestState
@@ -39,6 +40,24 @@ def _shown(value: Figure) -> str:
     return number(value) if isinstance(value, Decimal) else f"“{value}”" if value else "none"
 
 
+def store_figures(changes: Sequence[tuple[Case, Mapping[str, Figure]]], by: User, origin: str = "") -> None:
+    """The caller holds the cases' locks, and screens the offers again."""
+    events = []
+    for case, figures in changes:
+        told = [
+            f"{FIGURES[name]} from {_shown(getattr(case, name))} to {_shown(new)}"
+            for name, new in figures.items()
+        ]
+        events.append(
+            event(case, by, "case.figures_set", f"Set the monitor's figures{origin}: {'; '.join(told)}.")
+        )
+        Case.objects.filter(pk=case.pk).update(figures_version=F("figures_version") + 1, **figures)
+    for pks in in_batches([case for case, _ in changes]):
+        # A letter that was previewed is now out of date.
+        Request.objects.filter(case__in=pks).update(review_version=F("review_version") + 1)
+    audit.append(events)
+
+
 @transaction.atomic
 def set_figures(*, case: Case, figures: Mapping[str, Figure], version: int, by: User) -> bool:
     """Returns whether anything changed."""
@@ -48,16 +67,7 @@ def set_figures(*, case: Case, figures: Mapping[str, Figure], version: int, by: 
     if not changed:
         return False
     require_version(version, case.figures_version, "The monitor's figures")
-    changes = [
-        f"{FIGURES[name]} from {_shown(getattr(case, name))} to {_shown(new)}"
-        for name, new in changed.items()
-    ]
-    for name, value in changed.items():
-        setattr(case, name, value)
-    case.figures_version += 1
-    case.save()
-    case.requests.update(review_version=F("review_version") + 1)  # A previewed letter is now out of date.
-    log(case, by, "case.figures_set", f"Set the monitor's figures: {'; '.join(changes)}.")
+    store_figures([(case, changed)], by)
     rescreen(case=case, reason="The monitor's figures changed")
     return True
 

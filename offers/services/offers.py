@@ -1,33 +1,113 @@
 """The seller's moves on an offer."""
 
+from collections.abc import Sequence
+
 from django.db import transaction
 
+from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from offers.filing import Filing
 from offers.letters import offer_letters
-from offers.models import Case, OfferRevision
+from offers.models import Case, Document, Offer, OfferRevision, Screening
 from offers.rules import Verdict
+from offers.rules.calendar import Deadline
+from offers.rules.records import Record
 from offers.services import decisions, letters, screening, terms
-from offers.services.cases import locked, log, require_move, require_version, tell
+from offers.services.cases import (
+    event,
+    in_batches,
+    locked,
+    log,
+    require_in_time,
+    require_move,
+    require_version,
+    tell,
+)
 from offers.workflow import OFFER_MOVES, OfferState
+
+
+def require_offerable(case: Case) -> None:
+    require_in_time(case, Deadline.OFFER, "change the offer")
+    if case.resource.is_retired:
+        raise Refusal("The resource is recorded as retired or sold, so it cannot be offered.")
+
+
+def _draft_record(case: Case, filing: Filing) -> Record | None:
+    return None if case.offer.revision and filing == terms.submitted_filing(case) else filing.to_record()
+
+
+def _save_offers(cases: Sequence[Case]) -> None:
+    for case in cases:
+        case.offer.edit_version += 1
+    # An upsert, because `bulk_update` builds a CASE for every column and is many times slower.
+    fields = [field.name for field in Offer._meta.concrete_fields if not field.primary_key]
+    Offer.objects.bulk_create(
+        [case.offer for case in cases],
+        batch_size=200,
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=fields,
+    )
+
+
+def store_drafts(drafts: Sequence[tuple[Case, Filing]], by: User) -> None:
+    """The caller holds the cases' locks, and has checked the move."""
+    for case, filing in drafts:
+        case.offer.draft = _draft_record(case, filing)
+        if case.offer.state == OfferState.NOT_STARTED:
+            case.offer.state = OfferState.DRAFT
+    _save_offers([case for case, _ in drafts])
+    audit.append(
+        event(
+            case,
+            by,
+            "offer.draft_saved",
+            "Saved a draft of the offer." if case.offer.draft else "Discarded the draft.",
+        )
+        for case, _ in drafts
+    )
+
+
+def store_revisions(entries: Sequence[tuple[Case, Filing, Record]], by: User, origin: str = "") -> None:
+    """Freeze each filing with its screening. The caller holds the cases' locks, and has checked the move."""
+    revisions = OfferRevision.objects.bulk_create(
+        (
+            OfferRevision(
+                case=case,
+                number=(case.offer.revision.number if case.offer.revision else 0) + 1,
+                content=filing.to_record(),
+                submitted_by=by,
+            )
+            for case, filing, _ in entries
+        ),
+        batch_size=200,
+    )
+    screenings, events = [], []
+    for (case, _, result), revision in zip(entries, revisions, strict=True):
+        offer = case.offer
+        offer.revision, offer.state, offer.draft = revision, OfferState.SUBMITTED, None
+        screenings.append(screening.adopt(case, result, f"{revision} was submitted"))
+        summary = (
+            f"Submitted revision {revision.number} of the offer{origin}. Screening: "
+            f"{Verdict(offer.verdict).label.lower()}."
+        )
+        events.append(event(case, by, "offer.submitted", summary, revision=revision.number))
+    Screening.objects.bulk_create(screenings, batch_size=50)
+    cases = [case for case, *_ in entries]
+    _save_offers(cases)
+    for part in in_batches(cases):
+        Document.objects.filter(case__in=part, request=None).update(is_on_record=True)
+    audit.append(events)
 
 
 @transaction.atomic
 def save_draft(*, case: Case, filing: Filing, version: int, by: User) -> Case:
     case = locked(case)
-    offer = case.offer
-    require_move(OFFER_MOVES["save"], offer.state, case, by)
-    record = None if offer.revision and filing == terms.submitted_filing(case) else filing.to_record()
-    if record == offer.draft:
-        return case
-    require_version(version, offer.edit_version, "The offer")
-    offer.draft = record
-    if offer.state == OfferState.NOT_STARTED:
-        offer.state = OfferState.DRAFT
-    offer.edit_version += 1
-    offer.save()
-    log(case, by, "offer.draft_saved", "Saved a draft of the offer." if record else "Discarded the draft.")
+    require_move(OFFER_MOVES["save"], case.offer.state, case, by)
+    if _draft_record(case, filing) != case.offer.draft:
+        require_version(version, case.offer.edit_version, "The offer")
+        store_drafts([(case, filing)], by)
     return case
 
 
@@ -37,25 +117,14 @@ def submit(*, case: Case, filing: Filing, version: int, by: User) -> Case:
     case = locked(case)
     offer = case.offer
     require_move(OFFER_MOVES["submit"], offer.state, case, by)
+    require_offerable(case)
     if not filing.blocks:
         raise Refusal("An offer needs at least one block.")
-    if case.resource.is_retired:
-        raise Refusal("The resource is recorded as retired or sold, so it cannot be offered.")
     # A disputed offer may go back unchanged, with documents or messages that answer the dispute.
     if offer.state in (OfferState.SUBMITTED, OfferState.APPROVED) and filing == terms.submitted_filing(case):
         return save_draft(case=case, filing=filing, version=version, by=by)
     require_version(version, offer.edit_version, "The offer")
-    number = offer.revision.number + 1 if offer.revision else 1
-    offer.revision = OfferRevision.objects.create(
-        case=case, number=number, content=filing.to_record(), submitted_by=by
-    )
-    screening.store(case, screening.screen(case, filing), f"Revision {number} was submitted")
-    offer.state, offer.draft = OfferState.SUBMITTED, None
-    offer.edit_version += 1
-    offer.save()
-    case.documents.filter(request=None).update(is_on_record=True)
-    summary = f"Submitted revision {number} of the offer. Screening: {Verdict(offer.verdict).label.lower()}."
-    log(case, by, "offer.submitted", summary, revision=number)
+    store_revisions([(case, filing, screening.screen(case, filing))], by)
     # Reviewers watch the queue; mail about each of 1,400 offers would reach nobody.
     tell(case, by, "an offer was submitted", monitor_too=case.assignee_id is not None)
     return case

@@ -52,12 +52,15 @@ def outcome(result: Record) -> list[object]:
     return [result["blocks"], Code.UNVERIFIED_INPUT in codes, Code.MUST_OFFER in codes]
 
 
-def store(case: Case, result: Record, reason: str) -> None:
-    """Make a result the offer's current one. The caller holds the lock and saves the offer."""
+def adopt(case: Case, result: Record, reason: str) -> Screening:
+    """Make a result the offer's current one.
+
+    The caller holds the lock, and saves the screening and the offer.
+    """
     offer = case.offer
     assert offer.revision
     number = offer.screening.number + 1 if offer.screening else 1
-    offer.screening = Screening.objects.create(
+    offer.screening = Screening(
         case=case, number=number, revision=offer.revision, reason=reason, result=result
     )
     blocks = result["blocks"]
@@ -87,6 +90,7 @@ def store(case: Case, result: Record, reason: str) -> None:
     ]
     offer.rescreen_reason = ""
     offer.review_version += 1
+    return offer.screening
 
 
 @transaction.atomic
@@ -98,7 +102,7 @@ def rescreen(*, case: Case, reason: str = "") -> Case:
     if offer.stands and offer.screening:
         before, result = offer.screening.result, screen(case, terms.submitted_filing(case))
         if result != before:
-            store(case, result, reason)
+            adopt(case, result, reason).save()
             summary = f"{reason}, so the offer was screened again: {Verdict(offer.verdict).label.lower()}."
             if offer.state != OfferState.SUBMITTED and outcome(result) != outcome(before):
                 offer.state = OfferState.SUBMITTED

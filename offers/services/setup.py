@@ -1,6 +1,6 @@
 """Creating and changing auctions and resources. Each open auction has a case for each resource."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from django.db import models, transaction
@@ -80,6 +80,18 @@ def save_auction(*, auction: Auction, by: User) -> Auction:
 
 
 @transaction.atomic
+def add_resources(*, resources: Sequence[Resource], by: User) -> None:
+    require(by, Role.ADMINISTRATOR)
+    added = Resource.objects.bulk_create(resources, batch_size=200)
+    audit.append(
+        audit.event(by, "resource.created", f"Added the resource {each}.", seller_id=each.seller_id)
+        for each in added
+    )
+    if added:
+        _open_cases(Auction.objects.open(), Resource.objects.filter(pk__gte=min(each.pk for each in added)))
+
+
+@transaction.atomic
 def save_resource(*, resource: Resource, by: User) -> Resource:
     """A change reaches the auctions that are still open. Closed ones keep the resource as it was."""
     require(by, Role.ADMINISTRATOR)
@@ -87,8 +99,7 @@ def save_resource(*, resource: Resource, by: User) -> Resource:
     if twin.exclude(pk=resource.pk).exists():
         raise Refusal(f"{resource.seller} has a resource named {resource.name} already.")
     if resource.pk is None:
-        resource.save()
-        audit.record(by, "resource.created", f"Added the resource {resource}.", seller_id=resource.seller_id)
+        add_resources(resources=[resource], by=by)
     elif changes := _changes(resource):
         if "seller" in changes:
             raise Refusal("A resource cannot change sellers, since its history is the old owner's secret.")
@@ -100,5 +111,5 @@ def save_resource(*, resource: Resource, by: User) -> Resource:
             Case.objects.filter(pk=case.pk).update(figures_version=F("figures_version") + 1, **standing)
             log(case, by, "case.resource_changed", summary)
             rescreen(case=case, reason="The resource's details changed")
-    _open_cases(Auction.objects.open(), Resource.objects.filter(pk=resource.pk))
+        _open_cases(Auction.objects.open(), Resource.objects.filter(pk=resource.pk))
     return resource

@@ -73,6 +73,15 @@ def ungoverned_input(case: Case, filing: Filing) -> OfferInput:
     )
 
 
+def sheet_revenue(offer: OfferInput) -> Decimal | None:
+    """For a sheet's one column. A mean of three years keeps enough places to give the same cap."""
+    if offer.net_eas is not None or not offer.net_eas_years:
+        return offer.net_eas
+    return round(
+        sum((value for _, value in offer.net_eas_years), Decimal(0)) / len(offer.net_eas_years), 6
+    ).normalize()
+
+
 def limits_of(offer: OfferInput, parameters: ParameterSet) -> Limits:
     """The cap, floor and level before there is any block to screen."""
     return limits_for(offer, parameters, mopr_floor(offer, parameters).floor)

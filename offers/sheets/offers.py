@@ -1,12 +1,13 @@
 """An offer sheet, with a row for each block, to offers that the rules can screen."""
 
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from msoc_review.tables.files import Source
-from msoc_review.tables.problems import Problem
-from msoc_review.tables.reader import Row, scan_table
+from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.reader import REQUIRED, Row, scan_table
 from msoc_review.tables.values import quoted
 from offers.rules import Block, OfferInput, ParameterSet
 from offers.sheets.offer_columns import offer_columns
@@ -27,18 +28,40 @@ class SheetOffers(NamedTuple):
     warnings: list[Problem]
 
 
+class ScannedOffers(NamedTuple):
+    offers: list[SheetOffer]  # Those with no error in any row.
+    errors: list[Problem]
+    warnings: list[Problem]
+
+
 def read_offers(source: Source, parameters: ParameterSet) -> SheetOffers:
     """Raises `BadTable` with every error. What the market's rules forbid is left for a verdict."""
+    offers, errors, warnings = scan_offers(source, parameters)
+    if errors:
+        raise BadTable(errors, warnings)
+    return SheetOffers(offers, warnings)
+
+
+def scan_offers(
+    source: Source, parameters: ParameterSet, *, skip_blank_blocks: bool = False
+) -> ScannedOffers:
+    """`skip_blank_blocks` passes over a template's rows in which no block was filled in."""
     columns = offer_columns(parameters)
     shared = [column.name for column in columns if column.name not in BLOCK_COLUMNS]
     agreed = [name for name in shared if name not in IDENTITY]
-    table = scan_table(source, columns)
-    groups = _group(table.rows)
-    for rows in groups:
-        table.errors.extend(_disagreements(rows, agreed))
-        table.warnings.extend(_doubts(rows))
-    table.raise_errors()
-    return SheetOffers([_offer(rows, shared) for rows in groups], table.warnings)
+    rows, errors, warnings = (table := scan_table(source, columns)).rows, table.errors, table.warnings
+    if skip_blank_blocks:
+        blanks = Counter(
+            each.row for each in errors if each.column in ("block_mw", "price") and each.message == REQUIRED
+        )
+        rows = [row for row in rows if blanks[row.number] < 2]
+        errors = [each for each in errors if blanks[each.row] < 2]
+    groups = _group(rows)
+    for group in groups:
+        errors.extend(_disagreements(group, agreed))
+        warnings.extend(_doubts(group))
+    whole = [group for group in groups if not errors or all(len(row.values) == len(columns) for row in group)]
+    return ScannedOffers([_offer(group, shared) for group in whole], errors, warnings)
 
 
 def _group(rows: list[Row]) -> list[list[Row]]:

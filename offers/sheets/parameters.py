@@ -62,10 +62,10 @@ def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
 
 
 def write_figures(figures: Iterable[Figure]) -> bytes:
-    return csv_bytes([column.name for column in COLUMNS], map(_cells, figures))
+    return csv_bytes([column.name for column in COLUMNS], map(cells, figures))
 
 
-def _cells(figure: Figure) -> list[Value]:
+def cells(figure: Figure) -> list[Value]:
     value = NO_DEFAULT if figure.value is None else figure.value
     flags = ("yes" if flag else "no" for flag in (figure.confirmed, figure.provisional))
     return [str(figure.delivery_year), figure.parameter, figure.applies_to, value, figure.source, *flags]
@@ -98,8 +98,11 @@ def _applies_to(parse_lda: Choice[str], parameter: str, text: str) -> str:
 
 
 def _value(parameter: str, written: _Written) -> Decimal | str | None:
+    return parse_value(parameter, *written)
+
+
+def parse_value(parameter: str, text: str, mark: DecimalMark = ".") -> Decimal | str | None:
     definition = CATALOGUE[parameter]
-    text, mark = written
     if set(definition.words) == {"yes", "no"}:
         return "yes" if parse_yes_or_no(text) else "no"
     if definition.words:

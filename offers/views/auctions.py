@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
 from msoc_review.core.forms import refusals_on
@@ -14,6 +15,7 @@ from offers.charts import supply_chart
 from offers.forms.setup import AuctionForm
 from offers.models import Auction, Offer
 from offers.rules import CapBasis, Verdict
+from offers.rules.calendar import Deadline
 from offers.rules.parameters import CATALOGUE
 from offers.services import parameters, setup
 from offers.workflow import STANDING_OFFER, OfferState
@@ -26,7 +28,12 @@ def auction_list(request: UserRequest) -> HttpResponse:
     auctions = Auction.objects.annotate(
         resources=Count("cases"), waiting=Count("cases", filter=Q(cases__offer__state=OfferState.SUBMITTED))
     )
-    return render(request, "offers/auctions.html", {"auctions": auctions.order_by("-window_closes")})
+    columns: Columns = {"delivery_year": "delivery_year", "auction": "kind"} | {
+        name: name for name in ("window_opens", *Deadline, "tolerance", "resources", "waiting")
+    }
+    return exported_list(request, "auctions", columns, auctions) or render(
+        request, "offers/auctions.html", {"auctions": auctions.order_by("-window_closes")}
+    )
 
 
 def _not_on_file(auction: Auction) -> list[str]:
@@ -57,6 +64,9 @@ def overview(request: UserRequest, pk: int) -> HttpResponse:
         "disputed": Count("pk", filter=Q(state=OfferState.DISPUTED)),
     }
     sellers = offers.values("case__seller__name", "case__seller__reference").annotate(**progress)
+    by_seller = sellers.order_by("case__seller__name").values_list("case__seller__name", *progress)
+    if export := exported(request, "sellers-in-auction", ["seller", *progress], by_seller):
+        return export
     context = {
         "auction": auction,
         "totals": offers.aggregate(**progress),

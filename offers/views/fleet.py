@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.exports import exported
 from msoc_review.accounts.models import Role
-from msoc_review.core.exports import csv_download
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import PENDING
 from msoc_review.core.pages import counted, paginate, posted
@@ -115,9 +115,11 @@ def fleet(request: UserRequest, pk: int) -> HttpResponse:
     order = request.GET.get("sort", "")
     order = order if order.removeprefix("-") in [key for key, *_ in COLUMNS] else "-cpqr"
     rows = _sorted(_rows(auction), order)
-    if request.GET.get("export"):
-        header = [*(key for key, *_ in COLUMNS), "status", "reason", "run"]
-        return csv_download("cpqr-by-resource", header, ([row[key] for key in header] for row in rows))
+    header = [*(key for key, *_ in COLUMNS), "status", "reason", "run"]
+    if export := exported(
+        request, "cpqr-by-resource", header, ([row[key] for key in header] for row in rows)
+    ):
+        return export
     context = {
         "form": form,
         "page": paginate(request, rows, 100),

@@ -1,19 +1,42 @@
 """A seller's resources in one auction, and what it declares for many of them at once."""
 
+from typing import NamedTuple
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from msoc_review.accounts.access import UserRequest, for_roles, sellers_of
+from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, paginate, posted
 from offers.forms.offers import CertificationForm, ElectionForm
-from offers.models import Auction, Case
+from offers.models import Auction, Case, UploadKind
+from offers.rules import CapBasis
+from offers.rules.limits import Limits
 from offers.services import declarations, parameters, terms
+from offers.uploads import IMPORTERS
 from offers.views.lookups import cases_or_404
+from offers.views.uploads import sheet_of
 
 PORTFOLIO_PAGE = 200
+_EXPORTED: Columns = {
+    "case": "case",
+    **{name: f"case.{name}" for name in ("resource", "technology", "zone", "icap_mw", "mopr")},
+    "cap_basis": "basis",
+    **{name: f"limits.{name}.value" for name in ("cap", "floor", "competitive")},
+    "unverified": "limits.is_unverified",
+    "provisional": "limits.is_provisional",
+    "offer": lambda row: row.case.offer.state if row.case.offer.revision_id else "not_submitted",
+    "verdict": lambda row: row.case.offer.verdict if row.case.offer.stands else None,
+}
+
+
+class _Row(NamedTuple):
+    case: Case
+    basis: CapBasis
+    limits: Limits
 
 
 def _portfolio_or_404(request: UserRequest, pk: int, reference: str) -> tuple[Auction, Seller]:
@@ -23,14 +46,24 @@ def _portfolio_or_404(request: UserRequest, pk: int, reference: str) -> tuple[Au
 def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
     auction, seller = _portfolio_or_404(request, pk, reference)
     cases = Case.objects.visible_to(request.user).in_full().filter(auction=auction, seller=seller)
-    page = paginate(
-        request, cases.defer("offer__screening__result").order_by("resource__name"), PORTFOLIO_PAGE
-    )
-    figures = parameters.current()
-    offers = [(case, terms.offer_input(case, terms.filing_seen_by(request.user, case))) for case in page]
-    rows = [(case, offer.cap_basis, terms.limits_of(offer, figures)) for case, offer in offers]
-    return render(
-        request, "offers/portfolio.html", {"auction": auction, "seller": seller, "page": page, "rows": rows}
+    cases, figures = cases.defer("offer__screening__result").order_by("resource__name"), parameters.current()
+
+    def row(case: Case) -> _Row:
+        offer = terms.offer_input(case, terms.filing_seen_by(request.user, case))
+        return _Row(case, offer.cap_basis, terms.limits_of(offer, figures))
+
+    if (sheet := request.GET.get("sheet")) in (UploadKind.OFFERS, UploadKind.FIGURES):
+        header, cells = sheet_of(IMPORTERS[str(sheet)](request.user, auction), seller.pk)
+        export = exported(
+            request, f"{sheet}-{auction.start_year}-{auction.kind}", header, cells, seller_id=seller.pk
+        )
+    else:
+        export = exported_list(request, "portfolio", _EXPORTED, map(row, cases.iterator(200)))
+    page = paginate(request, cases, PORTFOLIO_PAGE)
+    return export or render(
+        request,
+        "offers/portfolio.html",
+        {"auction": auction, "seller": seller, "page": page, "rows": list(map(row, page))},
     )
 
 

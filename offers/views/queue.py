@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.pages import counted, paginate
 from offers.forms.review import AssignForm, reviewers
@@ -29,6 +30,24 @@ _STATES = {
     "unsubmitted": ("Not submitted", [OfferState.NOT_STARTED, OfferState.DRAFT]),
     "submitted": ("All submitted", list(STANDING_OFFER)),
     "all": ("Everything", list(OfferState)),
+}
+CASE_COLUMNS = {
+    "case": "case",
+    "seller": "case.seller",
+    "resource": "case.resource",
+    "auction": "case.auction",
+    "technology": "case.technology",
+    "zone": "case.zone",
+    "reviewer": "case.assignee",
+}
+_EXPORTED: Columns = {
+    **CASE_COLUMNS,
+    "status": lambda offer: offer.state if offer.revision_id else "not_submitted",
+    **{
+        name: name
+        for name in ("verdict", "stake", "cap_basis", "cap", "worst_price", "worst_limit", "offered_mw")
+    },
+    **{"unverified": "is_unverified", "level_unknown": "is_unchecked", "must_offer": "is_short"},
 }
 _FLAGS = [
     ("is_unverified", "Unverified figures"),
@@ -124,6 +143,8 @@ def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
 def queue(request: UserRequest) -> HttpResponse:
     chosen, offers = _filtered(request)
     related = offers.select_related("case__resource", "case__seller", "case__auction", "case__assignee")
+    if export := exported_list(request, "offers", _EXPORTED, related):
+        return export
     context = {
         "filter": chosen.form,
         "page": paginate(request, related.defer("draft", "curve")),

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.exports import exported
 from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
@@ -13,6 +14,7 @@ from msoc_review.core.pages import paginate, posted
 from offers.forms.setup import ResourceForm
 from offers.models import Resource
 from offers.services import setup
+from offers.uploads.resources import ResourceImporter, sheet_row
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -26,7 +28,11 @@ def resource_list(request: UserRequest) -> HttpResponse:
         | Q(zone__iexact=text)
     )
     resources = Resource.objects.filter(matches).select_related("seller").order_by("seller__name", "name")
-    return render(request, "offers/resources.html", {"search": search, "page": paginate(request, resources)})
+    header = [column.name for column in ResourceImporter(request.user).columns()]
+    rows = ([row[name] for name in header] for row in map(sheet_row, resources.iterator()))
+    return exported(request, "resources", header, rows) or render(
+        request, "offers/resources.html", {"search": search, "page": paginate(request, resources)}
+    )
 
 
 @for_roles(Role.ADMINISTRATOR)

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest
+from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted, refusals_as_messages
 from simulations.forms import OptionsForm
@@ -23,7 +24,19 @@ def history_list(request: UserRequest) -> HttpResponse:
         .select_related("seller")
         .order_by("is_retired", "-is_shared", "-pk")
     )
-    return render(request, "simulations/histories.html", {"page": paginate(request, visible)})
+    columns: Columns = {
+        "name": "name",
+        "kind": "kind",
+        "seller": "seller",
+        "status": "status",
+        "synthetic": "is_synthetic",
+        "retired": "is_retired",
+        "uploaded": "created_at",
+        "sha256": "sha256",
+    }
+    return exported_list(request, "histories", columns, visible) or render(
+        request, "simulations/histories.html", {"page": paginate(request, visible)}
+    )
 
 
 def history_page(request: UserRequest, reference: str) -> HttpResponse:

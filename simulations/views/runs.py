@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
+from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
@@ -31,7 +32,21 @@ def run_list(request: UserRequest) -> HttpResponse:
     search = SearchForm(request.GET)
     visible = Run.objects.visible_to(request.user).filter(batch="", title__icontains=search.text)
     page = paginate(request, visible.select_related("seller", "created_by").defer("result"))
-    return render(request, "simulations/runs.html", {"page": page, "search": search})
+    columns: Columns = {
+        "run": "reference",
+        "title": "title",
+        "seller": "seller",
+        "status": "status",
+        "mean": "mean",
+        "extreme": "extreme",
+        "cpqr": "cpqr",
+        "standard_error": "cpqr_error",
+        "synthetic": "is_synthetic",
+        "started": "created_at",
+    }
+    return exported_list(request, "simulations", columns, page.paginator.object_list) or render(
+        request, "simulations/runs.html", {"page": page, "search": search}
+    )
 
 
 def run_page(request: UserRequest, reference: str) -> HttpResponse:

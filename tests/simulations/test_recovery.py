@@ -53,8 +53,10 @@ def latest(stack):
 def test_a_run_whose_worker_is_killed_finishes_once_with_the_commands_answer(stack, tmp_path):
     size = {"method": "hourly", "years": 1_000_000, "stop_loss": 50_000}
     workers = stack.child("--queues=simulations")
+    os.killpg(workers, signal.SIGSTOP)  # So that the run cannot end before the test is watching.
     start(stack, **size)
-    wait_until(lambda: latest(stack)["status"] != "queued")
+    os.killpg(workers, signal.SIGCONT)
+    wait_until(lambda: latest(stack)["status"] != "queued", every=0.005)
     os.killpg(workers, signal.SIGKILL)
     assert latest(stack)["status"] == "running"
     wait_until(lambda: latest(stack)["status"] in ("done", "failed"))

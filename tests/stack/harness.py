@@ -147,8 +147,8 @@ def live_processes():
     return {int(row[0]): (int(row[1]), row[-1]) for row in rows if not row[2].startswith("Z")}
 
 
-def wait_until(condition):
+def wait_until(condition, every=0.1):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline, f"Still waiting after {PATIENCE_SECONDS} seconds."
-        time.sleep(0.1)
+        time.sleep(every)

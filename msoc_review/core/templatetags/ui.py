@@ -18,10 +18,10 @@ register = template.Library()
 UNKNOWN = "—"
 _ACRONYM = re.compile(r"\b(" + "|".join(re.escape(escape(term)) for term in GLOSSARY) + r")\b")
 _TONES = {
-    "good": "pass approved done active agreed",
+    "good": "pass approved done active agreed confirmed new",
     "bad": "invalid below_floor above_cap disputed failed disagreed",
     "warn": "incomplete below_competitive unverified missed information_requested provisional invited lapsed",
-    "info": "submitted in_review queued running pjm_decided",
+    "info": "submitted in_review queued running pjm_decided changed",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 

@@ -1,15 +1,19 @@
 """The monitor's list of requests."""
 
+from decimal import Decimal
+
 import django_filters as filters
 from django.db.models import F, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
+from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.core.pages import paginate
 from offers.models import Request
 from offers.rules.requests.lines import Method
-from offers.views.queue import CaseFilter
+from offers.rules.requests.records import Schedule
+from offers.views.queue import CASE_COLUMNS, CaseFilter
 from offers.workflow import OPEN_REQUEST, RequestState
 
 _GROUPS = {"open": [*OPEN_REQUEST, RequestState.AGREED], "all": list(RequestState)}
@@ -28,9 +32,26 @@ class RequestFilter(CaseFilter):
         return requests.filter(state__in=_GROUPS.get(key, [key]))
 
 
+def _first(schedule: Schedule | None) -> Decimal | None:
+    return Decimal(schedule[0]["value"]) if schedule and schedule[0]["value"] else None
+
+
 @for_roles(*MONITOR)
 def request_queue(request: UserRequest) -> HttpResponse:
     chosen = RequestFilter.of(request, Request.objects.visible_to(request.user).in_full(), state="open")
     found = chosen.found().select_related("case__resource", "case__seller", "case__auction", "case__assignee")
     ranked = found.prefetch_related("case__extensions").order_by(F("stake").desc(nulls_last=True), "pk")
-    return render(request, "requests/queue.html", {"filter": chosen.form, "page": paginate(request, ranked)})
+    columns: Columns = {
+        **CASE_COLUMNS,
+        "request": "reference",
+        "kind": "method",
+        "status": "state",
+        "stake": "stake",
+        "requested": lambda each: _first(each.requested),
+        "determined": lambda each: _first(each.determined),
+        "pjm": lambda each: _first(each.pjm_schedule),
+        "next_due": "next_due",
+    }
+    return exported_list(request, "requests", columns, ranked) or render(
+        request, "requests/queue.html", {"filter": chosen.form, "page": paginate(request, ranked)}
+    )

@@ -1,0 +1,90 @@
+"""`import_parameters`: PJM's planning parameter workbook, into the draft parameters."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from msoc_review.tables.problems import BadTable
+from msoc_review.tables.terminal import aligned_lines
+from offers.commands import console
+from offers.parameters import shipped
+from offers.sheets.planning_workbook import Planning, read_planning_workbook
+
+DESCRIPTION = "Read Net CONE and the modelled LDAs from PJM's planning parameter workbook."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("workbook", metavar="WORKBOOK", type=Path)
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument("--dry-run", action="store_true", help="store nothing")
+    action.add_argument(
+        "--publish", metavar="REASON", help="put the figures in force, instead of in the draft"
+    )
+    parser.add_argument("--format", choices=("table", "json"), default="table", help="(default: %(default)s)")
+
+
+def _lines(planning: Planning, form: str) -> Iterator[str]:
+    ldas: dict[str, dict[str, float]] = {}
+    for figure in planning.figures:
+        ldas.setdefault(figure.applies_to, {})[figure.parameter] = float(figure.value or 0)
+    if form == "json":
+        yield json.dumps({"delivery_year": str(planning.delivery_year), "ldas": ldas}, indent=2) + "\n"
+        return
+    yield f"Net CONE for {planning.delivery_year}, in $/MW-day\n\n"
+    rows = ([lda, *(f"{value:.2f}" for value in values.values())] for lda, values in ldas.items())
+    yield from aligned_lines(["LDA", "ICAP", "UCAP"], rows, right=("ICAP", "UCAP"))
+
+
+def _store(planning: Planning, reason: str | None) -> int:
+    """Django starts here, so that a dry run needs no data folder."""
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import call_command
+    from django.db import Error, connection, transaction
+
+    from msoc_review.core.errors import Refusal
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "msoc_review.settings")
+    try:
+        django.setup()
+        if not connection.introspection.table_names():
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        from offers.services import parameter_versions as versions
+
+        with transaction.atomic():
+            if reason is not None and versions.draft():
+                raise Refusal(
+                    "A draft is waiting. Publish or discard it on the Parameters page, or "
+                    "leave out --publish."
+                )
+            draft = versions.propose_workbook(figures=planning.figures, by=None)
+            news = (
+                f"The figures are in draft {str(draft).lower()}. Review and publish it on "
+                "the Parameters page."
+            )
+            if draft is None:
+                news = "These figures are in force already, so nothing was stored."
+            elif reason is not None:
+                news = f"{versions.publish(reason=reason, version=draft.edit_version, by=None)} is in force."
+    except (Refusal, ImproperlyConfigured, Error) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return console.UNUSABLE_INPUT
+    print(news, file=sys.stderr)
+    return console.DONE
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        planning = read_planning_workbook(options.workbook, shipped())
+    except BadTable as error:
+        return console.refuse(options.workbook, error)
+    console.report("warning", options.workbook, planning.warnings)
+    status = console.DONE if options.dry_run else _store(planning, options.publish)
+    return status or console.write(_lines(planning, options.format))
+
+
+def main(argv: list[str]) -> int:
+    return console.main("import_parameters", DESCRIPTION, add_arguments, run, argv)

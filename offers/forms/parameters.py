@@ -1,0 +1,120 @@
+"""The administrator's forms for parameters."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from msoc_review.core.forms import PercentField, ProseField, UploadField, VersionField
+from offers.forms.fields import DeliveryYearField
+from offers.rules import DeliveryYear, Figure, ParameterSet, Technology
+from offers.rules.parameters import CATALOGUE
+from offers.sheets.parameters import NO_DEFAULT, parse_value
+
+_STANDINGS = {
+    "confirmed": "Confirmed against the source",
+    "unconfirmed": "Not confirmed",
+    "provisional": "Provisional: whatever uses it will say so",
+}
+
+
+def subjects(parameter: str, parameters: ParameterSet) -> list[tuple[str, str]]:
+    """What a parameter's figures can apply to, each with its label."""
+    return {
+        "lda": [(lda, lda) for lda in parameters.ldas],
+        "technology": Technology.choices(),
+        "recovery_years": [(str(years), f"{years} years") for years in (30, 25, 20, 15, 10, 5, 4, 1)],
+        None: [("", "Value")],
+    }[CATALOGUE[parameter].varies_by]
+
+
+def standing_of(figure: Figure) -> str:
+    return "provisional" if figure.provisional else "confirmed" if figure.confirmed else "unconfirmed"
+
+
+class ValuesForm(forms.Form):
+    """One parameter in one year."""
+
+    source = forms.CharField(
+        max_length=500, help_text="The document and section. It is cited in every derivation."
+    )
+    standing = forms.ChoiceField(
+        label="These figures are",
+        choices=list(_STANDINGS.items()),
+        initial="confirmed",
+        widget=forms.RadioSelect,
+    )
+    for_all = forms.BooleanField(
+        label="Give this source and standing to the figures I did not change, too", required=False
+    )
+
+    def __init__(self, data: Any, *, year: DeliveryYear, parameter: str, parameters: ParameterSet) -> None:
+        super().__init__(data)
+        self.year, self.parameter, definition = year, parameter, CATALOGUE[parameter]
+        self.existing = {
+            key: parameters.get(year, parameter, key) for key, _ in subjects(parameter, parameters)
+        }
+        for key, label in subjects(parameter, parameters):
+            figure = self.existing[key]
+            shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
+            common: dict[str, Any] = {"label": label, "required": False, "initial": shown}
+            words = [("", "Not on file"), *((word, word) for word in definition.words)]
+            self.fields[f"value_{key}"] = (
+                forms.ChoiceField(choices=words, **common)
+                if definition.words
+                else forms.CharField(max_length=40, widget=forms.TextInput({"class": "num"}), **common)
+            )
+
+    def value_fields(self) -> Iterator[forms.BoundField]:
+        return (self[f"value_{key}"] for key in self.existing)
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        self.figures: list[Figure] = []
+        self.removing = [old for key, old in self.existing.items() if old and given.get(f"value_{key}") == ""]
+        for key, old in self.existing.items():
+            if not (text := given.get(f"value_{key}")):
+                continue
+            try:
+                value = parse_value(self.parameter, text)
+            except ValueError as error:
+                self.add_error(f"value_{key}", str(error))
+                continue
+            if old is None or old.value != value or given.get("for_all") or len(self.existing) == 1:
+                flags = (given.get("standing") == "confirmed", given.get("standing") == "provisional")
+                self.figures.append(
+                    Figure(self.year, self.parameter, key, value, given.get("source", ""), *flags)
+                )
+
+
+class NewYearForm(forms.Form):
+    year = DeliveryYearField(label="Delivery year", help_text="Such as 2030/2031.")
+    rate = PercentField(
+        label="Escalate dollar figures by",
+        minimum=Decimal("-0.5"),
+        maximum=Decimal("0.5"),
+        required=False,
+        help_text=(
+            "A yearly rate, such as 2.59%, makes a provisional set of whatever the year lacks. Leave it "
+            "blank to enter figures yourself."
+        ),
+    )
+
+
+class ImportForm(forms.Form):
+    kind = forms.ChoiceField(
+        label="The file is",
+        choices=[
+            ("workbook", "PJM's planning parameter workbook, as published"),
+            ("figures", "A table of figures, as these pages export"),
+        ],
+        initial="workbook",
+        widget=forms.RadioSelect,
+    )
+    file = UploadField()
+
+
+class PublishForm(forms.Form):
+    version = VersionField()
+    reason = ProseField(rows=2, max_length=2000, help_text="Everyone can read this.")

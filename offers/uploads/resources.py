@@ -1,0 +1,143 @@
+"""The administrator's list of resources."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from msoc_review.accounts import services as accounts
+from msoc_review.accounts.models import Role, Seller
+from msoc_review.core.errors import Conflict
+from msoc_review.tables.columns import Column, parse_text, parse_yes_or_no
+from msoc_review.tables.problems import Problem
+from msoc_review.tables.values import parse_number, quoted
+from offers.models import Resource
+from offers.rules import Status, Technology
+from offers.services import setup
+from offers.sheets.offer_columns import offer_columns
+from offers.uploads.base import CHANGED, NEW, UNCHANGED, Importer, Item, described, name_key
+
+_AS_IN_OFFERS = ("technology", "zone", "status", "icap_mw", "summer_mw", "winter_mw")
+_FIELDS = {
+    "code": "code",
+    **{name: name for name in (*_AS_IN_OFFERS, "in_service_year", "cleared_before")},
+    "retired": "is_retired",
+}
+
+
+def _year(text: str, **options: Any) -> int:
+    year = parse_number(text, minimum=1880, maximum=2099, **options)
+    if year % 1:
+        raise ValueError(f"{quoted(text)} is not a year.")
+    return int(year)
+
+
+def sheet_row(resource: Resource) -> dict[str, Any]:
+    return {"seller": resource.seller.name, "resource": resource.name} | {
+        name: getattr(resource, field) for name, field in _FIELDS.items()
+    }
+
+
+class ResourceImporter(Importer):
+    roles = (Role.ADMINISTRATOR,)
+    notes = (
+        "One row for each resource, known by its seller and name. A blank cell leaves "
+        "what is stored as it is.",
+        "Resources that are not listed stay as they are. New ones join every open auction.",
+    )
+    help = {
+        "code": "PJM's id for the resource.",
+        "icap_mw": "For a shared unit, this seller's share.",
+        "cleared_before": "For a new resource, yes unless it is planned.",
+    }
+
+    def columns(self) -> list[Column]:
+        known = {column.name: replace(column, default=None) for column in offer_columns(self.parameters)}
+        return [
+            known["seller"],
+            known["resource"],
+            Column("code", partial(parse_text, max_length=40), ("resource id", "PJM id", "id")),
+            *(known[name] for name in _AS_IN_OFFERS),
+            Column("in_service_year", _year, ("in service since",), unit="year"),
+            Column("cleared_before", parse_yes_or_no),
+            Column("retired", parse_yes_or_no),
+        ]
+
+    def choices(self) -> Mapping[str, Sequence[str]]:
+        lists: dict[str, Sequence[str]] = {
+            "technology": list(Technology),
+            "zone": sorted(self.parameters.zones),
+            "status": list(Status),
+        }
+        return lists | dict.fromkeys(("cleared_before", "retired"), ("yes", "no"))
+
+    def stored_rows(self, seller_id: int | None = None) -> Iterator[Mapping[str, Any]]:
+        return map(sheet_row, Resource.objects.select_related("seller").order_by("seller__name", "name"))
+
+    def _stored(self) -> dict[tuple[str, str], Resource]:
+        return {
+            (name_key(each.seller.name), name_key(each.name)): each
+            for each in Resource.objects.select_related("seller")
+        }
+
+    def _seller(self, row: int, name: str) -> Seller | None:
+        if name_key(name) not in self._sellers:
+            hint = self.suggestion(name, (seller.name for seller in self._sellers.values() if seller.pk))
+            if not self.options.get("create_sellers"):
+                self.refuse(
+                    f"{quoted(name)} is not a seller. "
+                    f"{hint or 'Add it first, or tick the box that adds new sellers.'}",
+                    row,
+                    "seller",
+                )
+                return None
+            self.warnings.append(
+                Problem(f"{quoted(name)} will be added as a new seller. {hint}".strip(), row, "seller")
+            )
+            self._sellers[name_key(name)] = Seller(name=name)
+        return self._sellers[name_key(name)]
+
+    def _plan(self, data: bytes) -> Iterator[Item]:
+        rows, stored, seen = self.read(data), self._stored(), dict[tuple[str, str], int]()
+        self._sellers = {name_key(seller.name): seller for seller in Seller.objects.all()}
+        self._before = {key: sheet_row(resource) for key, resource in stored.items()}
+        self._changed: list[Resource] = []
+        for done, (row, values) in enumerate(rows):
+            self.progress(done / len(rows))
+            key = (name_key(values["seller"]), name_key(values["resource"]))
+            if seen.setdefault(key, row) != row:
+                self.refuse(f"Row {seen[key]} is for the same resource.", row, "resource")
+            self.check_places(row, values, dict.fromkeys(("icap_mw", "summer_mw", "winter_mw"), 3))
+            if (seller := self._seller(row, values["seller"])) is None:
+                continue
+            before = self._before.get(key, {})
+            changed = {name: values[name] for name in _FIELDS if values[name] not in (None, before.get(name))}
+            resource = stored.get(key) or Resource(
+                seller=seller, name=values["resource"], cleared_before=values["status"] != Status.PLANNED
+            )
+            for name, value in changed.items():
+                setattr(resource, _FIELDS[name], str(value) if isinstance(value, str) else value)
+            if changed:
+                self._changed.append(resource)
+            detail = (
+                described(before, changed)
+                if before
+                else f"{values['technology'].label}, {values['zone']}, {values['icap_mw']:f} MW"
+            )
+            yield Item(
+                row,
+                seller.name,
+                resource.name,
+                NEW if not before else CHANGED if changed else UNCHANGED,
+                detail,
+            )
+
+    def apply(self, source: str) -> None:
+        if {key: sheet_row(resource) for key, resource in self._stored().items()} != self._before:
+            raise Conflict("The resources changed while the sheet was being checked.")
+        for seller in self._sellers.values():
+            if seller.pk is None:
+                accounts.save_seller(seller=seller, by=self.user)
+        for resource in [each for each in self._changed if each.pk]:
+            setup.save_resource(resource=resource, by=self.user)
+        setup.add_resources(resources=[each for each in self._changed if each.pk is None], by=self.user)

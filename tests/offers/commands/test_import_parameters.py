@@ -1,0 +1,92 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from msoc_review.tables.problems import BadTable
+from msoc_review.tables.xlsx import workbook_bytes
+from offers.commands import import_parameters
+from offers.parameters import shipped
+from offers.sheets.planning_workbook import read_planning_workbook
+from tests.stack.harness import manage
+
+SHARED = Path(__file__).parents[4] / "shared"
+
+
+def workbook(*, ldas=("RTO", "MAAC", "PS NORTH"), first_sheet=(250, 300, 400), title="2030/2031", pseg=320):
+    """PJM's layout, with invented figures and the columns in another order."""
+    first = [[None, *ldas], ["Net CONE, $/MW-Day (UCAP Price)", *first_sheet]]
+    prices = [
+        [
+            "Zone/LDA",
+            "Net CONE, $/MW-Day, UCAP Price",
+            "Gross CONE, $/MW-Day, UCAP Price",
+            "Net CONE,  $/MW-Day, ICAP Price",
+        ]
+    ]
+    prices += [["PSEG", 400, 1, pseg], ["BGE", 1, 1, 1], ["MAAC", 300, 1, 240], ["RTO", 250, 1, 200]]
+    return workbook_bytes(
+        {
+            "Parameters": (
+                ["2030-2031 RPM Base Residual Auction Planning Parameters", *[""] * len(ldas)],
+                first,
+            ),
+            "CONE": ([f"RPM CONE and E&AS Values for {title}", "", "", ""], prices),
+        }
+    )
+
+
+@pytest.mark.parametrize("year", [2021, 2023, 2024, 2026, 2027])
+def test_each_published_workbook_agrees_with_the_published_table(year, capsys):
+    if not SHARED.is_dir():
+        pytest.skip("PJM's workbooks are not beside this checkout.")
+    [path] = (SHARED / "data" / "planning_parameters").glob(f"{year}-*")
+    assert import_parameters.main([str(path), "--dry-run", "--format", "json"]) == 0
+    printed = capsys.readouterr()
+    with (SHARED / "parameters" / "ldas.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["delivery_year"].startswith(str(year))]
+    ldas = {
+        row["lda"]: {name: float(row[name]) for name in ("net_cone_icap", "net_cone_ucap")} for row in rows
+    }
+    assert (json.loads(printed.out), printed.err) == (
+        {"delivery_year": f"{year}/{year + 1}", "ldas": ldas},
+        "",
+    )
+
+
+def test_the_first_sheet_decides_the_ldas_and_an_unknown_one_is_reported():
+    read = read_planning_workbook(
+        workbook(ldas=("RTO", "MAAC", "PS NORTH", "ATLANTIS"), first_sheet=(250, 300, 400, 1)), shipped()
+    )
+    assert {each.applies_to: each.value for each in read.figures if each.parameter == "net_cone_icap"} == {
+        "RTO": 200,
+        "MAAC": 240,
+        "PS_NORTH": 320,
+    }
+    assert "ATLANTIS" in str(read.warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"first_sheet": (250, 301, 400)}, "disagree on MAAC"),
+        ({"title": "2029/2030"}, "one delivery year"),
+        ({"pseg": "TBD"}, "column D"),
+        ({"ldas": ("RTO", "MAAC", "DOM")}, "no row for it"),
+    ],
+)
+def test_a_doubtful_workbook_is_refused(changes, message):
+    with pytest.raises(BadTable, match=message):
+        read_planning_workbook(workbook(**changes), shipped())
+
+
+def test_the_command_needs_no_set_up_and_a_dry_run_stores_nothing(tmp_path):
+    (tmp_path / "book.xlsx").write_bytes(workbook())
+
+    def run(*flags):
+        return manage("import_parameters", str(tmp_path / "book.xlsx"), *flags, data_dir=tmp_path / "data")
+
+    assert (run("--dry-run").returncode, (tmp_path / "data").exists()) == (0, False)
+    assert "Version 1 is in force" in run("--publish", "Posted.").stderr
+    assert "in force already" in run().stderr

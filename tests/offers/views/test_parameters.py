@@ -1,0 +1,143 @@
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from msoc_review.core.errors import Conflict, Refusal
+from offers import tasks
+from offers.models import ParameterVersion
+from offers.parameters import shipped
+from offers.rules import DeliveryYear, Figure
+from offers.rules.provisional import provisional_figures
+from offers.services import parameter_versions as versions
+from offers.services import parameters
+from tests.offers.views.test_request_pages import as_shown
+from tests.world import CLAIM, fresh, text_of_letter
+
+CT = "combustion_turbine"
+
+
+def publish(client, reason="As posted."):
+    url = versions.draft().get_absolute_url()
+    client.post(url, as_shown(client.get(url)) | {"reason": reason})
+    tasks.sweep()
+
+
+def change_default_acr(client, value, start=2023):
+    url = reverse("parameter_edit", args=[start, "default_gross_acr"])
+    return client.post(
+        url, as_shown(client.get(url)) | {f"value_{CT}": value, "source": "A new posting"}, follow=True
+    )
+
+
+def test_a_change_shows_its_effect_and_applies_only_when_published(world, client_of):
+    world.prepare()
+    world.submit("13")
+    letter, admin = world.decide("approve").letters.get(), client_of(world.admin)
+    [effect] = change_default_acr(admin, "$50.00").context["page"]
+    assert (effect.before.cap, effect.after.cap, effect.after.verdict) == (
+        Decimal("13.77"),
+        Decimal("12.39"),
+        "above_cap",
+    )
+    assert (len(versions.draft().changes), parameters.current()) == (1, shipped())
+    assert client_of(world.owner).get(versions.draft().get_absolute_url()).status_code == 404
+
+    publish(admin)
+    case, version = fresh(world.case), ParameterVersion.objects.get()
+    assert (case.offer.state, case.offer.verdict, version.author, version.reason) == (
+        "submitted",
+        "above_cap",
+        "Admin",
+        "As posted.",
+    )
+    assert [each.result["blocks"][0]["cap"] for each in case.screenings.all()] == ["12.39", "13.77"]
+    assert "cap is $13.77" in text_of_letter(letter)
+    assert "A new posting" in client_of(world.owner).get(reverse("parameter_year", args=[2023])).text
+
+
+def test_a_bad_value_is_refused_and_an_undone_change_leaves_no_draft(world, client_of):
+    admin = client_of(world.admin)
+    assert f"value_{CT}" in change_default_acr(admin, "-5").context["form"].errors
+    change_default_acr(admin, "50")
+    original = shipped().get(DeliveryYear(2023), "default_gross_acr", CT)
+    assert versions.propose(figures=[original], summary="back", by=world.admin) is None
+    assert not ParameterVersion.objects.exists()
+
+
+def test_only_an_administrator_publishes_and_only_what_they_saw(world, client_of):
+    change_default_acr(client_of(world.admin), "50")
+    seen = versions.draft().edit_version
+    change_default_acr(client_of(world.admin), "49")
+    with pytest.raises(Refusal, match="administrators"):
+        versions.publish(reason="Why", version=seen + 1, by=world.reviewer)
+    with pytest.raises(Conflict):
+        versions.publish(reason="Why", version=seen, by=world.admin)
+
+
+def test_a_provisional_set_fills_gaps_from_each_parameters_latest_year():
+    made = {
+        (each.parameter, each.applies_to): each
+        for each in provisional_figures(shipped(), DeliveryYear(2031), Decimal("0.1"))
+    }
+    assert made["net_cone_icap", "RTO"].value == Decimal("342.47")  # 257.30 in 2028/2029 × 1.1³
+    assert made["default_gross_acr", CT].value == Decimal("83.75")  # 52 in 2026/2027 × 1.1⁵
+    assert (
+        made["default_gross_acr", "hydro"].value,
+        made["rate_days", ""].value,
+        made["equity_share", ""].value,
+    ) == (None, 366, Decimal("0.45"))
+    assert all(each.provisional and each.parameter != "bra_price" for each in made.values())
+    assert "net_cone_icap" not in {
+        each.parameter for each in provisional_figures(shipped(), DeliveryYear(2028), Decimal(0))
+    }
+
+
+def test_an_auction_for_2030_is_opened_and_run_on_provisional_parameters(world, client_of):
+    admin = client_of(world.admin)
+    dates = {"window_opens": "2098-06-01", "window_closes": "2098-06-07"}
+    page = admin.post(
+        reverse("auction_new"),
+        {"start_year": "2030/31", "kind": "BRA", "tolerance": "10%", **dates},
+        follow=True,
+    )
+    assert "Not on file for 2030/2031" in page.text
+    case = world.prepare(page.context["auction"].cases.get(resource=world.case.resource), verified=False)
+    world.set_figures(case, net_eas="7300", ucap_factor="0.5")
+    assert world.submit("80", case=case).offer.verdict == "incomplete"
+
+    admin.post(reverse("parameter_new_year"), {"year": "2030/2031", "rate": "5%"})
+    publish(admin)
+    offer = fresh(case).offer
+    assert (offer.cap, offer.verdict) == (Decimal("86.42"), "pass")  # (52 × 1.05⁴ = 63.21, less 20) / 0.5
+    assert "use provisional parameters" in client_of(world.owner).get(case.get_absolute_url()).text
+    assert "provisional parameters" in text_of_letter(world.decide("approve", case=case).letters.get())
+
+    project = {"name": "Upgrade", "investment": "1000000", "first_year": "2030/2031", "recovery_years": "10"}
+    world.file_request({**CLAIM, "project_1": project}, case=case)
+    world.play("start_review", "determine")
+    assert "provisional parameters" in text_of_letter(case.letters.first())
+
+
+def test_a_workbook_replaces_provisional_figures_and_drops_ldas_that_it_does_not_model(world):
+    year = DeliveryYear(2030)
+    versions.propose_provisional(year=year, rate=Decimal(0), by=world.admin)
+    posted = [Figure(year, "net_cone_icap", lda, Decimal(300), "PJM") for lda in ("RTO", "MAAC")]
+    draft = versions.propose_workbook(figures=posted, by=None)
+    versions.publish(reason="Posted", version=draft.edit_version, by=None)
+    assert parameters.current().lda(year, "PECO") == "MAAC"
+    assert parameters.current().get(year, "net_cone_icap", "MAAC") == posted[1]
+
+
+def test_the_export_imports_again_with_a_change(world, client_of):
+    admin = client_of(world.admin)
+    table = admin.get(reverse("parameters"), {"export": "csv"}).content.replace(b"51.30", b"51.31")
+    admin.post(
+        reverse("parameter_import"), {"kind": "figures", "file": SimpleUploadedFile("figures.csv", table)}
+    )
+    assert [change["after"]["value"] for change in versions.draft().changes] == ["51.31"]
+    refused = admin.post(
+        reverse("parameter_import"), {"kind": "workbook", "file": SimpleUploadedFile("x.xlsx", b"junk")}
+    )
+    assert "file" in refused.context["form"].errors
