@@ -1,6 +1,7 @@
-"""`screen` on a fleet, as a whole process: against pandas reading and writing the same file, and at ten times the size.
+"""`screen` on a fleet, as a whole process: against pandas, and at ten times the size.
 
-Run as `python -m benchmarks.screen [FILE]`. With no file it uses `../shared/cases/fleet.csv`, or else invents a fleet.
+Run as `python -m benchmarks.screen [FILE]`. With no file it uses `../shared/cases/fleet.csv`,
+or else invents a fleet.
 """
 
 import os

@@ -70,17 +70,7 @@ def _with_offsets_attached(argv: list[str]) -> list[str]:
     """argparse would take the -04:00 of `--temperature-tz -04:00` for a flag."""
     joined: list[str] = []
     for word in argv:
-        if joined and joined[-1] in CLOCK_FLAGS and word[:1] == "-" and word[1:2].isdigit():
+        if joined and joined[-1].endswith("-tz") and word[:1] == "-" and word[1:2].isdigit():
             word = f"{joined.pop()}={word}"
         joined.append(word)
     return joined
-
-
-def main(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="msoc-review cpqr", description=DESCRIPTION, allow_abbrev=False)
-    add_arguments(parser)
-    try:
-        options = parser.parse_args(_with_offsets_attached(argv))
-    except SystemExit as stop:  # After --help, or a bad option.
-        return console.UNUSABLE_INPUT if stop.code else console.DONE
-    return run(options)

@@ -16,7 +16,6 @@ from offers.sheets.spellings import parse_delivery_year, zone_parser
 from simulations.engine import METHODS
 from simulations.history import OUTAGE_CLASSES
 
-CLOCK_FLAGS = ("--temperature-tz", "--outages-tz", "--output-tz")
 _FROM_HISTORY = ("temperature", "emergencies", "outage_class", "outages", "output", "leave_out")
 _NEEDS = {
     "temperature_tz": "temperature",

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
 
 from django.db.models import F, QuerySet
-from msoc_review.tables.xlsx import TemplateColumn
 
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict
@@ -16,6 +15,7 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import Row, scan_table
 from msoc_review.tables.spelling import did_you_mean
 from msoc_review.tables.values import quoted
+from msoc_review.tables.xlsx import TemplateColumn
 from offers.models import Auction, Case
 from offers.services import parameters
 from offers.services.cases import in_batches

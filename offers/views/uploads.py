@@ -7,7 +7,6 @@ from typing import Any
 from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from msoc_review.tables.xlsx import template_bytes
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import UserRequest
@@ -15,6 +14,7 @@ from msoc_review.accounts.exports import cell, exported, exported_list
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.forms import UploadField, refusals_on
 from msoc_review.core.pages import paginate, posted
+from msoc_review.tables.xlsx import template_bytes
 from offers.models import Auction, Upload, UploadKind
 from offers.services import uploads
 from offers.uploads import IMPORTERS
