@@ -17,6 +17,9 @@ class OfflineCommand(NamedTuple):
 OFFLINE_COMMANDS = {
     "screen": OfflineCommand("offers.commands.screen", "Screen a sheet of offers against caps and floors"),
     "cpqr": OfflineCommand("offers.commands.cpqr", "Simulate a unit's capacity performance risk (CPQR)"),
+    "balancing_ratio": OfflineCommand(
+        "offers.commands.balancing_ratio", "Work out the balancing ratio from load and PAIs"
+    ),
     "import_parameters": OfflineCommand(
         "offers.commands.import_parameters", "Read PJM's planning parameter workbook"
     ),

@@ -15,6 +15,7 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.values import BadValue, DecimalMark, decimal_mark_of, parse_number, quoted
 
 REQUIRED = "A value is required."
+NO_ROWS = "There are no rows below the header."
 _NO_NUMBER = frozenset({"n/a", "na", "n.a.", "null"})
 
 
@@ -50,7 +51,7 @@ def scan_table(source: Source, columns: Sequence[Column]) -> Table:
     errors = [*header.errors, *body.errors]
     warnings = [*grid.warnings, *header.warnings, *body.warnings]
     if not header.body or not (body.lines or body.errors):
-        errors.append(Problem("There are no rows below the header.", header.line.number))
+        errors.append(Problem(NO_ROWS, header.line.number))
 
     present = [column for column in columns if column.name in header.positions]
     cells = {name: [line.cells[at] for line in body.lines] for name, at in header.positions.items()}

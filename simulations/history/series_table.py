@@ -26,6 +26,7 @@ from .reading import IN_EACH_CELL, Clock
 Floats = NDArray[np.float64]
 # How well a heading fits the wanted value: 0 is best, and None is not at all.
 Rank = Callable[[str], int | None]
+IsTime = Callable[[str], bool]
 
 MISSING = "marked as missing"
 _MARKS = frozenset({"", "m", "mm", "na", "nan", "null", "none", "missing", "empty", "nodata"})
@@ -56,14 +57,11 @@ class SeriesTable:
     time_at: list[int]  # One column, or a date and then a time of day.
     value_at: int
     warnings: list[Problem]
+    is_hour_ending: bool  # As the heading says, until a caller knows better.
 
     @property
     def value_heading(self) -> str:
         return self.headings[self.value_at]
-
-    @property
-    def is_hour_ending(self) -> bool:
-        return bool(_ENDING.search(spelling_key(self.headings[self.time_at[-1]])))
 
     def column(self, *names: str) -> list[str]:
         """The first column with one of these names; empty without one."""
@@ -145,11 +143,15 @@ def _value(cell: Cell, mark: DecimalMark) -> float | str:
     return float(parse_number(text, decimal_mark="." if isinstance(cell, StoredNumber) else mark))
 
 
-def find_series(grids: Sequence[Grid], rank: Rank, wanted: str) -> SeriesTable:
+def find_series(
+    grids: Sequence[Grid], rank: Rank, wanted: str, is_time: IsTime = is_time_heading
+) -> SeriesTable:
     for grid in grids:
-        if blocks := _blocks(grid, rank):
-            table = _table(grid, *max(blocks, key=lambda block: len(block[1])), rank)
-            others = [quoted(other.sheet) for other in grids if other is not grid and _blocks(other, rank)]
+        if blocks := _blocks(grid, rank, is_time):
+            table = _table(grid, *max(blocks, key=lambda block: len(block[1])), rank, is_time)
+            others = [
+                quoted(other.sheet) for other in grids if other is not grid and _blocks(other, rank, is_time)
+            ]
             if others:
                 message = f"Only the sheet {quoted(grid.sheet)} was read, not {', '.join(others)}."
                 table.warnings.append(Problem(message))
@@ -159,7 +161,7 @@ def find_series(grids: Sequence[Grid], rank: Rank, wanted: str) -> SeriesTable:
     raise BadTable.because(f"No header was found. One row must name the columns, such as {wanted}.")
 
 
-def _blocks(grid: Grid, rank: Rank) -> list[tuple[int, list[Line]]]:
+def _blocks(grid: Grid, rank: Rank, is_time: IsTime) -> list[tuple[int, list[Line]]]:
     """Each fitting header, by index, with its rows. Open-Meteo puts several tables in one file."""
     blocks: list[tuple[int, list[Line]]] = []
     header: Sequence[Cell] = ()
@@ -168,7 +170,7 @@ def _blocks(grid: Grid, rank: Rank) -> list[tuple[int, list[Line]]]:
         if not blocks and index >= limits.MAX_ROWS_TO_HEADER:
             break
         may_head = not blocks or line.cells[0] == header[0] or line.cells[0] == "time"
-        if not (may_head and any(is_time_heading(str(cell)) for cell in line.cells)):
+        if not (may_head and any(is_time(str(cell)) for cell in line.cells)):
             rows.append(line)
         elif line.cells != header:
             header, rows = line.cells, []
@@ -177,7 +179,7 @@ def _blocks(grid: Grid, rank: Rank) -> list[tuple[int, list[Line]]]:
     return blocks
 
 
-def _table(grid: Grid, index: int, rows: list[Line], rank: Rank) -> SeriesTable:
+def _table(grid: Grid, index: int, rows: list[Line], rank: Rank, is_time: IsTime) -> SeriesTable:
     line = grid.lines[index]
     headings = [str(cell).strip() for cell in line.cells]
     if rows and not re.search("[0-9]", "".join(map(str, rows[0].cells))):  # A row of units.
@@ -195,12 +197,13 @@ def _table(grid: Grid, index: int, rows: list[Line], rank: Rank) -> SeriesTable:
         warnings.append(
             Problem("The row looks like a note or a total, so it was not read.", rows.pop().number)
         )
-    time_at = _time_columns(headings, rows)
+    time_at = _time_columns(headings, rows, is_time)
     body = square_up(grid, Header(line, rows, {"time": time_at[-1], "value": value_at}))
     if body.errors or not body.lines:
         raise BadTable(body.errors or [Problem("There are no rows below the header.", line.number)])
+    is_ending = bool(_ENDING.search(spelling_key(headings[time_at[-1]])))
     return SeriesTable(
-        grid, grid.lines[:index], headings, body.lines, time_at, value_at, warnings + body.warnings
+        grid, grid.lines[:index], headings, body.lines, time_at, value_at, warnings + body.warnings, is_ending
     )
 
 
@@ -210,9 +213,9 @@ def _is_note(line: Line) -> bool:
     return is_total or (len(filled) == 1 and not filled[0][0].isdigit() and not parse_stamp(filled[0]))
 
 
-def _time_columns(headings: list[str], rows: list[Line]) -> list[int]:
+def _time_columns(headings: list[str], rows: list[Line], is_time: IsTime) -> list[int]:
     """A full stamp, in UTC if there is a choice; else a date and a time of day."""
-    candidates = [at for at, heading in enumerate(headings) if is_time_heading(heading)]
+    candidates = [at for at, heading in enumerate(headings) if is_time(heading)]
     stamps = {
         at: [parse_stamp(str(cells[at])) for _, cells in rows[:30] if at < len(cells)] for at in candidates
     }

@@ -1,0 +1,1 @@
+"""Market analyses. None of them affects a verdict."""

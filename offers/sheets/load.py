@@ -1,0 +1,324 @@
+"""The RTO's load and its performance assessment intervals (PAIs), for the balancing ratio."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from decimal import Decimal
+from functools import partial
+from itertools import compress
+from typing import TypeVar
+
+import numpy as np
+
+from msoc_review.tables import limits
+from msoc_review.tables.clocks import EASTERN, clock_in, parse_clock
+from msoc_review.tables.columns import Column
+from msoc_review.tables.files import Source, read_grids
+from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.reader import NO_ROWS, REQUIRED, Table, scan_table
+from msoc_review.tables.spelling import spelling_key
+from msoc_review.tables.stamps import parse_stamp
+from msoc_review.tables.times import HOUR, Seconds, TimeCell, Times, read_times, to_utc, utc_bounds
+from msoc_review.tables.values import BadValue, quoted
+from offers.rules.analyses.balancing import INTERVAL, Intervals, Load
+from simulations.history import emergencies
+from simulations.history.areas import split_areas
+from simulations.history.events import timed
+from simulations.history.reading import Clock, Question, choose_clock, count
+from simulations.history.series_table import SeriesTable, find_series, is_time_heading, name_of
+
+V = TypeVar("V", float, Decimal)
+
+_MORE_TIMES = re.compile(
+    r"(utc|local)?timeatendofhour|(interval|period|start)(start|begin|beginning|end|ending|time|utc|ept|local)*"
+)
+_ENDING = re.compile(r"endofhour|(interval|period)end")
+_BEGINNING = re.compile(r"begin|start")
+_LOAD = re.compile(r"(load|demand)(?!area|zone|type)")
+_MAYBE_LOAD = re.compile(r"(pjm|rto|total|actual|metered)*(mwh?|value)?")
+_OTHER_UNIT = re.compile(r"(?<![a-z])[kgt]wh?(?![a-z])|(?:kilo|giga)watt|%")
+_AREAS = ("loadarea", "area", "zone", "loadzone", "region", "balancingauthority", "ba", "respondent")
+_SUMMARIES = ("total", "sum", "average", "mean")
+_DRIFT = 60  # Meters stamp a few seconds late, and some exports end the day at 23:59.
+_LONGEST_DAYS = 31
+
+_LOG = {column.name: column for column in emergencies.COLUMNS}
+_START_ALSO = ("interval", "interval start", "time", "timestamp", "datetime", "datetime beginning ept")
+_INTERVAL_COLUMNS: Sequence[Column] = (
+    replace(_LOG["start"], aliases=(*_LOG["start"].aliases, *_START_ALSO)),
+    _LOG["balancing_ratio"],
+    replace(_LOG["end"], required=False),
+    replace(_LOG["area"], required=False, default=["RTO"]),
+)
+
+
+@dataclass(frozen=True)
+class LoadFile(Load):
+    column: str  # The heading that was read.
+    warnings: list[Problem]
+
+
+@dataclass(frozen=True)
+class IntervalFile(Intervals):
+    warnings: list[Problem]
+
+
+def read_load(
+    source: Source, *, tz: str | tzinfo | None, column: str | None = None, hour_ending: bool = False
+) -> LoadFile:
+    """Raises `BadTable`. What the file says of its clock and its stamps outranks `tz` and `hour_ending`."""
+    table = _find_load(source, (column or "").strip())
+    _keep_the_rto(table)
+    table.is_hour_ending = _stamps_mark_the_end(table, hour_ending)
+    times, values, _ = table.read()
+    clock = _clock(table, times, tz)
+    # `read` takes a whole hour off, but a reading may be shorter.
+    times = _on_the_mark(replace(times, wall=times.wall + HOUR * table.is_hour_ending))
+    seconds = _length_of_a_reading(times)
+    _check_unit(table.value_heading, seconds)
+    if table.is_hour_ending and seconds < HOUR:
+        table.warnings.append(Problem(f"Each time was read as the end of its {seconds // 60} minutes."))
+    if not table.is_hour_ending and (late := [cell for cell in times.cells if "24:00" in cell.text]):
+        table.warnings.append(
+            late[0].problem("suggests hour-ending times, but they were read as beginnings.")
+        )
+
+    usable = values > 0
+    if not usable.any():
+        raise BadTable([Problem("No row has a load above 0.", None, table.value_heading)])
+    for wrong, what in ((np.isnan(values), "No load is given"), (values <= 0, "The load is 0 or less")):
+        if wrong.any():
+            message = f"{what} in {count(int(wrong.sum()), 'row')}, from this one on. That is read as a gap."
+            table.warnings.append(Problem(message, times.cells[int(wrong.argmax())].row, table.value_heading))
+    times = Times(list(compress(times.cells, usable)), times.wall[usable], times.offsets[usable])
+    starts, repeats = _from_ends(times, clock, seconds) if table.is_hour_ending else _in_utc(times, clock)
+    table.warnings += repeats
+    mw = _once_each(zip(starts.tolist(), values[usable].tolist(), times.cells, strict=True), table.warnings)
+    return LoadFile(mw, seconds, table.value_heading, table.warnings)
+
+
+def read_intervals(source: Source) -> IntervalFile:
+    """Raises `BadTable`. A row is one five-minute PAI, or with an `end`, every PAI up to then."""
+    table = scan_table(source, _INTERVAL_COLUMNS)
+    if [error.message for error in table.errors] == [NO_ROWS]:  # Most years have none.
+        return IntervalFile({}, [*table.warnings, Problem("The file lists no PAIs.")])
+    _drop_notes(table)
+    starts, ends = _periods(table)
+    pais: list[tuple[int, Decimal, TimeCell]] = []
+    local = []
+    for (row, values), start, end in zip(table.rows, starts.tolist(), ends.tolist(), strict=True):
+        cell = TimeCell(values["start"], row, "start")
+        if start % INTERVAL or end % INTERVAL or start == end:
+            table.errors.append(cell.problem("does not start a whole number of five-minute intervals."))
+        elif "RTO" not in values["area"]:
+            local.append(row)
+        else:
+            pais += [(at, values["balancing_ratio"], cell) for at in range(start, end, INTERVAL)]
+            if len(pais) > limits.MAX_ROWS:
+                raise BadTable.because(f"The file spans more than {limits.MAX_ROWS:,} intervals.", row)
+    table.raise_errors()
+    if local:
+        message = f"Only RTO-wide PAIs count, which leaves out {count(len(local), 'row')} from this one on."
+        table.warnings.append(Problem(message, local[0], "area"))
+    if "end" not in table.headings and len(starts) > 1 and not (starts % HOUR).any():
+        message = (
+            "Every row starts on the hour, and each was read as one five-minute PAI. "
+            "If the rows are whole hours, add a column named end."
+        )
+        table.warnings.append(Problem(message))
+    return IntervalFile(_once_each(pais, table.warnings), table.warnings)
+
+
+def _is_time(heading: str) -> bool:
+    return is_time_heading(heading) or bool(_MORE_TIMES.fullmatch(name_of(heading)))
+
+
+def _fit(heading: str, wanted: str) -> int | None:
+    name, key = name_of(heading), spelling_key(heading)
+    if not name or _is_time(heading):
+        return None
+    if wanted:  # The unit in brackets may be left off.
+        return 0 if key == spelling_key(wanted) else 1 if name == spelling_key(wanted) else None
+    if _LOAD.search(name):
+        return 2 if "forecast" in key else 0
+    return 1 if _MAYBE_LOAD.fullmatch(name) else None
+
+
+def _find_load(source: Source, wanted: str) -> SeriesTable:
+    def rank(heading: str) -> int | None:
+        # A heading that fits less well still finds the table, so that its columns can be named.
+        fits = (_fit(heading, wanted), _fit(heading, ""))
+        return fits[0] if fits[0] is not None else None if fits[1] is None else 8
+
+    grids = read_grids(source, lambda text: _is_time(text) or rank(text) is not None)
+    find = partial(find_series, grids, wanted="time and load_mw", is_time=_is_time)
+    try:
+        table = find(rank)
+    except BadTable as error:
+        try:
+            table = find(lambda heading: None if _is_time(heading) or not name_of(heading) else 9)
+        except BadTable:
+            raise error from None
+    fits = [(fit, each) for each in table.headings if (fit := _fit(each, wanted)) is not None]
+    best = [each for fit, each in fits if fit == min(fits)[0] < 2]
+    if len(best) == 1:
+        return table
+    if best:
+        message = f"Several columns could be the load: {_listed(each for _, each in fits)}."
+    else:
+        others = _listed(each for each in table.headings if each and not _is_time(each))
+        message = f"No column is headed {quoted(wanted) if wanted else 'as the load'}. The file has {others}."
+    raise BadTable.because(f"{message} Give the one to read as the load column.")
+
+
+def _listed(names: Iterable[str]) -> str:
+    every = list(names)
+    return ", ".join(map(quoted, every[:12])) + (f" and {len(every) - 12} more" if len(every) > 12 else "")
+
+
+def _keep_the_rto(table: SeriesTable) -> None:
+    """PJM's and EIA's downloads have a row for each area in each hour."""
+    areas = table.column(*_AREAS)
+    names = sorted(set(areas) - {""})
+    whole = {name for name in names if split_areas(name) == ["RTO"]}
+    if len(names) > 1 and not whole:
+        raise BadTable.because(f"The file has the load of {_listed(names)}, but no rows for the whole RTO.")
+    if len(names) > len(whole) > 0:
+        table.lines = [line for line, area in zip(table.lines, areas, strict=True) if area in whole]
+        table.warnings.append(Problem(f"Only the rows for {_listed(sorted(whole))} were read."))
+    elif names and not whole:
+        table.warnings.append(Problem(f"The load is for {_listed(names)}. The ratio needs the whole RTO's."))
+
+
+def _stamps_mark_the_end(table: SeriesTable, given: bool) -> bool:
+    heading = table.headings[table.time_at[-1]]
+    if table.is_hour_ending or _ENDING.search(spelling_key(heading)):
+        return True
+    if given and _BEGINNING.search(spelling_key(heading)):
+        table.warnings.append(Problem(f"Hour ending was not applied: the heading is {quoted(heading)}."))
+        return False
+    return given
+
+
+def _clock(table: SeriesTable, times: Times, tz: str | tzinfo | None) -> tzinfo:
+    try:
+        given = (parse_clock(tz) if isinstance(tz, str) else tz) if tz else None
+        return choose_clock(table.clock(times), given, table.warnings).zone
+    except (BadValue, Question) as error:
+        raise BadTable.because(str(error)) from None
+
+
+def _on_the_mark(times: Times) -> Times:
+    nearest = (times.wall + INTERVAL // 2) // INTERVAL * INTERVAL
+    return replace(times, wall=np.where(abs(nearest - times.wall) <= _DRIFT, nearest, times.wall))
+
+
+def _length_of_a_reading(times: Times) -> int:
+    walls, first_at = np.unique(times.wall, return_index=True)
+    gaps = np.diff(walls)
+    seconds = HOUR
+    if (walls % HOUR).any() and gaps.size:
+        lengths, often = np.unique(gaps, return_counts=True)
+        seconds = min(int(lengths[often.argmax()]), HOUR)
+    if HOUR % seconds or seconds % INTERVAL:
+        apart = count(seconds / 60, "minute")
+        raise BadTable.because(f"The readings are {apart} apart. Give hourly or five-minute load.")
+    if (stray := np.flatnonzero(times.wall % seconds)).size:
+        message = f"is not on a mark of {seconds // 60} minutes, the length of the file's readings."
+        raise BadTable(times.cells[index].problem(message) for index in stray[: limits.MAX_ERRORS])
+    # One gap of an hour is a gap. Several in a row are hourly readings, which would count for too little.
+    hourly = np.flatnonzero((gaps[:-2] == HOUR) & (gaps[1:-1] == HOUR) & (gaps[2:] == HOUR))
+    if seconds < HOUR and hourly.size:
+        message = f"starts hourly readings, but others last {seconds // 60} minutes. Give one kind."
+        raise BadTable([times.cells[first_at[hourly[0]]].problem(message)])
+    return seconds
+
+
+def _check_unit(heading: str, seconds: int) -> None:
+    if _OTHER_UNIT.search(heading.casefold()) or ("mwh" in heading.casefold() and seconds < HOUR):
+        raise BadTable([Problem("Load must be in MW, or in MWh for whole hours. Convert it.", None, heading)])
+
+
+def _in_utc(times: Times, clock: tzinfo) -> tuple[Seconds, list[Problem]]:
+    utc, warnings = to_utc(times, clock)
+    # Sorting by the local time shuffles autumn's two hours together: 01:00, 01:00, 01:05, 01:05.
+    first, last = utc_bounds(times, clock)
+    seen: dict[int, int] = {}
+    for index in np.flatnonzero(first != last).tolist():
+        if (twin := seen.setdefault(int(utc[index]), index)) != index:
+            utc[twin], utc[index] = first[index], last[index]
+    return utc, warnings
+
+
+def _from_ends(times: Times, clock: tzinfo, seconds: int) -> tuple[Seconds, list[Problem]]:
+    """Hour-ending stamps cross a change of the clocks in two ways, and only the right one fits.
+
+    PJM numbers each hour from its start, so spring lacks 03:00 and autumn repeats 02:00.
+    EIA reads the clock at the end, so spring lacks 02:00 and autumn repeats 01:00.
+    """
+    readings, errors = [], []
+    for on_the_clock in (seconds, 0):
+        try:
+            utc, warnings = _in_utc(replace(times, wall=times.wall - on_the_clock), clock)
+            readings.append((utc - (seconds - on_the_clock), warnings))
+        except BadTable as error:
+            errors = error.errors
+    if not readings:
+        raise BadTable(errors)
+    return max(readings, key=lambda reading: len(np.unique(reading[0])))
+
+
+def _once_each(entries: Iterable[tuple[int, V, TimeCell]], warnings: list[Problem]) -> dict[int, V]:
+    kept: dict[int, tuple[V, int]] = {}
+    repeats: dict[int, None] = {}
+    errors: dict[int, Problem] = {}
+    for start, value, cell in entries:
+        earlier, row = kept.setdefault(start, (value, cell.row))
+        if earlier != value and len(errors) < limits.MAX_ERRORS:
+            errors[cell.row] = cell.problem(f"repeats a time of row {row} with another value. Keep one.")
+        elif row != cell.row:
+            repeats[cell.row] = None
+    if errors:
+        raise BadTable(errors.values(), warnings)
+    if repeats:
+        message = f"An earlier time is repeated in {count(len(repeats), 'row')}, from this one on."
+        warnings.append(Problem(f"{message} Each time counts once.", min(repeats)))
+    return {start: value for start, (value, _) in kept.items()}
+
+
+def _drop_notes(table: Table) -> None:
+    """The table reader finds notes only below three columns or more. Here the start tells them apart."""
+    while len(table.rows) > 1:
+        row, values = table.rows[-1]
+        start = values.get("start", "0")
+        is_alone = Problem(REQUIRED, row, "balancing_ratio") in table.errors
+        if start[0].isdigit() or parse_stamp(start) or not (is_alone or name_of(start) in _SUMMARIES):
+            return
+        table.rows.pop()
+        for problems in (table.errors, table.warnings):
+            problems[:] = [problem for problem in problems if problem.row != row]
+        table.warnings.append(Problem("The row looks like a note or a total, so it was not read.", row))
+
+
+def _periods(table: Table) -> tuple[Seconds, Seconds]:
+    """Each row's start and end. Raises `BadTable` with the table's own errors too."""
+    if "end" in table.headings:
+        for row, values in table.rows:
+            if values.get("end", "") is None:
+                table.errors.append(Problem(REQUIRED, row, "end"))
+                del values["end"]
+        events = timed(table, usual=Clock(EASTERN, "as the format defines"), longest_days=_LONGEST_DAYS)
+        return events.starts, events.ends
+    cells = [TimeCell(values["start"], row, "start") for row, values in table.rows if "start" in values]
+    if not cells:
+        table.raise_errors()
+    try:
+        starts, warnings = _in_utc(read_times(cells), clock_in(table.headings["start"]) or EASTERN)
+    except BadValue as error:
+        table.errors.append(Problem(str(error), None, "start"))
+    except BadTable as error:
+        table.errors.extend(error.errors)
+    table.raise_errors()
+    table.warnings.extend(warnings)
+    return starts, starts + INTERVAL
