@@ -1,5 +1,6 @@
 """A real installation for benchmarks: this process and a running stack share one throwaway data folder."""
 
+import argparse
 import os
 import random
 import tempfile
@@ -16,14 +17,24 @@ from tests.stack.harness import Stack, running_stack
 
 
 @contextmanager
-def installation(**env: str) -> Iterator[Stack]:
+def installation(command: str = "serve", **env: str) -> Iterator[Stack]:
     """Django is set up on entering, so import models only inside the block."""
     with tempfile.TemporaryDirectory(prefix="msoc-bench-") as folder:
         os.environ.update({"DATABASE_URL": "", "REDIS_URL": "", **env}, MSOC_DATA_DIR=folder)
         os.environ["DJANGO_SETTINGS_MODULE"] = "msoc_review.settings"
-        with running_stack("serve", data_dir=Path(folder), env=env, quiet=True) as stack:
+        with running_stack(command, data_dir=Path(folder), env=env, quiet=True) as stack:
             django.setup()
             yield stack
+
+
+def services_from_arguments(description: str | None) -> dict[str, str]:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--database-url", default="", help="An empty PostgreSQL database, which is left filled."
+    )
+    parser.add_argument("--redis-url", default="")
+    options = parser.parse_args()
+    return {"DATABASE_URL": options.database_url, "REDIS_URL": options.redis_url}
 
 
 def staff() -> tuple[Any, Any]:

@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "msoc_review.core",
     "msoc_review.accounts",
     "msoc_review.stack",
@@ -57,6 +58,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "msoc_review.accounts.two_factor.EnrolmentMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "msoc_review.core.middleware.private_responses",
 ]
@@ -108,6 +110,11 @@ CELERY_BEAT_SCHEDULE = {
     "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
     "simulations-sweep": {"task": "simulations.tasks.sweep", "schedule": 10, "options": {"expires": 10}},
     "email": {"task": "msoc_review.accounts.tasks.send_email", "schedule": 15, "options": {"expires": 15}},
+    "accounts-sweep": {
+        "task": "msoc_review.accounts.tasks.sweep",
+        "schedule": 60,
+        "options": {"expires": 60},
+    },
     "reminders": {"task": "offers.tasks.send_reminders", "schedule": 300, "options": {"expires": 300}},
 }
 
@@ -118,12 +125,17 @@ DEFAULT_FROM_EMAIL = environment.text("MSOC_FROM_EMAIL", default=f"msoc-review@{
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "msoc_review.logs.DiscreetFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "django": {"level": "WARNING"},
-        # Its warnings are the paths of 404s, and a path can hold an invitation or reset token.
+        "django": {"level": "WARNING", "handlers": []},
+        # Its warnings are the paths of 404s.
         "django.request": {"level": "ERROR"},
     },
 }
@@ -148,6 +160,11 @@ ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+MFA_ADAPTER = "msoc_review.accounts.two_factor.Adapter"
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # Nobody can sign up with another's address.
+MFA_TOTP_ISSUER = "MSOC Review"
+MFA_TOTP_TOLERANCE = 1
+SESSION_COOKIE_AGE = 12 * 3600
 
 LANGUAGE_CODE = "en-us"
 USE_I18N = False

@@ -19,7 +19,7 @@ _LIMITS = (
 )
 
 
-def _label_axes(axes: "Axes", quantity: str) -> None:
+def label_axes(axes: "Axes", quantity: str) -> None:
     axes.set_xlabel(quantity)
     axes.set_ylabel(units.PER_DAY_UCAP)
     axes.set_ylim(0, max(axes.get_ylim()[1] * 1.05, 1))
@@ -79,7 +79,7 @@ def blocks_chart(result: Record) -> bytes:
                 levels = [float(value) for value in values]
                 line: dict[str, Any] = {"color": color, "linestyle": style, "linewidth": 1.6, "zorder": 3}
                 axes.stairs(levels, edges, baseline=None, label=label, clip_on=False, **line)
-        _label_axes(axes, units.MW_ICAP)
+        label_axes(axes, units.MW_ICAP)
         _cut_off_outliers(axes, blocks, edges, result)
 
     return charts.draw_svg(draw, height=2.7)
@@ -102,6 +102,6 @@ def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) ->
                 axes.step(
                     edges, [prices[0], *prices], label=label, color=color, linestyle=style, clip_on=False
                 )
-        _label_axes(axes, "MW UCAP")
+        label_axes(axes, "MW UCAP")
 
     return charts.draw_svg(draw, height=3.3)

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from offers.services import deadlines, letters, screening, uploads
+from offers.services import deadlines, letters, screening, studies, uploads
 
 _BATCH = 100
 
@@ -25,10 +25,16 @@ def process_upload(pk: int) -> None:
 
 
 @shared_task
+def run_study(pk: int) -> None:
+    studies.run(pk)
+
+
+@shared_task
 def sweep() -> None:
     """Pick up what a lost message, a dead worker or a passing deadline has left."""
     letters.recover()
     uploads.recover()
+    studies.recover()
     deadlines.note_missed_certifications()
     deadlines.follow_response_deadlines()
     rescreen_owed()

@@ -15,6 +15,7 @@ from offers.views import (
     simulations,
     uploads,
 )
+from offers.views.analyses import balancing, designs, explorer, no_look, report
 from offers.views.requests import drafting, moves, page
 from offers.views.requests import queue as request_queue
 
@@ -42,6 +43,17 @@ urlpatterns = [
     path(f"{_CASE}cpqr/", simulations.back_to_request, name="case_cpqr"),
     path(f"{_CASE}simulate/", simulations.start, name="case_run_new"),
     path(f"{_REQUEST}runs/<slug:run>/use/", simulations.adopt, name="request_adopt"),
+    path("auctions/<int:pk>/report/", report.for_auction, name="report"),
+    path(f"{_PORTFOLIO}report/", report.for_portfolio, name="portfolio_report"),
+    path("analyses/", explorer.explore, name="explorer"),
+    path(f"{_REQUEST}explore/", explorer.for_request, name="request_explore"),
+    path("analyses/no-look/", no_look.page, name="no_look"),
+    path("analyses/no-look/add/", no_look.add_year, name="no_look_add"),
+    path("analyses/designs/", designs.page, name="cap_designs"),
+    path("analyses/balancing/", balancing.index, name="studies"),
+    path("analyses/balancing/<slug:reference>/", balancing.page, name="study"),
+    path("analyses/balancing/<slug:reference>/again/", balancing.again, name="study_again"),
+    path("analyses/balancing/<slug:reference>/adopt/", balancing.adopt, name="study_adopt"),
     path("uploads/", uploads.index, name="uploads"),
     path("uploads/new/<slug:kind>/", uploads.new, name="upload_new"),
     path(

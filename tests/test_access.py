@@ -9,8 +9,9 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
+from offers.models import BalancingStudy
 from offers.rules import DeliveryYear
-from offers.services import conversation, letters, offers, uploads
+from offers.services import conversation, letters, offers, studies, uploads
 from offers.services import parameter_versions as versions
 from simulations.engine import Settings
 from simulations.models import Run
@@ -67,6 +68,11 @@ def planted(world):
     finish()
     world.upload = uploads.receive(kind="offers", file=ContentFile(b"Secret sheet", "a.csv"), by=world.owner)
     versions.propose_provisional(year=DeliveryYear(2030), rate=Decimal(0), by=world.admin)
+    world.study = studies.start(
+        study=BalancingStudy(name="Study", options={"committed_mw": [1, 1, 1], "tz": "UTC"}),
+        uploads={"load": ContentFile(b"time,MW", "load.csv")},
+        by=world.reviewer,
+    )
     Run.objects.update(monitor_may_see=True)
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
@@ -89,6 +95,17 @@ def routes(w):
         "account_reset_password_done": ("get", [], PUBLIC),
         "account_reset_password_from_key": ("get", ["1", "wrong"], PUBLIC),
         "account_reset_password_from_key_done": ("get", [], PUBLIC),
+        "account_reauthenticate": ("get", [], USERS),
+        "mfa_index": ("get", [], USERS),
+        "mfa_authenticate": ("get", [], USERS),
+        "mfa_reauthenticate": ("get", [], USERS),
+        "mfa_activate_totp": ("get", [], USERS),
+        "mfa_generate_recovery_codes": ("get", [], USERS),
+        **dict.fromkeys(
+            ("mfa_deactivate_totp", "mfa_view_recovery_codes"), ("get", [], set())
+        ),  # Not set up.
+        "policy": ("get", [], ADMIN),
+        "user_reset_two_factor": ("post", [w.owner.pk], ADMIN),
         "invitation": ("get", [w.owner.pk, "wrong"], None),
         "glossary": ("get", [], USERS),
         "home": ("get", [], USERS),
@@ -156,6 +173,16 @@ def routes(w):
         "history_retire": ("post", history, OWNERS | REVIEWER),
         "fleet": ("get", auction, REVIEWER),
         "fleet_cancel": ("post", auction, REVIEWER),
+        "report": ("get", auction, MONITOR),
+        "portfolio_report": ("get", portfolio, INSIDERS),
+        "explorer": ("get", [], USERS),
+        "request_explore": ("get", request, OWNERS),
+        "no_look": ("get", [], USERS),
+        "no_look_add": ("get", [], ADMIN),
+        "cap_designs": ("get", [], MONITOR),
+        "studies": ("get", [], MONITOR),
+        **dict.fromkeys(("study", "study_again"), ("get", [w.study.reference], MONITOR)),
+        "study_adopt": ("get", [w.study.reference], ADMIN),
         "uploads": ("get", [], USERS),
         "upload": ("get", [w.upload.reference], {"owner"}),
         "upload_new": ("get", ["figures"], MONITOR),

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db import transaction
 from django.db.models import QuerySet
 
+from msoc_review.accounts import chain
 from msoc_review.accounts.models import AuditEvent, User
 
 SYSTEM = "MSOC Review"
@@ -35,7 +37,9 @@ def event(
 
 def append(events: Iterable[AuditEvent]) -> None:
     """Call this inside the transaction that makes the change, so that the two stand or fall together."""
-    AuditEvent.objects.bulk_create(events, batch_size=500)
+    with transaction.atomic(savepoint=False):
+        if stored := AuditEvent.objects.bulk_create(events, batch_size=500):
+            chain.seal_soon([each.pk for each in stored])
 
 
 def record(actor: User | None, action: str, summary: str, **details: Any) -> None:

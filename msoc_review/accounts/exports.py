@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import UserRequest
-from msoc_review.core.exports import csv_download, download
-from msoc_review.tables.writing import Value
+from msoc_review.core.exports import download
+from msoc_review.tables.writing import Value, csv_bytes
 from msoc_review.tables.xlsx import xlsx_bytes
 
 Columns = Mapping[str, str | Callable[[Any], Any]]  # A heading, and a dotted path or a function.
@@ -43,15 +43,15 @@ def exported(
     if wanted not in ("csv", "xlsx"):
         return None
     cells = ([cell(value) for value in row] for row in rows)
-    response = (
-        csv_download(name, header, cells)
-        if wanted == "csv"
-        else download(xlsx_bytes(header, cells), f"{name}.xlsx")
-    )
-    audit.record(
-        request.user, "list.exported", f"Downloaded {name}.{wanted}.", seller_id=seller_id, internal=True
-    )
-    return response
+    content = (csv_bytes if wanted == "csv" else xlsx_bytes)(header, cells)
+    return logged_download(request, content, f"{name}.{wanted}", seller_id=seller_id)
+
+
+def logged_download(
+    request: UserRequest, content: bytes, filename: str, *, seller_id: int | None = None
+) -> HttpResponse:
+    audit.record(request.user, "list.exported", f"Downloaded {filename}.", seller_id=seller_id, internal=True)
+    return download(content, filename)
 
 
 def exported_list(

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from msoc_review.accounts.models import Role, Seller, User
+from msoc_review.accounts.models import Role, Seller, TwoFactorRule, User
 
 
 class SellerForm(forms.ModelForm[Seller]):
@@ -43,6 +43,12 @@ class UserForm(forms.ModelForm[User]):
 
     def clean_email(self) -> str:
         return str(self.cleaned_data["email"]).lower()
+
+
+class PolicyForm(forms.Form):
+    two_factor = forms.ChoiceField(
+        label="Two-step login is", choices=TwoFactorRule.choices, widget=forms.RadioSelect
+    )
 
 
 class SearchForm(forms.Form):

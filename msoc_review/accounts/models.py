@@ -44,6 +44,7 @@ class User(AbstractBaseUser):
     role = models.CharField(max_length=16, choices=Role)
     sellers = models.ManyToManyField(Seller, related_name="users", blank=True)
     is_active = models.BooleanField(default=True)
+    session_epoch = models.PositiveIntegerField(default=0)  # Raising it ends every session for good.
 
     objects = UserManager()
 
@@ -55,6 +56,9 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}.{self.session_epoch}"
 
     @property
     def is_seller(self) -> bool:
@@ -94,6 +98,32 @@ class AuditEvent(AppendOnly):
 
     def __str__(self) -> str:
         return self.summary
+
+
+class AuditSeal(AppendOnly):
+    """A link in the audit log's hash chain: see `chain`."""
+
+    position = models.PositiveBigIntegerField(primary_key=True)
+    event = models.OneToOneField(AuditEvent, models.PROTECT, related_name="seal")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+class TwoFactorRule(models.TextChoices):
+    OPTIONAL = "optional", "Each user's own choice"
+    MONITOR = "monitor", "Required for reviewers and administrators"
+    EVERYONE = "everyone", "Required for everyone"
+
+
+class Policy(models.Model):
+    """The site's rules for logging in. It has one row at most."""
+
+    two_factor = models.CharField(max_length=10, choices=TwoFactorRule, default=TwoFactorRule.OPTIONAL)
+
+    def __str__(self) -> str:
+        return self.get_two_factor_display()
 
 
 class Notification(models.Model):

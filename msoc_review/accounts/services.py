@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.db.models import F
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
@@ -43,6 +44,8 @@ def save_user(*, user: User, sellers: Sequence[Seller] = (), by: User | None) ->
     if user.pk:
         verb = "changed"
         user.save(update_fields=["name", "role", "is_active"])
+        if not user.is_active:  # Or enabling them again would bring their sessions back.
+            User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)
     else:
         verb = "created"
         user.set_unusable_password()

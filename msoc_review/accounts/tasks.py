@@ -1,8 +1,15 @@
 from celery import shared_task
+from django.contrib.sessions.backends.db import SessionStore
 
-from msoc_review.accounts import notifications
+from msoc_review.accounts import chain, notifications
 
 
 @shared_task
 def send_email() -> None:
     notifications.send_waiting()
+
+
+@shared_task
+def sweep() -> None:
+    chain.seal_the_rest()
+    SessionStore.clear_expired()

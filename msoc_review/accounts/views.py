@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from msoc_review.accounts import audit, invitations, services
+from msoc_review.accounts import audit, invitations, services, two_factor
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import SearchForm, SellerForm, UserForm
@@ -24,16 +24,20 @@ def user_list(request: UserRequest) -> HttpResponse:
     text = search.text
     matches = Q(name__icontains=text) | Q(email__icontains=text) | Q(sellers__name__icontains=text)
     users = User.objects.filter(matches).distinct().prefetch_related("sellers")
+    enrolled = set(two_factor.enrolled_users())
     columns: Columns = {
         "name": "name",
         "email": "email",
         "role": "role",
         "acts_for": lambda user: "; ".join(map(str, user.sellers.all())),
         "status": "standing",
+        "two_step_login": lambda user: user.pk in enrolled,
         "last_login": "last_login",
     }
     return exported_list(request, "users", columns, users) or render(
-        request, "accounts/users.html", {"search": search, "page": paginate(request, users)}
+        request,
+        "accounts/users.html",
+        {"search": search, "page": paginate(request, users), "enrolled": enrolled},
     )
 
 
@@ -49,7 +53,11 @@ def user_form(request: UserRequest, pk: int | None = None) -> HttpResponse:
                 return _invite(request, user)
             messages.success(request, f"Saved {user.name}.")
             return redirect("users")
-    return render(request, "accounts/user_form.html", {"form": form, "person": existing})
+    return render(
+        request,
+        "accounts/user_form.html",
+        {"form": form, "person": existing, "enrolled": existing and two_factor.is_enrolled(existing)},
+    )
 
 
 @require_POST

@@ -1,5 +1,6 @@
 """Matplotlib charts as SVG, in one style for pages and PDFs."""
 
+import base64
 import io
 import threading
 from collections.abc import Callable
@@ -44,10 +45,15 @@ def draw_svg(draw: Callable[["Axes"], None], *, width: float = 8.0, height: floa
         axes = figure.add_subplot()
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside upper left", ncols=4)
+            figure.legend(loc="outside upper left", ncols=5)
         output = io.BytesIO()
         figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})
     return output.getvalue()
+
+
+def data_url(svg: bytes) -> str:
+    """For a PDF, and for a chart whose inputs must stay out of any address."""
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
 def svg_response(svg: bytes) -> HttpResponse:

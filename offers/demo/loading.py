@@ -10,7 +10,7 @@ from django.utils import timezone
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from offers.demo import accounts, histories, offers, requests
+from offers.demo import accounts, histories, offers, requests, studies
 from offers.demo.fleet import FLEETS, create_fleet
 from offers.models import Auction, PjmOutcome, Resource
 from offers.rules import AuctionKind
@@ -42,6 +42,7 @@ def load() -> list[accounts.Login]:
         if index in requests.PLOTS:
             requests.play(case, requests.PLOTS[index], cast)
     histories.create_runs(cast, auction, fleet[5][0])
+    studies.create_study(cast)
     audit.record(None, accounts.LOADED, "Loaded the fictional demo data.", internal=True)
     accounts.remember(cast.logins)
     return cast.logins

@@ -23,6 +23,7 @@ def subjects(parameter: str, parameters: ParameterSet) -> list[tuple[str, str]]:
     """What a parameter's figures can apply to, each with its label."""
     return {
         "lda": [(lda, lda) for lda in parameters.ldas],
+        "area": [(area, area) for area in parameters.areas],
         "technology": Technology.choices(),
         "recovery_years": [(str(years), f"{years} years") for years in (30, 25, 20, 15, 10, 5, 4, 1)],
         None: [("", "Value")],

@@ -5,10 +5,12 @@ from offers.models.messages import Message
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
 from offers.models.parameters import ParameterVersion
 from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision
+from offers.models.studies import BalancingStudy, StudyFile
 from offers.models.uploads import Upload, UploadKind
 
 __all__ = [
     "Auction",
+    "BalancingStudy",
     "Case",
     "Decision",
     "Determination",
@@ -25,6 +27,7 @@ __all__ = [
     "RequestRevision",
     "Resource",
     "Screening",
+    "StudyFile",
     "Upload",
     "UploadKind",
 ]

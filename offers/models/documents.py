@@ -16,6 +16,8 @@ class DocumentQuerySet(ScopedQuerySet["Document"]):
 
 
 class Document(models.Model):
+    HASH_IS_LOGGED = True
+
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
     case = models.ForeignKey(Case, models.PROTECT, related_name="documents")
     request = models.ForeignKey("Request", models.PROTECT, null=True, related_name="documents")
@@ -56,6 +58,8 @@ class LetterQuerySet(ScopedQuerySet["Letter"]):
 
 class Letter(Job):
     """Its words are frozen at the decision. The worker renders them once, and the file never changes."""
+
+    HASH_IS_LOGGED = True
 
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
     case = models.ForeignKey(Case, models.PROTECT, related_name="letters")

@@ -4,11 +4,15 @@ from django.db import models
 from django.utils import timezone
 
 from msoc_review.accounts.access import ScopedQuerySet
-from msoc_review.accounts.models import User
+from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
+from offers.models.auctions import Auction
 from offers.models.cases import Case
 from offers.rules import CapBasis, Verdict
 from offers.workflow import STANDING_OFFER, OfferState
+
+# An offer's rank is minus its stake. Those that cannot be priced follow, then those that pass.
+UNPRICED_RANK, PASSING_RANK, UNRANKED = 1, 2, 3
 
 
 class OfferRevision(AppendOnly):
@@ -54,6 +58,9 @@ class OfferQuerySet(ScopedQuerySet["Offer"]):
 
 class Offer(models.Model):
     case = models.OneToOneField(Case, models.PROTECT, related_name="offer")
+    # The case's, which never change. With them here, the queue and the overview read an index alone.
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="offers", db_index=False)
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="+")
     state = models.CharField(max_length=12, choices=OfferState, default=OfferState.NOT_STARTED)
     draft = models.JSONField(null=True, blank=True)  # Unsubmitted work, which the monitor never sees.
     revision = models.ForeignKey(OfferRevision, models.PROTECT, null=True, related_name="+")
@@ -67,14 +74,12 @@ class Offer(models.Model):
     verdict = models.CharField(max_length=20, choices=Verdict.choices(), blank=True)
     cap_basis = models.CharField(max_length=20, choices=CapBasis.choices(), blank=True)
     cap = models.DecimalField(max_digits=15, decimal_places=2, null=True)
-    worst_price = models.DecimalField(
-        max_digits=15, decimal_places=2, null=True
-    )  # Or the highest, if all pass.
-    worst_limit = models.DecimalField(
-        max_digits=15, decimal_places=2, null=True
-    )  # What that price is held to.
+    # The price that is furthest out, or the highest if all pass, and the limit that it is held to.
+    worst_price = models.DecimalField(max_digits=15, decimal_places=2, null=True)
+    worst_limit = models.DecimalField(max_digits=15, decimal_places=2, null=True)
     offered_mw = models.DecimalField(max_digits=12, decimal_places=3, null=True)
     stake = models.DecimalField(max_digits=20, decimal_places=2, null=True)
+    rank = models.DecimalField(max_digits=20, decimal_places=2, default=UNRANKED)  # The lowest goes first.
     is_unverified = models.BooleanField(default=False)
     is_unchecked = models.BooleanField(default=False)  # For low prices, for want of the monitor's figures.
     is_short = models.BooleanField(default=False)  # Of its must-offer position.
@@ -83,7 +88,14 @@ class Offer(models.Model):
     objects = OfferQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["state", "-stake"])]
+        indexes = [
+            models.Index(fields=["state", "rank", "id", "auction"], name="offer_queue"),
+            models.Index(fields=["auction", "state", "seller"], name="offer_progress"),
+            models.Index(
+                fields=["auction", "state", "verdict", "cap_basis", "offered_mw", "review_version"],
+                name="offer_tallies",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Offer {self.case}"

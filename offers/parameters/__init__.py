@@ -1,4 +1,4 @@
-"""The published figures that ship with the product: one file for each delivery year, and the zones."""
+"""The published figures that ship with the product: a file for each year, the zones, and past hours."""
 
 import tomllib
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def shipped() -> ParameterSet:
         Zone(name, tuple(zone.get("also_written", ())), tuple(zone["ldas"]))
         for name, zone in _read(_FOLDER / "zones.toml").items()
     ]
-    return ParameterSet(figures, zones)
+    return ParameterSet([*figures, *_assessment_hours()], zones)
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -37,3 +37,12 @@ def _figures(path: Path) -> Iterator[Figure]:
             confirmed = entry.get("confirmed", True)  # Or a list of the values that are.
             is_confirmed = applies_to in confirmed if isinstance(confirmed, list) else confirmed
             yield Figure(year, parameter, applies_to, value, entry["source"], is_confirmed)
+
+
+def _assessment_hours() -> Iterator[Figure]:
+    history = _read(_FOLDER / "assessment_hours.toml")
+    for year, areas in history["years"].items():
+        for area, hours in areas.items():
+            yield Figure(
+                DeliveryYear.parse(year), "assessment_hours", area, Decimal(hours), history["source"]
+            )

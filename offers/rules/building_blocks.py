@@ -162,4 +162,4 @@ def stop_loss(sheet: Worksheet, zone: str, assumed_bra_price: Decimal | None = N
     else:
         basis = in_lda(sheet, "bra_price", zone)
     limit = as_term(STOP_LOSS_MULTIPLE) * sheet.published("rate_days") * basis
-    return sheet.step("Stop-loss", limit, "$/MW-year UCAP", sources.CHARGE_RULES)
+    return sheet.step("Stop-loss", limit, units.PER_YEAR_UCAP, sources.CHARGE_RULES)

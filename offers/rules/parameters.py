@@ -15,7 +15,7 @@ class Definition:
 
     label: str
     unit: str = units.RATIO
-    varies_by: Literal["lda", "technology", "recovery_years"] | None = None
+    varies_by: Literal["lda", "technology", "recovery_years", "area"] | None = None
     words: tuple[str, ...] = ()  # A parameter with words takes one of them, not a number.
     minimum: Decimal = Decimal(0)
     maximum: Decimal = Decimal(100_000)
@@ -52,6 +52,7 @@ CATALOGUE: Mapping[str, Definition] = {
     "bra_price": Definition("BRA clearing price", units.PER_DAY_UCAP, "lda"),
     "default_gross_acr": Definition("Default gross ACR", units.PER_DAY_ICAP, "technology", may_be_none=True),
     "gross_cone": Definition("Gross CONE", units.PER_DAY_ICAP, "technology", may_be_none=True),
+    "assessment_hours": Definition("Assessment hours", units.HOURS, "area", maximum=Decimal(8784)),
 }
 
 
@@ -111,4 +112,9 @@ class ParameterSet:
 
     @property
     def years(self) -> list[DeliveryYear]:
-        return sorted({figure.delivery_year for figure in self})
+        """Those with rules or prices, and not merely a record of their assessment hours."""
+        return sorted({each.delivery_year for each in self if each.parameter != "assessment_hours"})
+
+    @property
+    def areas(self) -> list[str]:
+        return ["RTO", *sorted(self.zones)]

@@ -7,8 +7,8 @@ from offers.rules.money import plain, to_cents
 from offers.rules.parameters import CATALOGUE, Figure, ParameterSet
 from offers.rules.vocabulary import DeliveryYear
 
-# An auction's result is not a forecast, and the others belong to rules that have ended.
-_NEVER_CARRIED = ("bra_price", "balancing_ratio", "crf_table")
+# The first two are outcomes, not forecasts. The others belong to rules that have ended.
+_NEVER_CARRIED = ("bra_price", "assessment_hours", "balancing_ratio", "crf_table")
 
 
 def provisional_figures(parameters: ParameterSet, year: DeliveryYear, rate: Decimal) -> list[Figure]:

@@ -1,8 +1,10 @@
 """Units, as written beside figures."""
 
+PER_DAY = "$/MW-day"
 PER_DAY_ICAP = "$/MW-day ICAP"
 PER_DAY_UCAP = "$/MW-day UCAP"
 PER_YEAR_ICAP = "$/MW-year ICAP"
+PER_YEAR_UCAP = "$/MW-year UCAP"
 PER_MWH = "$/MWh"
 PER_YEAR = "$/year"
 DOLLARS = "$"

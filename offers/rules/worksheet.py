@@ -73,10 +73,18 @@ def as_term(operand: Operand) -> Term:
 
 
 def larger(*operands: Operand) -> Term:
+    return _extreme(max, operands)
+
+
+def smaller(*operands: Operand) -> Term:
+    return _extreme(min, operands)
+
+
+def _extreme(choose: Callable[[list[Decimal]], Decimal], operands: Iterable[Operand]) -> Term:
     terms = [as_term(operand) for operand in operands]
     known = [term.value for term in terms if term.value is not None]
-    value = max(known) if len(known) == len(terms) else None
-    return Term(value, f"max({', '.join(term.formula for term in terms)})")
+    value = choose(known) if len(known) == len(terms) else None
+    return Term(value, f"{choose.__name__}({', '.join(term.formula for term in terms)})")
 
 
 def total(terms: Iterable[Term]) -> Term:

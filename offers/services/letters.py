@@ -73,9 +73,12 @@ def render(pk: int) -> None:
             )
 
 
+def as_pdf(letter: Letter) -> bytes:
+    return render_pdf(render_to_string("letters/pdf.html", {"letter": letter.content}))
+
+
 def _render(letter: Letter) -> None:
-    pdf = render_pdf(render_to_string("letters/pdf.html", {"letter": letter.content}))
-    with files.storing([pdf]) as stored, transaction.atomic():
+    with files.storing([as_pdf(letter)]) as stored, transaction.atomic():
         letter.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256, error="")
         summary = f"Issued the letter “{letter.get_kind_display()}”, {letter.reference}."
         log(letter.case, None, "letter.issued", summary, internal=letter.is_for_pjm, sha256=stored.sha256)

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from msoc_review.core.jobs import enqueue
 from offers.filing import Filing
 from offers.models import Case, Offer, Screening
+from offers.models.offers import PASSING_RANK, UNPRICED_RANK
 from offers.rules import Code, OfferInput, ParameterSet, Segment, Verdict, screen_offer
 from offers.rules.building_blocks import OfferSheet
 from offers.rules.records import Record, derivation_record, screening_record, text, unoffered_record
@@ -52,6 +53,13 @@ def outcome(result: Record) -> list[object]:
     return [result["blocks"], Code.UNVERIFIED_INPUT in codes, Code.MUST_OFFER in codes]
 
 
+def _rank(result: Record) -> Decimal:
+    if result["verdict"] == Verdict.PASS:
+        return Decimal(PASSING_RANK)
+    stake = result["stake"]["value"]
+    return Decimal(UNPRICED_RANK) if stake is None else -Decimal(stake)
+
+
 def adopt(case: Case, result: Record, reason: str) -> Screening:
     """Make a result the offer's current one.
 
@@ -81,6 +89,7 @@ def adopt(case: Case, result: Record, reason: str) -> Screening:
     offer.is_unchecked = Code.COMPETITIVE_UNKNOWN in codes and "(gross_acr)" not in lacking
     offer.offered_mw = sum((Decimal(block["mw"]) for block in annual), Decimal(0))
     offer.stake = result["stake"]["value"]
+    offer.rank = _rank(result)
     offer.is_unverified = Code.UNVERIFIED_INPUT in codes
     offer.is_short = Code.MUST_OFFER in codes
     offer.curve = [

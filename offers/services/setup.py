@@ -47,7 +47,9 @@ def _open_cases(auctions: Iterable[Auction], resources: models.QuerySet[Resource
             )
             for resource in resources.filter(is_retired=False).exclude(cases__auction=auction)
         )
-        Offer.objects.bulk_create(Offer(case=case) for case in cases)
+        Offer.objects.bulk_create(
+            Offer(case=case, auction=auction, seller_id=case.seller_id) for case in cases
+        )
 
 
 @transaction.atomic

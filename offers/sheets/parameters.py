@@ -48,10 +48,14 @@ COLUMNS = (
 def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
     """Raises `BadTable` with every error. `parameters` supplies the names of the LDAs."""
     table = scan_table(source, COLUMNS)
-    parse_lda = Choice("an LDA", {lda: _LDA_SPELLINGS.get(lda, ()) for lda in parameters.ldas})
+    zones = {name: zone.also_written for name, zone in parameters.zones.items()}
+    places = {
+        "lda": Choice("an LDA", {lda: _LDA_SPELLINGS.get(lda, ()) for lda in parameters.ldas}),
+        "area": Choice("the RTO or a zone", {"RTO": (), **zones}),
+    }
     seen: dict[tuple[object, ...], tuple[int, Figure]] = {}
     for row in table.rows:
-        if figure := _figure(row, parse_lda, table.errors):
+        if figure := _figure(row, places, table.errors):
             key = (figure.delivery_year, figure.parameter, figure.applies_to)
             first_row, first = seen.setdefault(key, (row.number, figure))
             if figure != first:
@@ -71,11 +75,11 @@ def cells(figure: Figure) -> list[Value]:
     return [str(figure.delivery_year), figure.parameter, figure.applies_to, value, figure.source, *flags]
 
 
-def _figure(row: Row, parse_lda: Choice[str], errors: list[Problem]) -> Figure | None:
+def _figure(row: Row, places: dict[str, Choice[str]], errors: list[Problem]) -> Figure | None:
     values = dict(row.values)
     if "parameter" not in values:
         return None
-    for name, read in (("applies_to", partial(_applies_to, parse_lda)), ("value", _value)):
+    for name, read in (("applies_to", partial(_applies_to, places)), ("value", _value)):
         try:
             if name in values:
                 values[name] = read(values["parameter"], values.pop(name))
@@ -84,7 +88,7 @@ def _figure(row: Row, parse_lda: Choice[str], errors: list[Problem]) -> Figure |
     return Figure(**values) if len(values) == len(COLUMNS) else None
 
 
-def _applies_to(parse_lda: Choice[str], parameter: str, text: str) -> str:
+def _applies_to(places: dict[str, Choice[str]], parameter: str, text: str) -> str:
     varies_by = CATALOGUE[parameter].varies_by
     if varies_by is None:
         if text:
@@ -94,7 +98,7 @@ def _applies_to(parse_lda: Choice[str], parameter: str, text: str) -> str:
         raise BadValue(f"Name the {'LDA' if varies_by == 'lda' else varies_by} that this {parameter} is for.")
     if varies_by == "recovery_years":
         return Choice("a number of years from 1 to 30", {str(years): () for years in range(1, 31)})(text)
-    return parse_lda(text) if varies_by == "lda" else parse_technology(text).value
+    return places[varies_by](text) if varies_by in places else parse_technology(text).value
 
 
 def _value(parameter: str, written: _Written) -> Decimal | str | None:

@@ -1,7 +1,7 @@
 """Auctions: the list, the overview, and the administrator's form."""
 
 from django.contrib import messages
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -11,14 +11,12 @@ from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import posted
-from offers.charts import supply_chart
 from offers.forms.setup import AuctionForm
-from offers.models import Auction, Offer
-from offers.rules import CapBasis, Verdict
+from offers.models import Auction
 from offers.rules.calendar import Deadline
 from offers.rules.parameters import CATALOGUE
-from offers.services import parameters, setup
-from offers.workflow import STANDING_OFFER, OfferState
+from offers.services import overviews, parameters, setup
+from offers.workflow import OfferState
 
 _NEEDED = {"net_acr": "default_gross_acr", "net_cone_b": "balancing_ratio"}
 
@@ -26,7 +24,7 @@ _NEEDED = {"net_acr": "default_gross_acr", "net_cone_b": "balancing_ratio"}
 @for_roles(*MONITOR)
 def auction_list(request: UserRequest) -> HttpResponse:
     auctions = Auction.objects.annotate(
-        resources=Count("cases"), waiting=Count("cases", filter=Q(cases__offer__state=OfferState.SUBMITTED))
+        resources=Count("offers"), waiting=Count("offers", filter=Q(offers__state=OfferState.SUBMITTED))
     )
     columns: Columns = {"delivery_year": "delivery_year", "auction": "kind"} | {
         name: name for name in ("window_opens", *Deadline, "tolerance", "resources", "waiting")
@@ -48,31 +46,17 @@ def _not_on_file(auction: Auction) -> list[str]:
 @for_roles(*MONITOR)
 def overview(request: UserRequest, pk: int) -> HttpResponse:
     auction = get_object_or_404(Auction, pk=pk)
-    offers = Offer.objects.filter(case__auction=auction)
-    standing = Q(state__in=STANDING_OFFER)
-
-    def tally(column: str, labels: list[tuple[str, str]]) -> list[dict[str, object]]:
-        rows = offers.filter(standing).values(column).annotate(count=Count("pk"), mw=Sum("offered_mw"))
-        found = {row[column]: row for row in rows}
-        return [{"key": key, "label": label, **found[key]} for key, label in labels if key in found]
-
-    progress = {
-        "resources": Count("pk"),
-        "submitted": Count("pk", filter=standing),
-        "waiting": Count("pk", filter=Q(state=OfferState.SUBMITTED)),
-        "approved": Count("pk", filter=Q(state=OfferState.APPROVED)),
-        "disputed": Count("pk", filter=Q(state=OfferState.DISPUTED)),
-    }
-    sellers = offers.values("case__seller__name", "case__seller__reference").annotate(**progress)
-    by_seller = sellers.order_by("case__seller__name").values_list("case__seller__name", *progress)
-    if export := exported(request, "sellers-in-auction", ["seller", *progress], by_seller):
+    sellers = overviews.by_seller(auction)
+    rows = ([seller.name, *progress] for seller, progress in sellers.items())
+    if export := exported(request, "sellers-in-auction", ["seller", *overviews.Progress._fields], rows):
         return export
+    by_verdict, by_cap = overviews.tallies(auction)
     context = {
         "auction": auction,
-        "totals": offers.aggregate(**progress),
-        "by_verdict": tally("verdict", Verdict.choices()),
-        "by_cap": tally("cap_basis", [*CapBasis.choices(), ("", "No cap applies")]),
-        "sellers": sellers.order_by("case__seller__name"),
+        "totals": overviews.Progress(*map(sum, zip(*sellers.values(), strict=True))),
+        "by_verdict": by_verdict,
+        "by_cap": by_cap,
+        "sellers": sellers,
         "not_on_file": _not_on_file(auction),
     }
     return render(request, "offers/auction.html", context)
@@ -80,11 +64,7 @@ def overview(request: UserRequest, pk: int) -> HttpResponse:
 
 @for_roles(*MONITOR)
 def supply_curve(request: UserRequest, pk: int) -> HttpResponse:
-    offers = Offer.objects.filter(case__auction=get_object_or_404(Auction, pk=pk), state__in=STANDING_OFFER)
-    blocks = [block for curve in offers.values_list("curve", flat=True) for block in curve]
-    offered = [(mw, price) for mw, price, _ in blocks]
-    mitigated = [(mw, price) for mw, _, price in blocks]
-    return svg_response(supply_chart([("As offered", offered), ("If mitigated", mitigated)]))
+    return svg_response(overviews.supply_svg(get_object_or_404(Auction, pk=pk)))
 
 
 @for_roles(Role.ADMINISTRATOR)

@@ -73,7 +73,7 @@ def _monitor_home(user: User) -> dict[str, Any]:
         ("Invite a reviewer", "user_new", User.objects.filter(role=Role.REVIEWER).exists()),
         ("Invite the sellers' users", "user_new", User.objects.filter(role=Role.SELLER).exists()),
     ]
-    top = waiting.filter(stake__gt=0).select_related("case__resource", "case__seller").order_by("-stake")
+    top = waiting.filter(rank__lt=0).select_related("case__resource", "case__seller").order_by("rank")
     failed = Letter.objects.filter(status=JobStatus.FAILED).select_related("case__resource").defer("content")
     return {
         "totals": totals,

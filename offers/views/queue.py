@@ -5,7 +5,7 @@ from typing import Any, Self
 import django_filters as filters
 from django import forms
 from django.contrib import messages
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -17,6 +17,7 @@ from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.pages import counted, paginate
 from offers.forms.review import AssignForm, reviewers
 from offers.models import Auction, Case, Offer
+from offers.models.offers import PASSING_RANK
 from offers.rules import Technology, Verdict
 from offers.services import decisions, monitor
 from offers.views.lookups import cases_or_404
@@ -49,6 +50,7 @@ _EXPORTED: Columns = {
     },
     **{"unverified": "is_unverified", "level_unknown": "is_unchecked", "must_offer": "is_short"},
 }
+_RELATED = ("case__resource", "case__seller", "case__auction", "case__assignee")
 _FLAGS = [
     ("is_unverified", "Unverified figures"),
     ("is_unchecked", "Level unknown"),
@@ -109,6 +111,7 @@ class QueueFilter(CaseFilter):
         method="in_state",
         empty_label=None,
     )
+    auction = filters.ModelChoiceFilter(label="Auction", queryset=Auction.objects.all(), empty_label="All")
     verdict = filters.ChoiceFilter(label="Verdict", choices=Verdict.choices(), empty_label="All")
     flag = filters.ChoiceFilter(label="Flag", choices=_FLAGS, method="flagged", empty_label="Any or none")
 
@@ -121,17 +124,13 @@ class QueueFilter(CaseFilter):
 
 def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
     chosen = QueueFilter.of(request, Offer.objects.visible_to(request.user), state="waiting")
-    offers = chosen.found()
-    # Offers that cannot be priced come after those with money at stake, and before those that pass.
-    return chosen, offers.alias(is_quiet=Q(verdict__in=[Verdict.PASS, ""])).order_by(
-        "is_quiet", F("stake").desc(nulls_last=True), "pk"
-    )
+    return chosen, chosen.found().order_by("rank", "pk")
 
 
 def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
     return offers.filter(
         state=OfferState.SUBMITTED,
-        verdict=Verdict.PASS,
+        rank=PASSING_RANK,
         is_unverified=False,
         is_unchecked=False,
         case__resource__is_retired=False,
@@ -142,13 +141,16 @@ def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
 @for_roles(*MONITOR)
 def queue(request: UserRequest) -> HttpResponse:
     chosen, offers = _filtered(request)
-    related = offers.select_related("case__resource", "case__seller", "case__auction", "case__assignee")
-    if export := exported_list(request, "offers", _EXPORTED, related):
+    if export := exported_list(request, "offers", _EXPORTED, offers.select_related(*_RELATED)):
         return export
+    # The page's keys first: sorting whole rows, joined to four tables, would cost more the more there are.
+    page = paginate(request, offers.values_list("pk", flat=True))
+    rows = Offer.objects.select_related(*_RELATED).defer("draft", "curve").in_bulk(keys := list(page))
+    page.object_list = [rows[key] for key in keys]
     context = {
         "filter": chosen.form,
-        "page": paginate(request, related.defer("draft", "curve")),
-        "routine": min(_routine(offers).count(), decisions.MAX_BULK),
+        "page": page,
+        "routine": _routine(offers).order_by()[: decisions.MAX_BULK].count(),
         "assign_form": AssignForm(auto_id="bulk_%s", initial={"assignee": request.user.pk}),
     }
     return render(request, "offers/queue.html", context)

@@ -45,3 +45,9 @@ def test_technology_defaults_exist_for_their_published_years_only():
         for figure in shipped()
         if figure.parameter in ("default_gross_acr", "gross_cone")
     }
+
+
+def test_assessment_hours_match_the_published_table():
+    for row in published("assessment_hours.csv"):
+        year = row.pop("delivery_year")
+        assert {area: shown(year, "assessment_hours", area) for area in row} == row

@@ -12,9 +12,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from offers.rules import units
+from offers.rules.analyses.blank import blank_sheet
 from offers.rules.calendar import EASTERN
 from offers.rules.money import ARITHMETIC, ZERO, plain
-from offers.rules.parameters import ParameterSet
 from offers.rules.records import Record, step_record
 from offers.rules.sources import OUR_CHOICE, PJM_2018
 from offers.rules.vocabulary import DeliveryYear
@@ -78,7 +78,7 @@ def balancing_study(
         years = [_fill(year, committed[year], reserves_mw, load, usable, pais) for year in sorted(committed)]
         if not recent and not any(year.ratios for year in years):
             raise ValueError(_no_overlap(load, committed))
-        sheet = Worksheet(ParameterSet((), ()), max(committed))
+        sheet = blank_sheet()
         existing = _existing(sheet, recent, calendar_years)
         proposed = _proposed(sheet, years, Decimal(reserves_mw))
         return {

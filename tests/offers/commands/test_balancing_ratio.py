@@ -1,6 +1,5 @@
 import json
 import os
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +9,7 @@ import pytest
 from django.core.management import call_command
 
 from offers.commands.balancing_ratio import main
+from offers.demo import system_load
 from offers.rules import DeliveryYear
 from tests.simulations.history.samples import published
 
@@ -21,11 +21,10 @@ DEMO = f"--load load.csv --intervals pais.csv {COMMITTED}"
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    # By path: a late import of the module would replace the function `offers.demo.load`.
-    demo = runpy.run_path(str(ROOT / "offers/demo/load.py"))
+
     folder = tmp_path_factory.mktemp("balancing")
-    (folder / "load.csv").write_bytes(demo["load_csv"](YEARS))
-    (folder / "pais.csv").write_bytes(demo["intervals_csv"](YEARS))
+    (folder / "load.csv").write_bytes(system_load.load_csv(YEARS))
+    (folder / "pais.csv").write_bytes(system_load.intervals_csv(YEARS))
     return folder
 
 

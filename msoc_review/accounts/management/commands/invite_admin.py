@@ -4,9 +4,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
 from django.core.validators import validate_email
-from django.db import connection
 
 from msoc_review.accounts import invitations, services
+from msoc_review.accounts.management.checks import require_installation
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 
@@ -19,8 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("--name", default="Administrator")
 
     def handle(self, *args: Any, email: str, name: str, **options: Any) -> None:
-        if User._meta.db_table not in connection.introspection.table_names():
-            raise CommandError("The database is empty. Run `serve` or `migrate` first.", returncode=2)
+        require_installation()
         try:
             validate_email(email)
             user = User.objects.filter(email=email.lower(), role=Role.ADMINISTRATOR).first()

@@ -43,7 +43,7 @@ document.addEventListener("submit", (event) => {
   if (question && !window.confirm(question)) return event.preventDefault();
   // A second click would abandon the first request, and with it the page that says it worked.
   const form = event.target;
-  if (form.method !== "post") return;
+  if (form.method !== "post" || event.submitter?.formAction.includes("export=")) return;
   if (Date.now() - Number(form.dataset.sentAt ?? 0) < 1500) return event.preventDefault();
   form.dataset.sentAt = Date.now();
 });

@@ -1,0 +1,59 @@
+"""Each kind of letter in the demo, against WeasyPrint on as many pages of plain text.
+
+Run as `python -m benchmarks.letters`. The longest letter of each kind is timed from its stored words to
+PDF bytes. The plain text is unstyled paragraphs on Letter paper, with the last page half full.
+"""
+
+import io
+import sys
+from functools import cache, partial
+from statistics import median
+from timeit import timeit
+
+from pypdf import PdfReader
+
+from benchmarks.site import installation, verdict
+from msoc_review.core.pdf import render_pdf
+
+_PARAGRAPH = f"<p>{'The seller offered its capacity at a price that the monitor then reviewed. ' * 6}</p>"
+
+
+def _pages(pdf: bytes) -> int:
+    return len(PdfReader(io.BytesIO(pdf)).pages)
+
+
+def _plain(paragraphs: int) -> bytes:
+    return render_pdf(f"<style>@page {{ size: Letter }}</style>{_PARAGRAPH * paragraphs}")
+
+
+@cache
+def _paragraphs_for(pages: int) -> int:
+    filling = []
+    for paragraphs in range(1, 20 * pages):
+        if (made := _pages(_plain(paragraphs))) > pages:
+            break
+        filling += [paragraphs] * (made == pages)
+    return filling[len(filling) // 2]
+
+
+def main() -> int:
+    with installation(command="demo"):
+        from offers.models import Letter
+        from offers.services.letters import as_pdf
+
+        longest = {
+            each.kind: each for each in sorted(Letter.objects.all(), key=lambda each: len(str(each.content)))
+        }
+    met = True
+    for kind, letter in sorted(longest.items()):
+        pages = _pages(as_pdf(letter))
+        jobs = (partial(as_pdf, letter), partial(_plain, _paragraphs_for(pages)))
+        ours, plain = map(
+            median, zip(*([timeit(job, number=1) for job in jobs] for _ in range(9)), strict=True)
+        )
+        met &= verdict(f"{kind}, {pages} pages, {ours:.2f} s against {plain:.2f} s", ours / plain, 3)
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,105 @@
+"""Charts of the market analyses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from msoc_review.core import charts
+from msoc_review.core.templatetags.ui import money
+from offers.charts import label_axes
+from offers.rules.analyses.auction_report import Tally
+from offers.rules.analyses.competitive_offer import Outlook, Premium, competitive_level
+from offers.rules.analyses.no_look import Movement
+from offers.rules.records import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 80
+_MOST_YEAR_LABELS = 9
+
+
+def _bars(labels: Sequence[str], values: Sequence[float], texts: Sequence[str], quantity: str) -> bytes:
+    def draw(axes: "Axes") -> None:
+        axes.bar_label(axes.barh(labels, values, color=charts.BLUE, height=0.6), texts, padding=4)
+        axes.axvline(0, color=charts.MUTED, linewidth=0.8)
+        axes.invert_yaxis()
+        axes.grid(False)
+        axes.margins(x=0.14)
+        axes.set_xlabel(quantity)
+        axes.xaxis.set_major_formatter("{x:,g}")
+
+    return charts.draw_svg(draw, height=0.7 + 0.28 * len(labels))
+
+
+def risks_chart(premium: Premium) -> bytes:
+    amounts = [risk.amount for risk in premium.risks]
+    names = [risk.name for risk in premium.risks]
+    return _bars(names, list(map(float, amounts)), list(map(money, amounts)), "$/MW-day UCAP")
+
+
+def cap_types_chart(tallies: Sequence[Tally]) -> bytes:
+    sizes = [float(each.icap_mw) for each in tallies]
+    return _bars([each.label for each in tallies], sizes, [f"{size:,.0f}" for size in sizes], "MW ICAP")
+
+
+def level_chart(outlook: Outlook) -> bytes:
+    """The competitive level against net ACR, which shows where the low-ACR case ends."""
+    here = competitive_level(outlook)
+    low, high = min(outlook.net_acr, Decimal(0)), 2 * max(outlook.net_acr, here.earnings, Decimal(10))
+    costs = sorted({here.earnings, *(low + (high - low) * step / _POINTS for step in range(_POINTS + 1))})
+    levels = [competitive_level(replace(outlook, net_acr=cost)).derivation.value or 0 for cost in costs]
+
+    def draw(axes: "Axes") -> None:
+        axes.plot(
+            list(map(float, costs)), list(map(float, levels)), color=charts.BLUE, label="Competitive level"
+        )
+        axes.axvline(float(here.earnings), color=charts.GREEN, linestyle=":", label="Energy-only earnings")
+        point = float(outlook.net_acr), float(here.derivation.value or 0)
+        axes.plot(*point, "o", color=charts.RED, label="This unit", clip_on=False)
+        label_axes(axes, "Net ACR, $/MW-day UCAP")
+
+    return charts.draw_svg(draw, height=2.7)
+
+
+def movements_chart(movements: Sequence[Movement]) -> bytes:
+    def draw(axes: "Axes") -> None:
+        years = [each.year.start for each in movements]
+        axes.plot(years, [float(each.cap) for each in movements], "o-", color=charts.BLUE, clip_on=False)
+        label_axes(axes, "The last delivery year in the mean")
+        axes.margins(x=0.06)
+        labelled = movements[:: -(-len(movements) // _MOST_YEAR_LABELS)]
+        axes.set_xticks([each.year.start for each in labelled], [str(each.year) for each in labelled])
+        for each in labelled:
+            place = (each.year.start, float(each.cap))
+            axes.annotate(money(each.cap), place, xytext=(0, 7), textcoords="offset points", ha="center")
+
+    return charts.draw_svg(draw, height=2.7)
+
+
+def intervals_chart(result: Record) -> bytes:
+    """Each year's intervals side by side, from its highest ratio down."""
+
+    def draw(axes: "Axes") -> None:
+        start, middles = 0, []
+        for index, year in enumerate(result["years"]):
+            own = [each for each in result["intervals"] if each["delivery_year"] == year["delivery_year"]]
+            ranked = list(enumerate(sorted(own, key=lambda each: -each["balancing_ratio"]), start))
+            for kind, color, marker in (("actual", charts.RED, "x"), ("estimated", charts.BLUE, ".")):
+                points = [(place, each["balancing_ratio"]) for place, each in ranked if each["kind"] == kind]
+                places, ratios = [place for place, _ in points], [ratio for _, ratio in points]
+                label = None if index else kind.capitalize()
+                axes.plot(places, ratios, marker, color=color, markersize=3, label=label)
+            middles.append(start + len(own) / 2)
+            start += len(own) + 40
+        for method, label, color, style in (
+            ("proposed", "2018 proposal", charts.GREEN, "-"),
+            ("existing", "Existing method", charts.VIOLET, "--"),
+        ):
+            if result[method] is not None:
+                axes.axhline(result[method], color=color, linestyle=style, linewidth=1.2, label=label)
+        axes.set_xticks(middles, [year["delivery_year"] for year in result["years"]])
+        axes.set_ylabel("Balancing ratio")
+
+    return charts.draw_svg(draw, height=3)

@@ -1,0 +1,214 @@
+"""The assumptions behind each market analysis."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from msoc_review.core.forms import FractionField, NumberField, PercentField, UploadField, VersionField, typed
+from msoc_review.tables.clocks import parse_clock
+from msoc_review.tables.values import BadValue
+from offers.forms.fields import DeliveryYearField, YearField, price_field
+from offers.models import Auction, BalancingStudy
+from offers.rules import ParameterSet, units
+from offers.rules.analyses.competitive_offer import Outlook, Scenario
+from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW
+from offers.rules.vocabulary import Regime
+
+_MAX_SYSTEM_MW = 1_000_000
+_COMMITTED = ("committed_1", "committed_2", "committed_3")
+
+
+def _hours_field(label: str, **kwargs: Any) -> NumberField:
+    return NumberField(label=label, unit=units.HOURS, maximum=8784, places=4, **kwargs)
+
+
+def _net_cone_field(**kwargs: Any) -> NumberField:
+    return NumberField(label="Net CONE", unit=units.PER_DAY_ICAP, maximum=MAX_DAILY_PRICE, **kwargs)
+
+
+def _scenario_fields(prefix: str) -> dict[str, NumberField]:
+    return {
+        f"{prefix}hours": _hours_field("H: assessed hours a year"),
+        f"{prefix}balancing_ratio": FractionField(label="B: balancing ratio"),
+        f"{prefix}performance": FractionField(label="A: output per UCAP MW", maximum=10),
+        f"{prefix}bonus_ratio": FractionField(label="Bonus rate over charge rate"),
+    }
+
+
+class ExplorerForm(forms.Form):
+    """It starts from an example, so that the page has something to show."""
+
+    EXAMPLE = {
+        "regime": Regime.NET_ACR.value,
+        "net_cone": Decimal(250),
+        "days": Decimal(365),
+        "net_acr": Decimal(50),
+        "ucap_mw": Decimal(100),
+        "risk_cost": Decimal("0.10"),
+        **dict(zip(_scenario_fields(""), map(Decimal, ("30", "0.85", "0.8", "1")), strict=True)),
+        **dict(zip(_scenario_fields("extreme_"), map(Decimal, ("62", "0.95", "0.5", "1")), strict=True)),
+    }
+
+    regime = forms.ChoiceField(
+        label="Rules",
+        choices=[
+            (Regime.NET_ACR, "Net ACR, from 2023/2024"),
+            (Regime.NET_CONE_B, "Net CONE × B, to 2022/2023"),
+        ],
+    )
+    net_cone = _net_cone_field()
+    days = NumberField(label="Days in the charge rate", minimum=365, maximum=366, places=0)
+    stop_loss = NumberField(
+        label="Stop-loss",
+        unit=units.PER_YEAR_UCAP,
+        maximum=10**8,
+        required=False,
+        help_text="If blank, 1.5 × a year's Net CONE.",
+    )
+    net_acr = price_field("Net ACR", minimum=-MAX_DAILY_PRICE)
+    ucap_mw = NumberField(label="Size", unit="MW UCAP", minimum=Decimal("0.001"), maximum=MAX_MW, places=3)
+    risk_cost = PercentField(label="Risk cost", help_text="The share of the risks that is priced.")
+    version = VersionField(required=False)
+
+    def __init__(self, data: Any, *, initial: dict[str, Any], fixed: tuple[str, ...] = ()) -> None:
+        start = self.EXAMPLE | initial
+        super().__init__(data or start, initial=start)
+        self.fields |= _scenario_fields("") | _scenario_fields("extreme_")
+        for name in fixed:
+            self.fields[name].disabled = True
+
+    def market_fields(self) -> list[forms.BoundField]:
+        names = ("regime", "net_cone", "days", "stop_loss", "net_acr", "ucap_mw", "risk_cost")
+        return [self[name] for name in names]
+
+    def scenario_rows(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
+        return [(self[name], self[f"extreme_{name}"]) for name in _scenario_fields("")]
+
+    def scenario(self, prefix: str = "") -> Scenario:
+        return Scenario(*(self.cleaned_data[name] for name in _scenario_fields(prefix)))
+
+    def outlook(self) -> Outlook:
+        given = self.cleaned_data
+        return Outlook(
+            regime=Regime(given["regime"]),
+            net_cone=given["net_cone"],
+            net_acr=given["net_acr"],
+            expected=self.scenario(),
+            days=int(given["days"]),
+            stop_loss=given["stop_loss"],
+        )
+
+
+class NoLookForm(forms.Form):
+    year = forms.TypedChoiceField(label="Delivery year", coerce=int)
+    area = forms.ChoiceField(label="Area")
+    window = NumberField(
+        label="Years in the mean", minimum=1, maximum=99, places=0, required=False, help_text="If blank, all."
+    )
+    balancing_ratio = FractionField(label="B: balancing ratio", help_text="The proposal takes 0.85.")
+    net_cone = _net_cone_field(required=False, help_text="If blank, the year's.")
+    hours = _hours_field("Expected", required=False, help_text="If blank, the running mean.")
+
+    def __init__(self, data: Any, *, parameters: ParameterSet) -> None:
+        years = [year for year in parameters.years if parameters.get(year, "net_cone_icap", "RTO")]
+        on_file = {each.applies_to for each in parameters if each.parameter == "assessment_hours"}
+        usual = {"year": years[-1].start if years else "", "area": "RTO", "balancing_ratio": "0.85"}
+        super().__init__(usual | data.dict())
+        self.fields["year"].choices = [(year.start, str(year)) for year in years]  # type: ignore[attr-defined]
+        self.fields["area"].choices = [  # type: ignore[attr-defined]
+            (area, area) for area in parameters.areas if area in on_file or area == "RTO"
+        ]
+
+
+class HistoryYearForm(forms.Form):
+    year = DeliveryYearField(label="Delivery year", help_text="Such as 2014/2015.")
+
+
+class DesignsForm(forms.Form):
+    auction = forms.ModelChoiceField(Auction.objects.all(), empty_label=None)
+    balancing_ratio = FractionField(
+        label="B: balancing ratio", required=False, help_text="If blank, the year's, or else 0.85."
+    )
+    hours = _hours_field("Expected", required=False, help_text="If blank, the RTO's running mean.")
+
+
+def _committed_field(which: str) -> NumberField:
+    return NumberField(label=f"Committed UCAP, {which} year", unit="MW", minimum=1, maximum=_MAX_SYSTEM_MW)
+
+
+class StudyForm(forms.Form):
+    """With `earlier`, the files are that study's unless new ones are chosen."""
+
+    name = forms.CharField(max_length=200)
+    load = UploadField(help_text="Hourly or five-minute RTO load: a column of times, and one of MW.")
+    intervals = UploadField(
+        label="PAIs",
+        required=False,
+        help_text="If there were any. A row for each RTO-wide interval: start (Eastern) and balancing_ratio.",
+    )
+    tz = forms.CharField(
+        label="Clock of the load file",
+        max_length=60,
+        required=False,
+        help_text="Such as UTC, Eastern or -05:00, unless the file states it.",
+    )
+    column = forms.CharField(
+        label="Load column", max_length=200, required=False, help_text="If the file has several."
+    )
+    hour_ending = forms.BooleanField(label="Each time marks the end of its hour or interval", required=False)
+    first_year = DeliveryYearField(label="First of the three delivery years", help_text="Such as 2021/2022.")
+    committed_1 = _committed_field("first")
+    committed_2 = _committed_field("second")
+    committed_3 = _committed_field("third")
+    reserves_mw = NumberField(label="Reserves", unit="MW", maximum=_MAX_SYSTEM_MW, initial=Decimal(0))
+    bra_year = YearField(
+        label="Calendar year of the BRA",
+        required=False,
+        help_text="The existing method takes the three calendar years before it.",
+    )
+
+    def __init__(self, data: Any, files: Any, *, earlier: BalancingStudy | None = None) -> None:
+        self.earlier, initial = earlier, {}
+        if earlier:
+            options = earlier.options
+            committed = dict(zip(_COMMITTED, options["committed_mw"], strict=True))
+            initial = {"name": earlier.name, **options, **committed}
+        super().__init__(data, files, initial=initial)
+        for role in ("load", "intervals"):
+            if earlier and (file := getattr(earlier, role)):
+                self.fields[role].required = False
+                self.fields[role].help_text = f"If blank, {file} again."
+
+    def clean_tz(self) -> str:
+        text: str = self.cleaned_data["tz"]
+        try:
+            if text:
+                parse_clock(text)
+        except BadValue as error:
+            raise forms.ValidationError(str(error)) from error
+        return text
+
+    def uploads(self) -> dict[str, Any]:
+        return {role: file for role in ("load", "intervals") if (file := self.cleaned_data[role])}
+
+    def study(self) -> BalancingStudy:
+        given = self.cleaned_data
+        options = {name: given[name] for name in ("tz", "column", "hour_ending", "first_year", "bra_year")}
+        options["committed_mw"] = [typed(given[name]) for name in _COMMITTED]
+        options["reserves_mw"] = typed(given["reserves_mw"])
+        study = BalancingStudy(name=given["name"], options=options)
+        if self.earlier:
+            study.load, study.intervals = self.earlier.load, self.earlier.intervals
+            study.is_synthetic = self.earlier.is_synthetic and not given["load"]
+        return study
+
+
+class AdoptForm(forms.Form):
+    year = DeliveryYearField(label="For the delivery year", help_text="Such as 2027/2028.")
+    method = forms.ChoiceField(
+        label="The result of",
+        choices=[("proposed", "The 2018 proposal"), ("existing", "The existing method")],
+        initial="proposed",
+        widget=forms.RadioSelect,
+    )

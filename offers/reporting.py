@@ -1,0 +1,115 @@
+"""Tables that a page, a PDF and a spreadsheet all show alike."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+from msoc_review.accounts.exports import cell
+from msoc_review.core.templatetags import ui
+from msoc_review.tables.writing import Value, csv_lines
+from msoc_review.tables.xlsx import workbook_bytes
+from offers.rules.money import round_half_up
+from offers.rules.records import Record
+
+_EXPORTED_PLACES = 12
+_LONGEST_SHEET_NAME = 31  # Excel's limit.
+
+
+class Column(NamedTuple):
+    label: str
+    show: Callable[[Any], str] | None = None  # None for text, which is set to the left.
+
+
+def count(label: str) -> Column:
+    return Column(label, ui.number)
+
+
+def quantity(label: str, places: int = 1) -> Column:
+    return Column(label, partial(ui.fixed, places=places))
+
+
+def price(label: str) -> Column:
+    return Column(label, ui.money)
+
+
+class Link(NamedTuple):
+    text: str
+    url: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Cell(NamedTuple):
+    text: str
+    is_number: bool
+    url: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+    ends_in_total: bool = False
+    most_shown: int | None = None  # A spreadsheet always has every row.
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.most_shown is not None and len(self.rows) > self.most_shown
+
+    def shown(self) -> Iterator[list[Cell]]:
+        for row in self.rows[: self.most_shown]:
+            yield [
+                Cell(
+                    column.show(value) if column.show else str(value),
+                    bool(column.show),
+                    getattr(value, "url", ""),
+                )
+                for column, value in zip(self.columns, row, strict=True)
+            ]
+
+    def exported(self) -> tuple[list[str], list[list[Value]]]:
+        return [column.label for column in self.columns], [list(map(_exported, row)) for row in self.rows]
+
+
+def _exported(value: Any) -> Value:
+    if isinstance(value, Decimal) and int(value.as_tuple().exponent) < -_EXPORTED_PLACES:
+        return round_half_up(value, _EXPORTED_PLACES)
+    return cell(value)
+
+
+def steps_table(title: str, steps: Iterable[Record]) -> Table:
+    columns = [
+        *map(Column, ("Step", "Quantity", "Formula")),
+        count("Value"),
+        Column("Unit"),
+        Column("Source"),
+    ]
+    rows = [
+        [
+            *(step[name] for name in ("letter", "label", "formula")),
+            None if step["value"] is None else Decimal(step["value"]),
+            step["unit"],
+            step["source"],
+        ]
+        for step in steps
+    ]
+    return Table(title, columns, rows)
+
+
+def notes_table(notes: Iterable[str]) -> Table:
+    return Table("Notes", [Column("Note")], [[note] for note in notes if note])
+
+
+def as_xlsx(tables: Iterable[Table]) -> bytes:
+    return workbook_bytes({table.title[:_LONGEST_SHEET_NAME]: table.exported() for table in tables})
+
+
+def as_csv(tables: Iterable[Table]) -> bytes:
+    """One table under another, each below its title."""
+    parts = ("".join([*csv_lines([table.title], ()), *csv_lines(*table.exported())]) for table in tables)
+    return "\n".join(parts).encode("utf-8-sig")

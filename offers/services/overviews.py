@@ -1,0 +1,75 @@
+"""How far along an auction is. Each query reads one index, in its own order."""
+
+from collections import Counter, defaultdict
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.core.cache import cache
+from django.db.models import Count, Sum
+
+from msoc_review import __version__
+from msoc_review.accounts.models import Seller
+from offers.charts import supply_chart
+from offers.models import Auction
+from offers.rules import CapBasis, Verdict
+from offers.workflow import STANDING_OFFER, OfferState
+
+
+class Progress(NamedTuple):
+    resources: int = 0
+    submitted: int = 0
+    waiting: int = 0
+    approved: int = 0
+    disputed: int = 0
+
+
+class Tally(NamedTuple):
+    key: str
+    label: str
+    offers: int
+    mw: Decimal
+
+
+def by_seller(auction: Auction) -> dict[Seller, Progress]:
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    for state, seller, number in auction.offers.values_list("state", "seller").annotate(number=Count("*")):
+        counts[seller][state] = number
+
+    def progress(states: Counter[str]) -> Progress:
+        standing = [states[each] for each in (OfferState.SUBMITTED, OfferState.APPROVED, OfferState.DISPUTED)]
+        return Progress(states.total(), sum(standing), *standing)
+
+    return {seller: progress(counts[seller.pk]) for seller in Seller.objects.all() if seller.pk in counts}
+
+
+def tallies(auction: Auction) -> tuple[list[Tally], list[Tally]]:
+    """The offers that stand, by verdict and by cap type."""
+    grouped = auction.offers.values("state", "verdict", "cap_basis").annotate(
+        offers=Count("*"), mw=Sum("offered_mw")
+    )
+    rows = [dict(row) for row in grouped if row["state"] in STANDING_OFFER]
+
+    def by(column: str, labels: list[tuple[str, str]]) -> list[Tally]:
+        groups = {(key, label): [row for row in rows if row[column] == key] for key, label in labels}
+        return [
+            Tally(*named, sum(row["offers"] for row in group), sum(row["mw"] for row in group))  # type: ignore[arg-type, misc]
+            for named, group in groups.items()
+            if group
+        ]
+
+    return by("verdict", Verdict.choices()), by("cap_basis", [*CapBasis.choices(), ("", "No cap applies")])
+
+
+def supply_svg(auction: Auction) -> bytes:
+    """Drawn again only when an offer has changed: every change raises its review version."""
+    key = f"supply-curve-{auction.pk}"
+    stamp = (__version__, auction.offers.aggregate(changes=Sum("review_version"))["changes"])
+    drawn_at, svg = cache.get(key, (None, b""))
+    if drawn_at != stamp:
+        curves = auction.offers.filter(state__in=STANDING_OFFER).values_list("curve", flat=True)
+        blocks = [block for curve in curves for block in curve]
+        offered = [(mw, price) for mw, price, _ in blocks]
+        mitigated = [(mw, price) for mw, _, price in blocks]
+        svg = supply_chart([("As offered", offered), ("If mitigated", mitigated)])
+        cache.set(key, (stamp, svg), timeout=None)
+    return bytes(svg)

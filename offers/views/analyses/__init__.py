@@ -1,0 +1,1 @@
+"""The market analyses and the auction report."""

@@ -1,0 +1,63 @@
+"""The auction report: the whole auction for the monitor, and its own portfolio for each seller."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from msoc_review.accounts.access import MONITOR, UserRequest, for_roles, sellers_of
+from msoc_review.accounts.exports import logged_download
+from msoc_review.accounts.models import Seller
+from msoc_review.core.charts import data_url
+from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from msoc_review.core.templatetags.ui import moment
+from offers.analysis_charts import cap_types_chart
+from offers.models import Auction, Case
+from offers.reporting import notes_table
+from offers.services import auction_report
+from offers.views.analyses.downloads import exported_tables
+
+_BASIS = (
+    "Offered MW are the annual blocks of offers that stand, in ICAP. A cap request counts as its kind while "
+    "it is open or governs. A price taker offered without electing or requesting a cap."
+)
+
+
+@for_roles(*MONITOR)
+def for_auction(request: UserRequest, pk: int) -> HttpResponse:
+    return _report(request, get_object_or_404(Auction, pk=pk), None)
+
+
+def for_portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
+    seller = get_object_or_404(sellers_of(request.user), reference=reference)
+    return _report(request, get_object_or_404(Auction, pk=pk), seller)
+
+
+def _report(request: UserRequest, auction: Auction, seller: Seller | None) -> HttpResponse:
+    cases = Case.objects.visible_to(request.user)
+    report = auction_report.build(auction, cases.filter(seller=seller) if seller else cases)
+    scope = f"{seller or 'All sellers'} · as of {moment(timezone.now())}"
+    name, seller_id = f"report-{auction.start_year}-{auction.kind}", seller.pk if seller else None
+    notes = notes_table([auction.title, scope, _BASIS, *(table.note for table in report.tables)])
+    if export := exported_tables(request, name, [*report.tables, notes], seller_id=seller_id):
+        return export
+    context: dict[str, Any] = {
+        "auction": auction,
+        "seller": seller,
+        "report": report,
+        "scope": scope,
+        "basis": _BASIS,
+    }
+    if report.by_cap_type:
+        context["chart"] = data_url(cap_types_chart(report.by_cap_type))
+    if request.GET.get("export") != "pdf":
+        return render(request, "analyses/report.html", context)
+    try:
+        pdf = render_pdf(render_to_string("analyses/report_pdf.html", context))
+    except PdfUnavailable as error:
+        messages.error(request, str(error))
+        return redirect(request.path)
+    return logged_download(request, pdf, f"{name}.pdf", seller_id=seller_id)
