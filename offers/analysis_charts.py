@@ -68,12 +68,12 @@ def movements_chart(movements: Sequence[Movement]) -> bytes:
         years = [each.year.start for each in movements]
         axes.plot(years, [float(each.cap) for each in movements], "o-", color=charts.BLUE, clip_on=False)
         label_axes(axes, "The last delivery year in the mean")
-        axes.margins(x=0.06)
+        axes.margins(x=0.09)
         labelled = movements[:: -(-len(movements) // _MOST_YEAR_LABELS)]
         axes.set_xticks([each.year.start for each in labelled], [str(each.year) for each in labelled])
         for each in labelled:
             place = (each.year.start, float(each.cap))
-            axes.annotate(money(each.cap), place, xytext=(0, 7), textcoords="offset points", ha="center")
+            axes.annotate(money(each.cap), place, xytext=(4, 7), textcoords="offset points", ha="right")
 
     return charts.draw_svg(draw, height=2.7)
 

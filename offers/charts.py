@@ -1,5 +1,6 @@
 """Charts of offers. Floats are fine here: nothing is calculated from a drawing."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -85,6 +86,18 @@ def blocks_chart(result: Record) -> bytes:
     return charts.draw_svg(draw, height=2.7)
 
 
+def _cut_off_tail(axes: "Axes", blocks: Sequence[tuple[float, float]]) -> None:
+    """A few very dear MW would flatten the rest of the curve against the axis."""
+    ranked = sorted(blocks, key=lambda block: block[1])
+    edges = list(accumulate(mw for mw, _ in ranked))
+    top = 1.4 * ranked[bisect_left(edges, 0.98 * edges[-1])][1]
+    if 0 < 1.5 * top < ranked[-1][1]:
+        axes.set_ylim(0, top)
+        for line in axes.lines:
+            line.set_clip_on(True)
+        axes.text(0.97, 0.98, f"↑ to {money(ranked[-1][1])}", transform=axes.transAxes, ha="right", va="top")
+
+
 def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) -> bytes:
     """Each curve is a label, and its blocks as (UCAP MW, price)."""
     styles = zip(
@@ -103,5 +116,7 @@ def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) ->
                     edges, [prices[0], *prices], label=label, color=color, linestyle=style, clip_on=False
                 )
         label_axes(axes, "MW UCAP")
+        if curves[0][1]:
+            _cut_off_tail(axes, curves[0][1])
 
     return charts.draw_svg(draw, height=3.3)

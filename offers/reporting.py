@@ -21,6 +21,10 @@ class Column(NamedTuple):
     label: str
     show: Callable[[Any], str] | None = None  # None for text, which is set to the left.
 
+    @property
+    def is_number(self) -> bool:
+        return self.show is not None
+
 
 def count(label: str) -> Column:
     return Column(label, ui.number)
@@ -66,7 +70,7 @@ class Table:
             yield [
                 Cell(
                     column.show(value) if column.show else str(value),
-                    bool(column.show),
+                    column.is_number,
                     getattr(value, "url", ""),
                 )
                 for column, value in zip(self.columns, row, strict=True)

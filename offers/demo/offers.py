@@ -22,6 +22,7 @@ class Story(NamedTuple):
     figures: str = "monitor"  # Who has given revenue and factor: the monitor, the seller or nobody.
     state_support: bool = False
     extra_mw: int = 0
+    elects: bool = True
 
 
 _HIGH, _LOW = ("0.95", "1.2", "1.65"), ("0", "0.35", "0.95")
@@ -46,7 +47,7 @@ def story_of(row: int, place: int) -> Story:
         Story(figures="seller"),
         _LAST[row],
         Story(("1",) if row % 3 else ("0.8",), state_support=True),
-        Story(until="untouched" if row == 0 else "submitted"),
+        Story(until="untouched") if row == 0 else Story(elects=row != 2),
     )[place]
 
 
@@ -75,7 +76,8 @@ def tell(case: Case, kind: Kind, story: Story, cast: Cast, dice: random.Random) 
     if story.until == "untouched":
         return
     declarations.certify(cases=[case], state_support=story.state_support, buyer_side_power=False, by=analyst)
-    declarations.elect(cases=[case], basis=CapBasis.DEFAULT, by=analyst)
+    if story.elects:
+        declarations.elect(cases=[case], basis=CapBasis.DEFAULT, by=analyst)
     claims = figures if story.figures == "seller" else {}
     filing = Filing(_blocks(locked(case), claims, story), claims)
     if story.until == "draft":

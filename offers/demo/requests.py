@@ -24,6 +24,7 @@ class Plot(NamedTuple):
     until: RequestState
     method: Method = Method.ACR
     disputed: bool = True
+    with_project: bool = True
 
 
 # By the resource's place in the fleet.
@@ -31,7 +32,7 @@ PLOTS = {
     5: Plot(RequestState.DRAFT),
     1: Plot(RequestState.DISPUTED),
     4: Plot(RequestState.INFORMATION_REQUESTED),
-    11: Plot(RequestState.SUBMITTED),
+    11: Plot(RequestState.SUBMITTED, with_project=False),
     18: Plot(RequestState.IN_REVIEW, Method.FLOOR_NEW_ENTRY),
     21: Plot(RequestState.APPROVED, Method.CPQR_ALONE, disputed=False),
     31: Plot(RequestState.DISAGREED),
@@ -48,7 +49,7 @@ _COSTS = {  # $/MW-year, the share avoidable, and what it covers
 }
 
 
-def _claim(case: Case, method: Method) -> dict[str, Values]:
+def _claim(case: Case, method: Method, with_project: bool) -> dict[str, Values]:
     if method.is_one_price:
         return {
             "price": {
@@ -73,10 +74,8 @@ def _claim(case: Case, method: Method) -> dict[str, Values]:
         "investment": str(int(case.icap_mw) * 12_000),
         "first_year": "2025/2026",
     }
-    return claim | {
-        "escalation": {"data_year": "2024", "rate": "0.0259"},
-        "project_1": {**project, "recovery_years": "5"},
-    }
+    claim["escalation"] = {"data_year": "2024", "rate": "0.0259"}
+    return claim | ({"project_1": {**project, "recovery_years": "5"}} if with_project else {})
 
 
 def _submit(request: Request, cast: Cast, note: str = "") -> Request:
@@ -88,10 +87,14 @@ def _submit(request: Request, cast: Cast, note: str = "") -> Request:
     )
 
 
-def file_request(case: Case, method: Method, cast: Cast, *, submit: bool = True) -> Request:
+def file_request(
+    case: Case, method: Method, cast: Cast, *, submit: bool = True, with_project: bool = True
+) -> Request:
     analyst = cast.analysts[case.seller_id]
     request = drafting.start(case=case, method=method, by=analyst)
-    request = drafting.save_lines(request=request, values=_claim(case, method), version=0, by=analyst)
+    request = drafting.save_lines(
+        request=request, values=_claim(case, method, with_project), version=0, by=analyst
+    )
     supported = [line.key for line in request.working_claim.needing_documents() if line.key != "acle"]
     upload = ContentFile(f"Invented support for {case.resource}.\n".encode(), "support.txt")
     supported += [lines.OFFICER] if method.limit == "floor" else []
@@ -124,7 +127,9 @@ def determine(request: Request, cast: Cast, *, disputed: bool) -> Request:
 
 def play(case: Case, plot: Plot, cast: Cast) -> None:
     analyst, reviewer, until = cast.analysts[case.seller_id], cast.reviewers[0], plot.until
-    request = file_request(case, plot.method, cast, submit=until != RequestState.DRAFT)
+    request = file_request(
+        case, plot.method, cast, submit=until != RequestState.DRAFT, with_project=plot.with_project
+    )
     if until == RequestState.WITHDRAWN:
         request = drafting.withdraw(request=request, by=analyst)
     if request.state == until:

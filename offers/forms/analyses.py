@@ -64,7 +64,7 @@ class ExplorerForm(forms.Form):
         unit=units.PER_YEAR_UCAP,
         maximum=10**8,
         required=False,
-        help_text="If blank, 1.5 × a year's Net CONE.",
+        help_text="If blank, 1.5 × a year's Net CONE. From 2025/2026 it is 1.5 × a year at the BRA price.",
     )
     net_acr = price_field("Net ACR", minimum=-MAX_DAILY_PRICE)
     ucap_mw = NumberField(label="Size", unit="MW UCAP", minimum=Decimal("0.001"), maximum=MAX_MW, places=3)
@@ -79,7 +79,7 @@ class ExplorerForm(forms.Form):
             self.fields[name].disabled = True
 
     def market_fields(self) -> list[forms.BoundField]:
-        names = ("regime", "net_cone", "days", "stop_loss", "net_acr", "ucap_mw", "risk_cost")
+        names = ("regime", "net_cone", "days", "net_acr", "ucap_mw", "stop_loss", "risk_cost")
         return [self[name] for name in names]
 
     def scenario_rows(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
@@ -165,7 +165,8 @@ class StudyForm(forms.Form):
     bra_year = YearField(
         label="Calendar year of the BRA",
         required=False,
-        help_text="The existing method takes the three calendar years before it.",
+        help_text="The existing method takes the three calendar years before it. "
+        "If blank, the year after the last delivery year ends.",
     )
 
     def __init__(self, data: Any, files: Any, *, earlier: BalancingStudy | None = None) -> None:

@@ -144,7 +144,7 @@ def risk_premium(outlook: Outlook, extremes: Scenario, risk_cost: Decimal) -> Pr
     for field, name in RISKS.items():
         extreme = getattr(extremes, field)
         level = competitive_level(outlook, replace(outlook.expected, **{field: extreme}))
-        moved = _level_step(sheet, f"Level at the extreme for {name}", level)
+        moved = _level_step(sheet, f"{name}: the level at the extreme", level)
         amounts.append(sheet.step(name, moved - base, units.PER_DAY_UCAP, sources.IMM_2021))
         risks.append(Risk(name, extreme, level, _known(amounts[-1])))
     premium = sheet.given("Risk cost", risk_cost, units.RATIO, ASSUMED) * total(amounts)

@@ -26,9 +26,9 @@ from offers.workflow import STANDING_OFFER
 _PROPOSALS_RATIO = Decimal("0.85")
 _NOT_IN_FORCE = {
     Design.NET_CONE: "Proposal",
-    Design.NET_CONE_B: "Not this year's rule",
+    Design.NET_CONE_B: "Other years",
     Design.NO_LOOK: "Proposal",
-    Design.NET_ACR: "Not this year's rule",
+    Design.NET_ACR: "Other years",
 }
 _METHOD = (
     "A block above the design's default cap needs review. It is mitigated if it is also above any cap that a "

@@ -64,6 +64,9 @@ def for_request(request: UserRequest, reference: str) -> HttpResponse:
         data = data.copy()
         data["version"] = str(filing.edit_version)
     form = ExplorerForm(data, initial={**market, **own, "version": filing.edit_version}, fixed=tuple(market))
+    if "stop_loss" not in market:
+        form.fields["stop_loss"].required = True
+        form.fields["stop_loss"].help_text = "It is not on file for this year, so assume one."
     if "carry" in request.POST and form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data
@@ -128,7 +131,7 @@ def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> 
                 count("Extreme"),
                 price("Level there"),
                 price("Risk"),
-                Column("Case"),
+                Column("Remarks"),
             ],
             [
                 [
@@ -146,7 +149,7 @@ def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> 
             "Competitive level": premium.expected.derivation,
             "Capacity or energy only": choice.derivation,
             "Risk premium": premium.derivation,
-            **{f"Level for {risk.name}": risk.level.derivation for risk in premium.risks},
+            **{f"{risk.name}, the level": risk.level.derivation for risk in premium.risks},
         }
         steps = {title: derivation_record(each)["steps"] for title, each in derivations.items()}
         if export := exported_tables(

@@ -106,7 +106,7 @@ def test_comparing_designs_changes_no_verdict(world, client_of):
     assert "Proposal" in client.get(reverse("cap_designs"), asked).text
     assert sheets(client.get(reverse("cap_designs"), asked | {"export": "xlsx"}))["Designs"][1:] == [
         ["Net CONE", "Proposal", 0, 0, 0, 0, 0],
-        ["Net CONE × B", "Not this year's rule", 0, 0, 0, 0, 0],
+        ["Net CONE × B", "Other years", 0, 0, 0, 0, 0],
         ["No-look", "Proposal", 1, 47, 1, 47, 0],
         ["Net ACR", "In force", 1, 47, 1, 47, 0],
     ]

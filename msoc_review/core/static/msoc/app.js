@@ -55,7 +55,9 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
 document.addEventListener("htmx:afterSwap", ({ detail }) => detail.target.classList.remove("stale"));
 
 revealSpareRows();
-for (const region of document.querySelectorAll(".scroll")) {
-  if (region.scrollWidth > region.clientWidth) region.tabIndex = 0;
-}
+// A table that scrolls must be reachable by keyboard, also once it is unfolded or the window narrows.
+const scrolling = new ResizeObserver((changes) => {
+  for (const { target } of changes) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+});
+document.querySelectorAll(".scroll").forEach((region) => scrolling.observe(region));
 document.querySelector("[aria-invalid=true]")?.focus();

@@ -1,0 +1,85 @@
+"""Every main screen of the demo, at desktop and at phone width: it has data, fits, and passes axe-core."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+# An address, then the links to follow from it.
+SCREENS = {
+    "seller": [
+        ["/"],
+        ["/", "Open 10 resources"],
+        ["/", "Open 10 resources", "Report"],
+        ["/", "Open 10 resources", "Mockingbird Mills CT", "Enter offer"],
+        ["/", "Open 10 resources", "Mockingbird Ridge CC"],
+        ["/", "Mockingbird Ridge CC"],
+        ["/uploads/new/offers/"],
+        ["/simulations/new/"],
+        ["/analyses/"],
+        ["/analyses/no-look/"],
+        ["/accounts/"],
+    ],
+    "reviewer": [
+        ["/"],
+        ["/queue/"],
+        ["/queue/", "Specimen Ridge Coal", "Decide"],
+        ["/queue/requests/"],
+        ["/queue/requests/", "Specimen Ridge Coal"],
+        ["/auctions/", "2026/2027"],
+        ["/auctions/", "2026/2027", "Report"],
+        ["/auctions/", "2026/2027", "CPQR of every resource"],
+        ["/simulations/", "Mockingbird"],
+        ["/analyses/designs/"],
+        ["/analyses/balancing/"],
+        ["/analyses/balancing/", "Invented load"],
+        ["/audit/"],
+    ],
+    "administrator": [
+        ["/users/"],
+        ["/users/new/"],
+        ["/resources/"],
+        ["/resources/new/"],
+        ["/auctions/new/"],
+        ["/parameters/"],
+        ["/parameters/2026/"],
+        ["/parameters/2026/net_cone_icap/"],
+    ],
+}
+
+
+def faults_of(page):
+    found = []
+    page.wait_for_load_state()
+    for width in (1280, 375):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        violations = Axe().run(page).response["violations"]
+        found += [
+            f"{width}px: {each['id']} at {each['nodes'][0]['target']}"
+            for each in violations
+            if each["impact"] in ("serious", "critical")
+        ]
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            found.append(f"{width}px: the page scrolls sideways")
+    if not page.evaluate("[...document.images].every((image) => image.naturalWidth)"):
+        found.append("an image did not load")
+    if page.locator("main .empty").count():
+        found.append("the demo has nothing to show")
+    return found
+
+
+@pytest.mark.parametrize("role", SCREENS)
+def test_main_screens(site, role):
+    page, faults = site(role), {}
+    for address, *links in SCREENS[role]:
+        assert page.goto(address).ok
+        for name in links:
+            page.get_by_role("main").get_by_role("link", name=name).first.click()
+        if found := faults_of(page):
+            faults[" > ".join([address, *links])] = found
+    assert faults == {}
+
+
+def test_the_login_page(site):
+    page = site("rival")
+    page.get_by_role("button", name="Log out").click()
+    assert faults_of(page) == []
