@@ -59,7 +59,9 @@ def build_profile(
             rates = own_rates(weather, outages, outage_class, notes=notes, warnings=warnings)
         elif outage_class:
             rates = class_rates(weather, outage_class)
-            notes.append(f"Outage rates follow the {outage_class} class curve in every range.")
+            notes.append(
+                f"Outage rates follow the {outage_class.replace('_', ' ')} class curve in every range."
+            )
         hours = total_by_range(weather.range_of)
         ranges = tuple(
             Range(

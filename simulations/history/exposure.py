@@ -86,7 +86,12 @@ def exposure(
         warnings.append(
             f"Left out, as outside the log's period or the weather: {count(lost, 'emergency hour')}."
         )
-    if not storms:
+    if not storms and in_log:
+        warnings.append(
+            "The CPQR is 0 only because every emergency of the zone was left out. "
+            "Give weather that spans the log, and check the log's period."
+        )
+    elif not storms:
         warnings.append("No emergency in this history counts for the zone, so the CPQR is 0.")
     probability = np.minimum(ratio(assessed, covered), 1)
     return Exposure(probability, mean, np.sqrt(variance).round(9), tuple(storms), years)

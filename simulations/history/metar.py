@@ -45,6 +45,11 @@ def steady_clock(votes: Counter[int]) -> tzinfo | None:
     return None
 
 
+def contradict(reports: Sequence[str], utc: Seconds) -> bool:
+    votes = offsets(reports, utc)
+    return votes.total() - votes[0] > max(_STRAYS, (1 - _AGREEMENT) * votes.total())
+
+
 def unit(reports: Sequence[str], values: Floats) -> str | None:
     pairs = [(values[at], float(match[1].replace("M", "-"))) for at, match in _matches(_TEMPERATURE, reports)]
     written, celsius = np.array([pair for pair in pairs if not np.isnan(pair[0])]).reshape(-1, 2).T

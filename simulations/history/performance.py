@@ -53,7 +53,7 @@ def own_rates(
         return rates
     where = f"where the outage record has under {MIN_HOURS} hours: {describe(thin)}."
     if outage_class:
-        notes.append(f"The {outage_class} class curve stands in {where}")
+        notes.append(f"The {outage_class.replace('_', ' ')} class curve stands in {where}")
         return np.where(thin, class_rates(weather, outage_class), rates)
     warnings.append(
         f"The unit's overall rate stands in {where} That understates outages in extreme weather. "

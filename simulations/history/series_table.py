@@ -34,6 +34,7 @@ _TIME_HEADING = re.compile(
     r"(observation|obs|local|utc)?(date(and)?time|timestamp|date|time|valid|dt|hour|hr|he|unixtime)"
     r"(beginning|ending|start|end|local|lst|iso|utc|gmt|[ec][sdp]t|et|eastern|[0-9])*"
 )
+_DATE_PARTS = ("year", "month", "day")
 _ENDING = re.compile(r"^he$|(hour|time|hr)end")
 
 
@@ -53,7 +54,7 @@ class SeriesTable:
     preamble: list[Line]
     headings: list[str]
     lines: list[Line]
-    time_at: list[int]  # One column, or a date and then a time of day.
+    time_at: list[int]  # One column; or a date, whole or in three parts, and then a time of day.
     value_at: int
     warnings: list[Problem]
 
@@ -95,7 +96,8 @@ class SeriesTable:
 
     def _time_cells(self) -> list[TimeCell]:
         first, last = self.time_at[0], self.time_at[-1]
-        texts = [str(line.cells[first]) for line in self.lines]
+        day_at = self.time_at[:-1] or self.time_at
+        texts = ["-".join(str(line.cells[at]).strip() for at in day_at) for line in self.lines]
         if last != first:
             hours = [str(line.cells[last]).strip() for line in self.lines]
             if "24" in hours and not self.is_hour_ending:
@@ -145,6 +147,10 @@ def _value(cell: Cell, mark: DecimalMark) -> float | str:
     return float(parse_number(text, decimal_mark="." if isinstance(cell, StoredNumber) else mark))
 
 
+class NoHeader(BadTable):
+    pass
+
+
 def find_series(grids: Sequence[Grid], rank: Rank, wanted: str) -> SeriesTable:
     for grid in grids:
         if blocks := _blocks(grid, rank):
@@ -156,7 +162,7 @@ def find_series(grids: Sequence[Grid], rank: Rank, wanted: str) -> SeriesTable:
             if len(blocks) > 1:
                 table.warnings.append(Problem("The file holds several tables. Only the longest was read."))
             return table
-    raise BadTable.because(f"No header was found. One row must name the columns, such as {wanted}.")
+    raise NoHeader([Problem(f"No header was found. One row must name the columns, such as {wanted}.")])
 
 
 def _blocks(grid: Grid, rank: Rank) -> list[tuple[int, list[Line]]]:
@@ -221,4 +227,7 @@ def _time_columns(headings: list[str], rows: list[Line]) -> list[int]:
     rest = [at for at in candidates if at not in dates]
     if full:
         return [min(full, key=lambda at: "utc" not in headings[at].casefold())]
+    names = [name_of(heading) for heading in headings]
+    if rest and not dates and set(_DATE_PARTS) <= set(names):
+        return [*map(names.index, _DATE_PARTS), rest[0]]
     return [dates[0], rest[0]] if dates and rest else (dates or candidates)[:1]

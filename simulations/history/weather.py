@@ -13,6 +13,7 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.times import HOUR, Seconds, moment, to_utc
 from msoc_review.tables.values import quoted
 
+from . import metar
 from .reading import ASK, Clock, File, Question, Report, choose_clock, count, given_clock
 from .series import Readings, read_hourly
 from .series_table import MISSING, Floats
@@ -24,21 +25,11 @@ HOURS_PER_YEAR = 8760
 
 _POSSIBLE_F = (-80, 135)
 _MISSING_MARKS = (
-    -99,
-    -99.9,
-    -99.99,
-    -999,
-    -999.9,
-    -999.99,
-    -9999,
-    -9999.9,
-    -99999,
-    999,
-    999.9,
-    9999,
-    9999.9,
-    99999,
+    *(-99, -99.9, -99.99, -6666, -7777, -8888),
+    *(sign * mark for sign in (1, -1) for mark in (999, 999.9, 999.99, 9999, 9999.9, 99999, 99999.9)),
 )
+# These are marks too, except in a heat wave: beside a reading of at least this many °F.
+_HOT_MARKS, _HEAT_WAVE_F = (99, 99.9, 99.99), 80
 _FEW, _MOST_IMPOSSIBLE = 5, 0.01  # A few are faults of the sensor. More mean the wrong unit.
 _LOCAL_AFTERNOON = (11, 17)  # In PJM's footprint, the warmest hour in UTC is later than these.
 
@@ -78,25 +69,29 @@ def read_weather(files: Sequence[File], *, tz: str | None = None, unit: str | No
 
 
 def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
-    file = read_weather_file(source.data, unit=unit)
+    file = read_weather_file(source.data)
     _leave_out(file, np.isin(file.values, _MISSING_MARKS), MISSING)
     if not (file.clock or clock) and file.usual_clock and not _peaks_in_the_afternoon(file):
         file.clock = Clock(file.usual_clock, "the publisher's default")
         message = f"The file names no clock, so it was read as {file.clock}. If that is wrong, give one."
         file.warnings.append(Problem(message))
-    known = {"tz": file.clock or clock, "unit": file.unit or unit}
+    known = {"tz": file.clock or clock, "unit": file.unit or unit or file.usual_unit}
     if unknown := [name for name, answer in known.items() if not answer]:
         raise Question([ASK[name] for name in unknown], unknown)
     if clock and file.keeps_standard_time:
         clock = standard_time(clock, moment(file.times.wall[0]).year)
     chosen = choose_clock(file.clock, clock, file.warnings)
-    scale, basis = file.unit or (unit, "as given")
+    scale, basis = file.unit or (file.usual_unit if not unit else None) or (unit, "as given")
     if unit and unit != scale:
         file.warnings.append(Problem(f"The unit °{unit} was not used: the file is in °{scale}, {basis}."))
+    _leave_out(file, _hot_marks(file.values, scale), MISSING)
     if scale == "C":
         file.values = file.values * 1.8 + 32
     _leave_out_impossible(file, f"°{scale}")
     times, repeats = to_utc(file.times, chosen.zone)
+    if not file.clock and metar.contradict(file.reports, times):
+        message = f"On the clock {chosen.zone}, the times disagree with the airport reports in the file."
+        raise Question([f"{message} Give the time zone in which it was downloaded."], ["tz"])
     return Readings(
         format=file.format,
         clock=str(chosen),
@@ -112,6 +107,19 @@ def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
 def _leave_out(file: WeatherFile, rows: NDArray[np.bool_], why: str) -> None:
     file.left_out[why] += int(rows.sum())
     file.values[rows] = np.nan
+
+
+def _hot_marks(values: Floats, scale: str | None) -> NDArray[np.bool_]:
+    marked = np.isin(values, _HOT_MARKS)
+    others = np.flatnonzero(~marked & ~np.isnan(values))
+    if scale == "F":
+        if not len(others):
+            return np.zeros_like(marked)
+        rows = np.flatnonzero(marked)
+        after = np.searchsorted(others, rows)
+        neighbours = values[others[np.clip([after - 1, after], 0, len(others) - 1)]]
+        marked[rows] = neighbours.max(axis=0) < _HEAT_WAVE_F
+    return marked
 
 
 def _leave_out_impossible(file: WeatherFile, unit: str) -> None:

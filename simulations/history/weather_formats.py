@@ -16,8 +16,9 @@ from msoc_review.tables.times import TimeCell, Times, read_times
 from msoc_review.tables.values import BadValue, parse_number
 
 from . import metar
+from .bare_table import bare_series
 from .reading import IN_EACH_CELL, Clock
-from .series_table import MISSING, Floats, SeriesTable, find_series, is_time_heading, name_of
+from .series_table import MISSING, Floats, NoHeader, SeriesTable, find_series, is_time_heading, name_of
 
 _ISD_LITE = re.compile(r"([0-9]{4}) ([0-9]{1,2}) ([0-9]{1,2}) ([0-9]{1,2}) (-?[0-9]{1,4})(?: -?[0-9]+){7}")
 _TEMPERATURE = re.compile(
@@ -43,15 +44,17 @@ class WeatherFile:
     unit: tuple[str, str] | None  # "F" or "C", and how we know.
     warnings: list[Problem]
     stations: set[str] = field(default_factory=set)
-    usual_clock: tzinfo | None = None  # The publisher's default, which a download may have changed.
     keeps_standard_time: bool = False
+    usual_clock: tzinfo | None = None  # The publisher's default, which a download may have changed.
+    usual_unit: tuple[str, str] | None = None  # Likewise.
+    reports: list[str] = field(default_factory=list)  # Each row's airport report, if the file quotes them.
 
 
-def read_weather_file(data: bytes, *, unit: str | None) -> WeatherFile:
+def read_weather_file(data: bytes) -> WeatherFile:
     grids = read_grids(data, lambda text: is_time_heading(text) or _rank(text) is not None)
     if any(_ISD_LITE.fullmatch(text) for _, text in _plain_lines(grids[0], 5)):
         return _isd_lite(grids[0])
-    table = find_series(grids, _rank, "time and temp_f (hourly, not daily, temperatures)")
+    table = _table(grids)
     times, values, left_out = table.read()
     stations = set(table.column("station", "locationid")) - {""}
     stated = _unit_in(table.value_heading)
@@ -66,12 +69,21 @@ def read_weather_file(data: bytes, *, unit: str | None) -> WeatherFile:
         stations=stations,
     )
     if name_of(table.value_heading).startswith("hourlydrybulb"):
-        _as_lcd(file, table, unit)
+        _as_lcd(file, table)
     elif name_of(table.value_heading) in ("tmpf", "tmpc") and table.column("valid"):
         _as_mesonet(file, table)
     elif any("utc_offset_seconds" in line.cells for line in table.preamble):
         _as_open_meteo(file, table)
     return file
+
+
+def _table(grids: list[Grid]) -> SeriesTable:
+    try:
+        return find_series(grids, _rank, "time and temp_f (hourly, not daily, temperatures)")
+    except NoHeader:
+        if len(grids) == 1 and (table := bare_series(grids[0])):
+            return table
+        raise
 
 
 @lru_cache(maxsize=4096)
@@ -112,22 +124,20 @@ def _isd_lite(grid: Grid) -> WeatherFile:
     )
 
 
-def _as_lcd(file: WeatherFile, table: SeriesTable, unit: str | None) -> None:
+def _as_lcd(file: WeatherFile, table: SeriesTable) -> None:
     """Local standard time all year. The two versions use one heading for °F and for °C."""
     if kinds := table.column("reporttype", "reporttpye"):  # Older files have the misspelling.
         summaries = np.isin(kinds, ("SOD", "SOM"))
         file.left_out[MISSING] -= int(np.isnan(file.values[summaries]).sum())
         file.left_out["daily or monthly summaries"] = int(summaries.sum())
         file.values[summaries] = np.nan
-    file.format, by_version = "NOAA LCD", None
+    file.format = "NOAA LCD"
     for version, pattern, its_unit in ((1, _LCD_V1_STATION, "F"), (2, _LCD_V2_STATION, "C")):
         if file.stations and all(map(pattern.fullmatch, file.stations)):
-            file.format, by_version = f"NOAA LCD v{version}", (its_unit, f"as LCD v{version} defines")
-    reports = table.column("rem")
+            file.format, file.usual_unit = f"NOAA LCD v{version}", (its_unit, f"as LCD v{version} defines")
+    reports = file.reports = table.column("rem")
     if shown := metar.unit(reports, file.values):
         file.unit = shown, _FROM_METAR
-    elif not (file.unit or unit):
-        file.unit = by_version
     file.keeps_standard_time = True
     if not file.clock and (steady := metar.steady_clock(metar.offsets(reports, file.times.wall))):
         file.clock = Clock(steady, f"local standard time, {_FROM_METAR}")
@@ -141,7 +151,8 @@ def _as_mesonet(file: WeatherFile, table: SeriesTable) -> None:
                 file.clock = Clock(parse_clock(match[1]), "from the #DEBUG lines")
             except BadValue as error:
                 raise BadTable.because(str(error), row) from None
-    votes = metar.offsets(table.column("metar"), file.times.wall)
+    file.reports = table.column("metar")
+    votes = metar.offsets(file.reports, file.times.wall)
     if not file.clock and (steady := metar.steady_clock(votes)):
         file.clock = Clock(steady, _FROM_METAR)
     file.usual_clock = None if votes else UTC

@@ -80,6 +80,11 @@ def test_overlaps_merge_and_ratios_are_weighted_by_time():
         build(*rows, leave_out=["c"])
 
 
+def test_a_log_that_misses_the_weather_is_told_from_a_zone_with_no_emergencies():
+    assert "Give weather that spans the log" in build(EVENT.replace("2020", "2014")).warnings[-1]
+    assert "No emergency in this history counts" in build(EVENT.replace("RTO", "BGE")).warnings[-1]
+
+
 def test_both_sides_of_the_probability_stay_within_the_cover():
     built = build("2020-01-02 23:00,2020-01-03 03:00,RTO,a,0.8", cover=(date(2019, 1, 1), date(2020, 1, 2)))
     assert (built.profile.ranges[0].pah_probability, built.profile.covered_years) == (1 / 48, 48 / 8760)

@@ -5,7 +5,7 @@ import pytest
 
 from msoc_review.tables.times import moment
 from simulations.history import BadHistory, File, Question, Weather, read_weather
-from tests.simulations.history.samples import file, published
+from tests.simulations.history.samples import file, hourly, published
 
 OPEN_METEO = (
     "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation",
@@ -55,6 +55,59 @@ def test_a_missing_or_suspect_value_is_no_temperature(mark):
     files = file("time (UTC),temp_f", f"2020-01-01 00:00,{mark}", "2020-01-01 01:00,-9")
     assert readings(files) == {"01 01": -9}
     assert dict(read_weather(files).report.facts)["Rows left out"].startswith("1 ")
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "kept"),
+    [
+        ("temp_f", (99.9, 20, 99.9, 99, 21), [20, 21]),
+        ("temp_f", (97, 99, 99.9, 98), [97, 99, 99.9, 98]),
+        ("temp_f", (99,), [99]),
+        ("temp_c", (35, 99.9, -8888, 99999.9, 30), [95, 86]),
+    ],
+)
+def test_99_is_a_mark_except_in_a_heat_wave(heading, values, kept):
+    assert list(readings(hourly(heading, values)).values()) == kept
+
+
+def test_a_lone_column_is_the_temperature_whatever_its_name():
+    assert readings(hourly("Windsor (°C)", [10])) == {"01 05": 50}
+    assert '"Erie" was read as' in read_weather(hourly("Erie", [10]), unit="F").report.warnings[0]
+    headless = file("2020-01-01 00:00,5", "2020-01-01 01:00,6")
+    with pytest.raises(Question):
+        read_weather(headless)
+    assert readings(headless, tz="UTC", unit="F") == {"01 00": 5, "01 01": 6}
+
+
+@pytest.mark.parametrize("heading", ["dew_point_2m (°F)", "apparent_temperature (°F)", "wind", "load_mw"])
+def test_a_lone_column_of_another_measure_is_refused(heading):
+    with pytest.raises(BadHistory, match="No header"):
+        read_weather(hourly(heading, [10]), unit="F")
+
+
+def test_a_date_in_three_columns():
+    files = file("Month,Day,Year,Hour,temp_f", "1,2,2020,0,5", "1,2,2020,23,6")
+    assert readings(files, tz="UTC") == {"02 00": 5, "02 23": 6}
+
+
+def test_a_clock_that_the_airport_reports_contradict_is_asked_for_again():
+    rows = [
+        f"XYZ,2020-{month}-{day} 07:51,50,KXYZ {day}{utc_hour}51Z"
+        for month, utc_hour in (("01", 12), ("07", 11))
+        for day in range(10, 20)
+    ]
+    files = file("station,valid,tmpf,metar", *rows)
+    for wrong in ("UTC", "-05:00"):
+        with pytest.raises(Question, match="disagree with the airport reports"):
+            read_weather(files, tz=wrong)
+    assert len(read_weather(files, tz="America/New_York").hours) == 20
+
+
+def test_an_lcd_version_that_gives_an_impossible_temperature_leads_to_a_question():
+    files = file(LCD, "USW00012345,2020-07-01T12:52:00,FM-15,88,")
+    with pytest.raises(Question, match="Check the unit"):
+        read_weather(files, tz="UTC")
+    assert readings(files, tz="UTC", unit="F") == {"01 12": 88}
 
 
 def test_fahrenheit_given_as_celsius_is_questioned():
