@@ -54,7 +54,7 @@ def temperatures(run: Run) -> bytes:
             markersize=3,
             label="Emergency (right)",
         )
-        if any(row["mean_output"] is None for row in rows):
+        if not presentation.draws_output(run):
             outages = [row["outage_probability"] for row in rows]
             odds.plot(places, outages, "s--", color=charts.BLUE, markersize=3, label="Forced outage (right)")
         odds.set_ylim(bottom=0)

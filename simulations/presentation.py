@@ -1,6 +1,7 @@
 """A finished run as tables. The page, the PDF, the CSV and the letter all read these."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -10,8 +11,8 @@ from simulations.engine import DEFAULT_YEARS
 from simulations.models import HistoryKind, Run
 
 METHOD_NAMES = {"two_stage": "Two-stage", "hourly": "Hourly", "storm": "Storm"}
-_EXTREMES = ("75", "90", "95", "97.5", "99", "99.9")
-RISK_COSTS = (0.05, 0.10, 0.15, 0.20, 0.25)
+_EXTREMES = (75, 90, 95, 97.5, 99, 99.9)
+_RISK_COSTS = (0.05, 0.10, 0.15, 0.20, 0.25)
 PROFILE_COLUMNS = (
     "low_f",
     "high_f",
@@ -46,11 +47,34 @@ def chosen(run: Run) -> dict[str, Any]:
     )
 
 
+def tail_name(run: Run) -> str:
+    return f"Mean of the worst {number(100 - run.recipe['settings']['percentile'])}%"
+
+
 def extreme_name(run: Run) -> str:
     settings = run.recipe["settings"]
     if settings["extreme"] == "tail_mean":
-        return f"Mean of the worst {number(100 - settings['percentile'])}%"
+        return tail_name(run)
     return f"Percentile {number(settings['percentile'])}"
+
+
+def tails(run: Run, result: dict[str, Any], *percentiles: float) -> dict[str, float]:
+    """These percentiles and the run's own, in order, and then the tail mean."""
+    levels = sorted({*percentiles, run.recipe["settings"]["percentile"]})
+    named = {f"Percentile {number(level)}": result["percentiles"][f"{level:.15g}"] for level in levels}
+    return named | {tail_name(run): result["tail_mean"]}
+
+
+def risk_costs(run: Run) -> list[float]:
+    return sorted({*_RISK_COSTS, run.recipe["settings"]["risk_cost"]})
+
+
+def caveats(run: Run) -> list[str]:
+    return [*_result(run)["warnings"], *_result(run)["notes"]]
+
+
+def draws_output(run: Run) -> bool:
+    return HistoryKind.OUTPUT in run.recipe["sources"]
 
 
 def range_name(row: dict[str, Any]) -> str:
@@ -86,9 +110,10 @@ def inputs(run: Run) -> list[tuple[str, str]]:
         (
             "Output when available",
             "Drawn from history"
-            if HistoryKind.OUTPUT in recipe["sources"]
+            if draws_output(run)
             else f"{number(settings['available_output'], 4)} × UCAP",
         ),
+        ("UCAP", f"{number(recipe['ucap_mw'], 3)} MW" if recipe["ucap_mw"] else ""),
         ("Extreme value", extreme_name(run)),
         ("Risk cost", percent(settings["risk_cost"])),
         ("Tax rate", percent(settings["tax_rate"])),
@@ -102,15 +127,14 @@ def inputs(run: Run) -> list[tuple[str, str]]:
 def sensitivity(run: Run) -> list[tuple[str, list[float]]]:
     """CPQR for each choice of extreme value and of risk cost."""
     result = chosen(run)
-    ranked = sorted(result["percentiles"].items(), key=lambda each: float(each[0]))
-    extremes = [(f"Percentile {name}", value) for name, value in ranked if name in _EXTREMES]
-    extremes.append(
-        (f"Mean of the worst {number(100 - run.recipe['settings']['percentile'])}%", result["tail_mean"])
-    )
     return [
-        (name, [result["mean"] + cost * (value - result["mean"]) for cost in RISK_COSTS])
-        for name, value in extremes
+        (name, [result["mean"] + cost * (value - result["mean"]) for cost in risk_costs(run)])
+        for name, value in tails(run, result, *_EXTREMES).items()
     ]
+
+
+def _percentages(row: dict[str, Any]) -> dict[str, float]:
+    return {f"{name}_percent": 100 * row[f"{name}_probability"] for name in ("pah", "outage")}
 
 
 def context(run: Run) -> dict[str, Any]:
@@ -119,11 +143,17 @@ def context(run: Run) -> dict[str, Any]:
         "chosen": chosen(run),
         "extreme_name": extreme_name(run),
         "icap_cpqr": chosen(run)["cpqr"] * factor if factor else None,
-        "methods": [(METHOD_NAMES[each["method"]], each) for each in result["methods"]],
-        "ranges": [(range_name(row), row) for row in result["profile"]],
-        "has_output": any(row["mean_output"] is not None for row in result["profile"]),
+        "methods": [
+            (METHOD_NAMES[each["method"]], each | {"tails": tails(run, each, 99)})
+            for each in result["methods"]
+        ],
+        "tail_names": list(tails(run, chosen(run), 99)),
+        "storms": [(datetime.fromisoformat(storm["start"]), storm) for storm in result["storms"]],
+        "caveats": caveats(run),
+        "ranges": [(range_name(row), row | _percentages(row)) for row in result["profile"]],
+        "has_output": draws_output(run),
         "sensitivity": sensitivity(run),
-        "risk_costs": RISK_COSTS,
+        "risk_costs": risk_costs(run),
     }
 
 
@@ -131,22 +161,28 @@ def _cell(value: float | None) -> Value:
     return None if value is None else Decimal(str(value))
 
 
-def profile_rows(run: Run) -> Iterator[list[Value]]:
-    for row in _result(run)["profile"]:
-        yield [_cell(row[name]) for name in PROFILE_COLUMNS]
+def profile_table(run: Run) -> tuple[list[str], list[list[Value]]]:
+    """Wind and solar have no outage rate. A 0 there would be read back as a unit that never fails."""
+    swap = {"outage_probability": "mean_output"} if draws_output(run) else {}
+    columns = [swap.get(name, name) for name in PROFILE_COLUMNS]
+    return columns, [[_cell(row[name]) for name in columns] for row in _result(run)["profile"]]
 
 
 def result_rows(run: Run) -> Iterator[list[Value]]:
     """Section, name, detail, value and unit."""
     for label, text in inputs(run):
         yield ["input", label, None, text, None]
+    for kind, source in run.recipe["sources"].items():
+        yield ["input", HistoryKind(kind).label, "SHA-256", source["sha256"], None]
+    for text in caveats(run):
+        yield ["note", None, None, text, None]
     for each in _result(run)["methods"]:
         for name in _STATISTICS:
             yield ["result", name, each["method"], _cell(each[name]), _UNIT]
         for name, value in each["percentiles"].items():
             yield ["result", f"percentile_{name}", each["method"], _cell(value), _UNIT]
     for name, values in sensitivity(run):
-        for cost, value in zip(RISK_COSTS, values, strict=True):
+        for cost, value in zip(risk_costs(run), values, strict=True):
             yield ["sensitivity", name, f"risk cost {percent(cost)}", _cell(value), _UNIT]
     for storm in _result(run)["storms"]:
         yield ["storm", storm["start"], "assessed", _cell(storm["hours"]), "hours"]

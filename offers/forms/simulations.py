@@ -30,16 +30,25 @@ def _zones() -> list[tuple[str, str]]:
     return [(zone, zone) for zone in sorted(parameters.current().zones)]
 
 
+def _zone_field(help_text: str = "") -> forms.ChoiceField:
+    """It starts blank, so that no run is made for the alphabet's first zone by oversight."""
+    return forms.ChoiceField(choices=lambda: [("", ""), *_zones()], required=False, help_text=help_text)
+
+
 def _count(label: str, help_text: str = "") -> NumberField:
     return NumberField(label=label, maximum=10**15, places=0, required=False, help_text=help_text)
 
 
 class RatesForm(forms.Form):
     delivery_year = DeliveryYearField(required=False, help_text="Such as 2026/2027.")
-    zone = forms.ChoiceField(choices=_zones, required=False)
+    zone = _zone_field()
     assumed_bra_price = price_field(
         "Assumed BRA price", required=False, help_text="Until the BRA has cleared."
     )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("delivery_year") and self.cleaned_data.get("zone") == "":
+            self.add_error("zone", "The rates depend on the zone.")
 
 
 class RiskForm(forms.Form):
@@ -84,7 +93,7 @@ class RiskForm(forms.Form):
 
 class RunForm(RiskForm):
     title = forms.CharField(label="Name of the run", max_length=300)
-    zone = forms.ChoiceField(choices=_zones)
+    zone = _zone_field("It decides which emergencies count.")
     outage_class = forms.ChoiceField(
         required=False,
         choices=[("", "None"), *((name, name.replace("_", " ").capitalize()) for name in OUTAGE_CLASSES)],
@@ -183,7 +192,7 @@ class RunForm(RiskForm):
         given = self.cleaned_data
         if given["profile"]:
             return [given["profile"]]
-        for name in ("weather", "emergencies"):
+        for name in ("weather", "emergencies", "zone"):
             if not given[name]:
                 self.add_error(name, "Choose one, or a ready-made profile.")
         if not (given["record"] or given["outage_class"]):
@@ -218,7 +227,7 @@ class RunForm(RiskForm):
             settings,
             {each.kind: Source.of(each) for each in histories},
             zone=given["zone"] if from_history else "",
-            areas=tuple(sorted(areas_of(parameters.current(), given["zone"]))),
+            areas=tuple(sorted(areas_of(parameters.current(), given["zone"]))) if from_history else (),
             outage_class=(given["outage_class"] or None) if from_history and not draws_output else None,
             ucap_mw=float(given["ucap_mw"]) if draws_output else None,
             leave_out=tuple(given["leave_out"]) if from_history else (),

@@ -11,32 +11,20 @@ from simulations.models import Run
 
 def simulation_section(run: Run, claimed: Decimal | None) -> Section:
     shown = presentation.context(run)
-    text = (
-        f"You claimed a CPQR of {money(claimed)}. Our simulation {run.reference} of "
-        f"{day(run.finished_at)} gives "
-        f"{money(run.cpqr)}, with a standard error of {money(run.cpqr_error)}. You can open "
-        "it from the request's "
-        f"page. Figures are in {units.PER_DAY_UCAP}; bonuses are negative."
-    )
-    caveat = ["It rests on synthetic history, and cannot price a real unit."] if run.is_synthetic else []
+    claim = "You claimed no CPQR." if claimed is None else f"You claimed a CPQR of {money(claimed)}."
+    method = presentation.METHOD_NAMES[shown["chosen"]["method"]].lower()
+    paragraphs = [
+        f"{claim} Our simulation {run.reference} of {day(run.finished_at)} gives {money(run.cpqr)} by the "
+        f"{method} method, with a standard error of {money(run.cpqr_error)}. You can open it from the "
+        f"request's page. Figures are in {units.PER_DAY_UCAP}; bonuses are negative.",
+        "The simulation is evidence. It replaces your figure only if the CPQR line above says so.",
+    ]
+    if run.is_synthetic:
+        paragraphs.append("It rests on synthetic history, and cannot price a real unit.")
     rows = [
-        [
-            name,
-            *map(
-                money,
-                (
-                    each["mean"],
-                    each["extreme"],
-                    each["percentiles"]["99"],
-                    each["risk_premium"],
-                    each["cpqr"],
-                ),
-            ),
-        ]
+        [name, *map(money, (each["mean"], *each["tails"].values(), each["risk_premium"], each["cpqr"]))]
         for name, each in shown["methods"]
     ]
-    table = Table(["Method", "Mean", shown["extreme_name"], "Percentile 99", "Premium", "CPQR"], rows, [0])
+    table = Table(["Method", "Mean", *shown["tail_names"], "Premium", "CPQR"], rows, [0])
     inputs = "; ".join(f"{label}: {value}" for label, value in presentation.inputs(run))
-    return Section(
-        "CPQR: claimed and simulated", [text, *caveat], table, [f"{inputs}.", *run.recipe["notes"]]
-    )
+    return Section("CPQR: claimed and simulated", paragraphs, table, [f"{inputs}.", *shown["caveats"]])

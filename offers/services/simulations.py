@@ -26,6 +26,8 @@ from simulations.models import UNIT_KINDS, History, HistoryKind, Run, RunQuerySe
 from simulations.recipe import Recipe, Source
 from simulations.services import runs
 
+PROVISIONAL_NOTE = "The rates come from provisional parameters."
+
 
 def new_seed() -> int:
     return secrets.randbelow(10**9)
@@ -65,7 +67,7 @@ class UsualInputs:
         lacking = {
             f"a shared weather history for zone {case.zone}": weather is None,
             "a shared emergency log": emergencies is None,
-            "the unit's outage record or hourly output, since its technology has no class curve": not (
+            "the unit's hourly output or outage record, since its technology has no class curve": not (
                 record or outage_class
             ),
             "a UCAP factor": draws_output and factor is None,
@@ -78,7 +80,7 @@ class UsualInputs:
         notes = {
             "No stop-loss was applied, because the BRA price that sets it is not on file.": rates.stop_loss
             is None,
-            "The rates come from provisional parameters.": rates.is_provisional,
+            PROVISIONAL_NOTE: rates.is_provisional,
             "With no UCAP factor on file, a running unit is taken to deliver its UCAP.": factor is None,
         }
         try:
@@ -108,12 +110,22 @@ def runs_of(case: Case) -> RunQuerySet:
 
 
 def monitors_run(request: Request) -> Run | None:
-    """The run that the monitor has put in the CPQR's place, or else its latest that finished."""
+    """The run that a letter cites, and so opens to the seller.
+
+    It is the one put in the CPQR's place, or else the automatic one: a reviewer's trials stay internal
+    unless there is nothing else.
+    """
     if request.filed_claim.cpqr_basis == "none" and CPQR.key not in request.changes:
         return None
     finished = runs_of(request.case).filter(by_monitor=True, status=JobStatus.DONE)
     adopted = (request.changes.get(CPQR.key, {}).get("values") or {}).get(RUN, "")
-    return finished.filter(reference=adopted).first() or finished.first()
+    # An earlier revision's run may rest on another UCAP factor or record.
+    automatic = runs_of(request.case).filter(created_by=None)[:1]
+    return (
+        finished.filter(reference=adopted).first()
+        or finished.filter(pk__in=list(automatic.values_list("pk", flat=True))).first()
+        or finished.exclude(created_by=None).first()
+    )
 
 
 def on_submission(request: Request) -> None:
@@ -133,7 +145,7 @@ def on_submission(request: Request) -> None:
 
 def as_cpqr(run: Run, request: Request) -> dict[str, str]:
     """The CPQR line for a run. Its figure is a total, so no expected charges are added to it."""
-    if run.subject != request.case.reference or run.cpqr is None:
+    if run.subject != request.case.reference or run.batch or run.cpqr is None:
         raise Refusal("Only a finished run that was started for this case can become its CPQR.")
     return {"basis": "simulation", "amount": f"{run.cpqr.normalize():f}", RUN: run.reference}
 

@@ -17,9 +17,11 @@ from msoc_review.core.job_model import PENDING
 from msoc_review.core.pages import counted, paginate, posted
 from offers.forms.simulations import RiskForm
 from offers.models import Auction, Request
+from offers.rules import Technology
 from offers.rules.requests.records import claimed_cpqr
 from offers.services import simulations
 from offers.workflow import RequestState
+from simulations import presentation
 
 # Each column's key in the address and the export, its heading, and whether it holds figures.
 COLUMNS = (
@@ -27,6 +29,7 @@ COLUMNS = (
     ("seller", "Seller", False),
     ("technology", "Technology", False),
     ("zone", "Zone", False),
+    ("ucap_factor", "UCAP factor", True),
     ("mean", "Mean", True),
     ("extreme", "Extreme", True),
     ("cpqr", "CPQR", True),
@@ -34,6 +37,13 @@ COLUMNS = (
     ("claimed", "Claimed", True),
     ("excess", "Claimed less simulated", True),
 )
+_SHARED = (
+    "Method",
+    "Extreme value",
+    "Risk cost",
+    "Tax rate",
+    "Seed",
+)  # The inputs that a batch has in common.
 
 
 def _rounded(value: float | None) -> Decimal | None:
@@ -53,14 +63,15 @@ def _rows(auction: Auction) -> list[dict[str, Any]]:
         for reference, valuation in filed.values_list("case__reference", "revision__valuation")
     }
     rows = []
-    for run in simulations.latest_batch(auction).defer("result", "recipe"):
+    for run in simulations.latest_batch(auction).defer("result"):
         case, claimed = by_reference[run.subject], claims.get(run.subject)
         rows.append(
             {
                 "resource": case["resource__name"],
                 "seller": case["seller__name"],
-                "technology": case["technology"].replace("_", " "),
+                "technology": Technology(case["technology"]).label,
                 "zone": case["zone"],
+                "ucap_factor": _rounded(run.recipe.get("ucap_factor")),
                 "mean": _rounded(run.mean),
                 "extreme": _rounded(run.extreme),
                 "cpqr": run.cpqr,
@@ -69,6 +80,8 @@ def _rows(auction: Auction) -> list[dict[str, Any]]:
                 "excess": None if claimed is None or run.cpqr is None else claimed - run.cpqr,
                 "status": run.status,
                 "reason": run.error,
+                "notes": " ".join(run.recipe.get("notes", [])),
+                "synthetic": run.is_synthetic,
                 "run": run.reference,
             }
         )
@@ -79,7 +92,9 @@ def _sorted(rows: list[dict[str, Any]], order: str) -> list[dict[str, Any]]:
     """Blanks come last in either direction."""
     key = order.removeprefix("-")
     known = sorted(
-        (row for row in rows if row[key] is not None), key=lambda row: row[key], reverse=order != key
+        (row for row in rows if row[key] is not None),
+        key=lambda row: row[key].casefold() if isinstance(row[key], str) else row[key],
+        reverse=order != key,
     )
     return known + [row for row in rows if row[key] is None]
 
@@ -115,11 +130,12 @@ def fleet(request: UserRequest, pk: int) -> HttpResponse:
     order = request.GET.get("sort", "")
     order = order if order.removeprefix("-") in [key for key, *_ in COLUMNS] else "-cpqr"
     rows = _sorted(_rows(auction), order)
-    header = [*(key for key, *_ in COLUMNS), "status", "reason", "run"]
+    header = [*(key for key, *_ in COLUMNS), "status", "reason", "notes", "synthetic", "run"]
     if export := exported(
         request, "cpqr-by-resource", header, ([row[key] for key in header] for row in rows)
     ):
         return export
+    sample = simulations.latest_batch(auction).exclude(recipe={}).defer("result").first()
     context = {
         "form": form,
         "page": paginate(request, rows, 100),
@@ -133,7 +149,9 @@ def fleet(request: UserRequest, pk: int) -> HttpResponse:
             for key, label, is_figure in COLUMNS
         ],
         "order": order,
-        "sample": simulations.latest_batch(auction).exclude(recipe={}).defer("result").first(),
+        "sample": sample,
+        "settings": [each for each in presentation.inputs(sample) if each[0] in _SHARED] if sample else [],
+        "is_synthetic": any(row["synthetic"] for row in rows),
         **_progress(auction),
     }
     return render(request, "simulations/fleet.html", context)

@@ -1,5 +1,6 @@
 """Starting a run, uploading history, and making a run's result a request's CPQR."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +14,7 @@ from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import posted, refusals_as_messages
+from msoc_review.core.templatetags.ui import money
 from offers.forms.simulations import HistoryForm, RatesForm, RunForm
 from offers.models import Case, Request
 from offers.rules import DeliveryYear, Technology
@@ -20,12 +22,15 @@ from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import CPQR, FACTOR, Method
 from offers.services import simulations
 from offers.services.requests import drafting, reviewing, valuing
-from offers.simulation_inputs import outage_class_of, rates_for
+from offers.simulation_inputs import Rates, outage_class_of, rates_for
 from offers.views.lookups import case_or_404, request_or_404
 from offers.workflow import RequestState
-from simulations.models import UNIT_KINDS, HistoryKind, Run
+from simulations.engine import Settings
+from simulations.models import UNIT_KINDS, History, HistoryKind, Run
 from simulations.services import histories, runs
 from simulations.views.runs import run_or_404
+
+_RATES = ("charge_rate", "stop_loss", "rate_days")
 
 
 def _for_case(request: UserRequest, case: Case, usual: simulations.UsualInputs) -> dict[str, Any]:
@@ -55,11 +60,33 @@ def _like(run: Run) -> dict[str, Any]:
     }
 
 
+def _notes(settings: Settings, rates: Rates, assumed_bra_price: Decimal | None) -> list[str]:
+    """What a reader of the result cannot tell from the figures."""
+
+    def is_kept(used: float | None, filled_in: Decimal | None) -> bool:
+        return filled_in is not None and used == float(filled_in)
+
+    has_rate, has_limit = (
+        is_kept(settings.charge_rate, rates.charge_rate),
+        is_kept(settings.stop_loss, rates.stop_loss),
+    )
+    notes = {
+        simulations.PROVISIONAL_NOTE: rates.is_provisional and (has_rate or has_limit),
+        f"The stop-loss was filled in with an assumed BRA price of {money(assumed_bra_price)}.": has_limit
+        and assumed_bra_price is not None,
+        "The charge rate is not the one on file for the delivery year.": rates.charge_rate is not None
+        and not has_rate,
+        "The stop-loss is not the one on file for the delivery year.": rates.stop_loss is not None
+        and not has_limit,
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
 @for_roles(Role.SELLER, Role.REVIEWER)
 def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
     case = case_or_404(request, reference) if reference else None
     known = {"delivery_year": str(case.auction.delivery_year), "zone": case.zone} if case else {}
-    rates_form = RatesForm({**request.GET.dict(), **known})
+    rates_form = RatesForm({**request.GET.dict(), **known}, auto_id="rates_%s")
     asked = rates_form.cleaned_data if rates_form.is_valid() else {}
     usual, zone = simulations.UsualInputs(), asked.get("zone", "")
     weather, emergencies = usual.weather(zone), usual.emergencies()
@@ -79,18 +106,23 @@ def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
             "rate_days": rates.rate_days or 365,
         }
     initial |= _for_case(request, case, usual) if case else {}
-    if (like := request.GET.get("like", "")).replace("-", "").isalnum():
-        earlier = run_or_404(request, like)
-        initial |= _like(earlier) if earlier.recipe else {}
+    like, retired = request.GET.get("like", ""), []
+    if like.replace("-", "").isalnum() and (earlier := run_or_404(request, like)).recipe:
+        # "Fill in" was pressed if the address has its field, and then its rates outrank the earlier run's.
+        asked_for = {"zone", *_RATES} if rates and "assumed_bra_price" in request.GET else set()
+        initial |= {name: value for name, value in _like(earlier).items() if name not in asked_for}
+        used = [source["reference"] for source in earlier.recipe["sources"].values()]
+        retired = list(History.objects.visible_to(request.user).filter(reference__in=used, is_retired=True))
     form = RunForm(
         posted(request), user=request.user, seller_id=case.seller_id if case else None, initial=initial
     )
     if form.is_valid() and form.recipe:
         with refusals_on(form):
             subject, title = case.reference if case else "", form.cleaned_data["title"]
+            notes = _notes(form.recipe.settings, rates, asked["assumed_bra_price"]) if rates else []
             return redirect(
                 runs.start(
-                    recipe=form.recipe,
+                    recipe=replace(form.recipe, notes=notes),
                     title=title,
                     seller_id=form.seller_id,
                     subject=subject,
@@ -100,7 +132,7 @@ def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
     return render(
         request,
         "simulations/start.html",
-        {"case": case, "form": form, "rates_form": rates_form, "rates": rates},
+        {"case": case, "form": form, "rates_form": rates_form, "rates": rates, "retired": retired},
     )
 
 
@@ -126,12 +158,15 @@ def adopt(request: UserRequest, reference: str, run: str) -> HttpResponse:
     with refusals_as_messages(request):
         line = simulations.as_cpqr(finished, filing)
         if user.is_seller:
+            if note := filing.working_claim.text(CPQR, "note"):
+                line["note"] = note
             drafting.save_lines(request=filing, values={CPQR.key: line}, version=filing.edit_version, by=user)
             messages.success(
                 request, "The run's result is now the draft's CPQR. The monitor sees the run once you submit."
             )
             return redirect("request_step", reference, "cpqr")
-        change = Change(line, f"Replaced by the result of the monitor's simulation {finished.reference}.")
+        whose = "monitor's" if finished.by_monitor else "seller's"
+        change = Change(line, f"Replaced by the result of the {whose} simulation {finished.reference}.")
         changes = valuing.changes_from(filing.changes) | {CPQR.key: change}
         reviewing.save_changes(request=filing, changes=changes, version=filing.review_version, by=user)
         messages.success(

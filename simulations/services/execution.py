@@ -17,6 +17,7 @@ from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobLost, JobStatus
 from simulations import engine, history
 from simulations.models import HistoryKind, Run
+from simulations.presentation import PROFILE_COLUMNS
 from simulations.recipe import Recipe, Source
 
 logger = logging.getLogger(__name__)
@@ -103,16 +104,7 @@ def _reporter(run: Run) -> Callable[[float], None]:
 
 
 def _range_record(each: engine.Range) -> dict[str, Any]:
-    columns = (
-        "low_f",
-        "high_f",
-        "hours",
-        "pah_probability",
-        "outage_probability",
-        "balancing_mean",
-        "balancing_sd",
-    )
-    return {name: getattr(each, name) for name in columns} | {
+    return {name: getattr(each, name) for name in PROFILE_COLUMNS} | {
         "mean_output": fmean(each.outputs) if each.outputs else None
     }
 

@@ -105,9 +105,7 @@ def export(request: UserRequest, reference: str, what: str) -> HttpResponse:
             messages.error(request, str(error))
             return redirect(run)
     elif what == "profile":
-        response = csv_download(
-            f"{name}-profile", presentation.PROFILE_COLUMNS, presentation.profile_rows(run)
-        )
+        response = csv_download(f"{name}-profile", *presentation.profile_table(run))
     else:
         response = csv_download(
             name, ("section", "name", "detail", "value", "unit"), presentation.result_rows(run)

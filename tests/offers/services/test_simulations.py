@@ -11,10 +11,11 @@ from msoc_review.core.errors import Refusal
 from offers.commands import cpqr
 from offers.models import Request
 from offers.services import simulations
+from simulations.history import BadHistory, File, read_profile
 from simulations.models import History, Run
 from simulations.services import execution, histories
 from tests.offers.views.test_request_pages import as_shown
-from tests.simulations.fixtures import COVER, add_outages, add_shared, finish, invented
+from tests.simulations.fixtures import COVER, PROFILE, add_history, add_outages, add_shared, finish, invented
 from tests.world import CLAIM, text_of_letter, text_of_pdf
 
 CLAIMING = {**CLAIM, "cpqr": {"basis": "simulation", "amount": "6.33"}}
@@ -145,6 +146,12 @@ def test_a_whole_auction_gives_a_sortable_exportable_table(ready, client_of):
     means = [float(row["mean"]) for row in rows[:3]]
     assert means == sorted(means, reverse=True)
     assert "no class curve" in rows[3]["reason"]
+    ours = next(row for row in rows if row["resource"] == "Secret Station")
+    assert (float(ours["ucap_factor"]), ours["technology"]) == (0.94, "Combustion turbine")
+    assert ours["synthetic"] != rows[3]["synthetic"]
+    assert "Risk cost: 10%" in client.get(url).text
+    with pytest.raises(Refusal, match="started for this case"):
+        simulations.as_cpqr(Run.objects.get(subject=ready.case.reference), ready.draft_request())
 
 
 def test_a_watched_run_goes_ahead_of_a_fleet(ready, client_of, monkeypatch):
@@ -186,3 +193,113 @@ def test_an_unknown_clock_and_unit_are_asked_for_without_uploading_again(world, 
     assert "What was read" in client.get(history.get_absolute_url()).text
     client_of(world.owner).post(reverse("history_retire", args=[history.reference]))
     assert not History.objects.get().is_retired
+
+
+def test_the_letter_cites_the_automatic_run_and_keeps_a_reviewers_trial_internal(ready, client_of):
+    ready.file_request(CLAIMING)
+    start_from_the_page(ready, client_of(ready.reviewer), risk_cost="90%")
+    finish()
+    trial, automatic = Run.objects.all()
+    ready.act("start_review")
+    ready.act("determine")
+    text = text_of_letter(ready.case.letters.get())
+    assert (automatic.reference in text, trial.reference in text) == (True, False)
+    assert "class curve in every range" in text
+    assert list(Run.objects.visible_to(ready.owner)) == [automatic]
+
+
+def test_a_reviewers_run_is_cited_when_the_automatic_one_failed(world, client_of):
+    world.set_figures()
+    request = world.file_request(CLAIMING)
+    add_shared(world)
+    start_from_the_page(world, client_of(world.reviewer))
+    finish()
+    assert simulations.monitors_run(request).created_by == world.reviewer
+
+
+def test_adopting_a_run_keeps_the_sellers_own_words(ready, client_of):
+    request = ready.draft_request({**CLAIM, "cpqr": {**CLAIMING["cpqr"], "note": "Winterized in 2023."}})
+    client = client_of(ready.owner)
+    start_from_the_page(ready, client)
+    finish()
+    run = Run.objects.get()
+    client.post(reverse("request_adopt", args=[request.reference, run.reference]))
+    line = Request.objects.get().draft["cpqr"]
+    assert (line["note"], Decimal(line["amount"])) == ("Winterized in 2023.", run.cpqr)
+
+
+def test_a_run_on_its_own_has_no_zone_until_one_is_chosen(ready, client_of):
+    client, url = client_of(ready.owner), reverse("run_new")
+    page = client.get(url, {"delivery_year": "2023/24", "zone": ""})
+    assert "The rates depend on the zone" in page.text
+    assert page.text.count('id="id_zone"') == 1
+    typed = {"title": "Mine", "seller": ready.seller.reference, "charge_rate": "1", "outage_class": "steam"}
+    assert list(client.post(url, as_shown(page) | typed).context["form"].errors) == ["zone"]
+    profile = add_history(PROFILE, ready.reviewer, kind="profile")
+    client.post(url, as_shown(page) | typed | {"profile": profile.reference})
+    assert list(Run.objects.get().recipe["sources"]) == ["profile"]
+
+
+def test_a_run_says_what_was_assumed_or_changed_in_its_rates(ready, client_of):
+    case = ready.add_auction(2028).cases.get(resource=ready.case.resource)
+    client = client_of(ready.owner)
+    url = reverse("case_run_new", args=[case.reference]) + "?assumed_bra_price=200"
+    client.post(url, as_shown(client.get(url)) | {"charge_rate": "1234"})
+    recipe = Run.objects.get().recipe
+    assert recipe["settings"]["stop_loss"] == 1.5 * 365 * 200
+    assert "assumed BRA price of $200.00" in " ".join(recipe["notes"])
+    refilled = client.get(url.replace("=200", "=100") + f"&like={Run.objects.get().reference}")
+    assert refilled.context["form"].initial["stop_loss"] == Decimal("54750")
+    start_from_the_page(ready, client, charge_rate="1234")
+    assert Run.objects.first().recipe["notes"] == [
+        "The charge rate is not the one on file for the delivery year."
+    ]
+
+
+def test_changing_inputs_names_a_history_that_was_retired_since(ready, client_of):
+    record, client = add_outages(ready), client_of(ready.owner)
+    start_from_the_page(ready, client)
+    histories.retire(history=record, by=ready.owner)
+    page = client.get(
+        reverse("case_run_new", args=[ready.case.reference]), {"like": Run.objects.get().reference}
+    )
+    assert "“Secret outages”, which has been retired" in page.text
+
+
+def test_the_tables_hold_the_runs_own_percentile_and_risk_cost(ready, client_of):
+    client = client_of(ready.owner)
+    start_from_the_page(ready, client, percentile="98.25", risk_cost="12%")
+    finish()
+    run = Run.objects.get()
+    shown = client.get(run.get_absolute_url()).context
+    own = dict(shown["sensitivity"])["Percentile 98.25"][shown["risk_costs"].index(0.12)]
+    assert own == pytest.approx(float(run.cpqr), abs=0.005)
+    assert shown["methods"][0][1]["tails"]["Percentile 98.25"] == run.extreme
+    assert "overstate" in client.get(reverse("run_csv", args=[run.reference])).text
+
+
+def test_an_exported_profile_reads_back_unless_it_is_of_wind(ready, client_of):
+    client = client_of(ready.owner)
+
+    def exported():
+        start_from_the_page(ready, client)
+        finish()
+        return [
+            File(
+                "profile.csv",
+                client.get(reverse("run_profile", args=[Run.objects.first().reference])).content,
+            )
+        ]
+
+    ranges = read_profile(exported()).profile.ranges
+    stored = [row["outage_probability"] for row in Run.objects.get().result["profile"]]
+    assert [row.outage_probability for row in ranges] == pytest.approx(stored, rel=1e-12)
+    add_history(
+        invented("output", 100.0),
+        ready.owner,
+        kind="output",
+        seller=ready.seller,
+        unit=ready.case.resource.reference,
+    )
+    with pytest.raises(BadHistory, match="outage_probability"):
+        read_profile(exported())
