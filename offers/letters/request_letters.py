@@ -147,7 +147,15 @@ def determination(
         sections=[
             *([Section("Reasons", [reasons])] if reasons else []),
             *_line_by_line(comparison, request.limit),
-            *([simulation_section(run, claimed_cpqr(comparison["sellers"]))] if run else []),
+            *(
+                [
+                    simulation_section(
+                        run, *(claimed_cpqr(comparison[side]) for side in ("sellers", "monitors"))
+                    )
+                ]
+                if run
+                else []
+            ),
             Section("Next step", [next_step]),
         ],
         appendix=appendix,
