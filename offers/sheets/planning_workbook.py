@@ -7,8 +7,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
+from msoc_review.tables import limits
 from msoc_review.tables.files import Source, read_grids
 from msoc_review.tables.grid import Grid, Line, column_letter
 from msoc_review.tables.problems import BadTable, Problem
@@ -20,14 +22,20 @@ from offers.rules.money import CENT, to_cents
 
 _YEARS = re.compile(r"20\d\d\s*[/\-–]\s*(?:20)?\d\d(?!\d)")
 _TITLE_ROWS = 4
+_FOOTNOTE = re.compile(r"\(.*\)| (?:LDA|zone)|[\d¹²³⁴*†\s]+$", re.IGNORECASE)
+# Not "1.5 × Net CONE", which is a point on the demand curve.
+_NET_CONE = re.compile("(?:bra|lda|zonal|final|updated|icap|ucap)*net(?:cone|costofnewentry)")
 # An LDA with no row of its own has the Net CONE of the zone that holds it.
 _ZONE_OF = {"PS_NORTH": "PS", "DPL_SOUTH": "DPL", "ATSI_CLEVELAND": "ATSI"}
 _SPELLINGS = {
     "PS": ("PSEG",),
-    "PS_NORTH": ("PSEG North",),
+    "PS_NORTH": ("PSEG North", "PS-N"),
+    "DPL_SOUTH": ("DPL-S",),
     "PPL": ("PL",),
     "DOM": ("Dominion",),
     "DAYTON": ("DAY",),
+    "ATSI_CLEVELAND": ("Cleveland", "ATSI-C"),
+    "RTO": ("PJM", "PJM RTO", "PJM Region"),
     "DPL": (),
 }
 
@@ -39,113 +47,158 @@ class Planning(NamedTuple):
 
 
 def read_planning_workbook(source: Source, parameters: ParameterSet) -> Planning:
-    """ICAP and UCAP Net CONE for each LDA that the first sheet models. Raises `BadTable`."""
-    first, *others = read_grids(source)
+    """ICAP and UCAP Net CONE for each LDA that the summary sheet models. Raises `BadTable`."""
+    grids, warnings, errors = read_grids(source), list[Problem](), list[Problem]()
     names = Choice("an LDA", {name: _SPELLINGS.get(name, ()) for name in (*parameters.ldas, *_SPELLINGS)})
-    found = next(((grid, columns) for grid in others if (columns := _net_cone_columns(grid))), None)
-    if found is None:
-        raise BadTable.because(
-            "No sheet has columns for Net CONE in $/MW-day at ICAP and at UCAP. Use PJM's planning parameter "
-            "workbook for a Base Residual Auction, as published."
-        )
-    grid, columns = found
-    year, warnings, errors = _delivery_year(first, grid), list[Problem](), list[Problem]()
-    rows = {name: line for line in grid.lines if (name := names.get(_label(line)))}
-    figures = []
-    for lda, on_first_sheet in _modelled(first, names, warnings).items():
-        line = rows.get(lda) or rows.get(_ZONE_OF.get(lda, ""))
-        if line is None:
+    table, headings = _net_cone_sheet(grids)
+    summary, modelled = _modelled(grids, names, warnings)
+    year = _delivery_year(summary, table)
+    columns = _net_cone_columns(headings, year)
+    rows: dict[str | None, Line] = {}
+    for line in table.lines:
+        if line.number > headings.number and any(_text(line, at) for at in columns.values()):
+            rows.setdefault(names.get(_bare(_label(line))), line)
+    figures, agreeing = [], 0
+    for lda, in_summary in modelled.items():
+        row = rows.get(lda) or rows.get(_ZONE_OF.get(lda, lda))
+        if row is None:
             errors.append(
-                Problem(f"{lda} is modelled, but the sheet {quoted(grid.sheet)} has no row for it.")
+                Problem(f"{lda} is modelled, but the sheet {quoted(table.sheet)} has no row for it.")
             )
             continue
-        values = {name: _price(line, at, errors) for name, at in columns.items()}
-        ucap = values["net_cone_ucap"]
-        if on_first_sheet is not None and ucap is not None and abs(on_first_sheet - ucap) > CENT:
-            errors.append(
-                Problem(
-                    f"The sheets disagree on {lda}'s UCAP Net CONE: {on_first_sheet} and {ucap}.", line.number
-                )
+        values = {name: _price(row, at, errors) for name, at in columns.items()}
+        ucap, confirmed = values["net_cone_ucap"], True
+        if in_summary is not None and ucap is not None:
+            confirmed = abs(in_summary - ucap) <= CENT
+            agreeing += confirmed
+        if not confirmed:
+            message = (
+                f"The sheets disagree on {lda}'s UCAP Net CONE: {in_summary} and {ucap}. The second, from "
+                f"{quoted(table.sheet)}, was taken, and marked as not confirmed."
             )
-        figures += [
-            Figure(year, name, lda, value, f"PJM, {year} planning period parameters")
-            for name, value in values.items()
-        ]
+            warnings.append(Problem(message, row.number, column_letter(columns["net_cone_ucap"])))
+        source_name = f"PJM, {year} planning period parameters"
+        figures += [Figure(year, name, lda, value, source_name, confirmed) for name, value in values.items()]
+    if (other := _year_in_title(table)) not in (None, year):
+        # PJM starts from last year's workbook, so a label can be left over. Equal figures show that it is.
+        problem = Problem(f"The sheet {quoted(table.sheet)} is titled {other}, and the workbook {year}.")
+        (warnings if agreeing > len(modelled) / 2 else errors).append(problem)
     if errors:
         raise BadTable(dict.fromkeys(errors), warnings)
     return Planning(year, figures, warnings)
 
 
+def _text(line: Line, at: int) -> str:
+    return str(line.cells[at]).strip() if at < len(line.cells) else ""
+
+
 def _label(line: Line) -> str:
-    text = next((text for cell in line.cells if (text := str(cell).strip())), "")
-    return re.sub(r"\(.*\)", "", text)
+    return next((text for cell in line.cells if (text := str(cell).strip())), "")
+
+
+def _bare(name: str) -> str:
+    return _FOOTNOTE.sub("", name[:200])
 
 
 def _is_net_cone(text: str, basis: str) -> bool:
-    key = spelling_key(text)
-    return key.startswith("netcone") and "day" in key and basis in key
+    key = spelling_key(_YEARS.sub("", text))
+    return bool(_NET_CONE.match(key)) and "day" in key and basis in key and "change" not in key
 
 
-def _net_cone_columns(grid: Grid) -> dict[str, int] | None:
-    for line in grid.lines:
-        places = {
-            basis: [at for at, cell in enumerate(line.cells) if _is_net_cone(str(cell), basis)]
-            for basis in ("icap", "ucap")
-        }
-        if all(places.values()):
-            if any(len(each) > 1 for each in places.values()):
-                raise BadTable.because("More than one column could be Net CONE.", line.number)
-            return {f"net_cone_{basis}": each[0] for basis, each in places.items()}
-    return None
+def _places(line: Line) -> dict[str, list[int]]:
+    texts = list(enumerate(map(str, line.cells)))
+    ucap = [at for at, text in texts if _is_net_cone(text, "ucap")]
+    icap = [at for at, text in texts if _is_net_cone(text, "icap")]
+    return {"net_cone_icap": icap, "net_cone_ucap": ucap}
+
+
+def _heading_rows(grid: Grid) -> Iterator[Line]:
+    """Each row; then each with the row above it, since a heading's unit may have a row of its own."""
+    lines = grid.lines[: limits.MAX_ROWS_TO_HEADER]
+    yield from lines
+    for upper, lower in pairwise(lines):
+        above, joined = "", []
+        for at in range(len(lower.cells)):
+            above = _text(upper, at) or above  # A heading merged across columns.
+            joined.append(f"{above} {_text(lower, at)}" if _text(lower, at) else "")
+        yield Line(lower.number, joined)
+
+
+def _net_cone_sheet(grids: list[Grid]) -> tuple[Grid, Line]:
+    for grid in sorted(grids, key=lambda each: spelling_key(each.sheet) != "netcone"):
+        for line in _heading_rows(grid):
+            if all(_places(line).values()):
+                return grid, line
+    raise BadTable.because(
+        "No sheet has columns for Net CONE in $/MW-day at ICAP and at UCAP. Use PJM's planning parameter "
+        "workbook for a Base Residual Auction, as published."
+    )
+
+
+def _net_cone_columns(headings: Line, year: DeliveryYear) -> dict[str, int]:
+    """Another year's column may stand beside them, for comparison."""
+    columns = {}
+    for name, places in _places(headings).items():
+        ours = [at for at in places if _year_in(_text(headings, at)) in (None, year)]
+        if len(ours) != 1:
+            letters = " and ".join(map(column_letter, places))
+            message = f"Exactly one column must be {name} for {year}. Check the headings of {letters}."
+            raise BadTable.because(message, headings.number)
+        columns[name] = ours[0]
+    return columns
 
 
 def _price(line: Line, at: int, errors: list[Problem]) -> Decimal | None:
     try:
-        return to_cents(
-            parse_number(
-                str(line.cells[at]) if at < len(line.cells) else "", minimum=0, maximum=MAX_DAILY_PRICE
-            )
-        )
+        return to_cents(parse_number(_text(line, at), minimum=0, maximum=MAX_DAILY_PRICE))
     except ValueError as error:
         errors.append(Problem(f"Net CONE cannot be read. {error}", line.number, column_letter(at)))
         return None
 
 
-def _years_in_title(grid: Grid) -> Iterator[DeliveryYear]:
-    for line in grid.lines[:_TITLE_ROWS]:
-        if match := _YEARS.search(_label(line)):
-            with suppress(ValueError):  # A date can look like a pair of years.
-                yield DeliveryYear.parse(match[0])
-                return
+def _year_in(text: str) -> DeliveryYear | None:
+    for match in _YEARS.finditer(text):
+        with suppress(ValueError):  # A date can look like a pair of years.
+            return DeliveryYear.parse(match[0])
+    return None
 
 
-def _delivery_year(*grids: Grid) -> DeliveryYear:
-    years = {year for grid in grids for year in _years_in_title(grid)}
-    if len(years) != 1:
-        stated = " and ".join(map(str, sorted(years))) or "none"
-        raise BadTable.because(f"The sheets' titles must name one delivery year, and they name {stated}.")
-    return years.pop()
+def _year_in_title(grid: Grid) -> DeliveryYear | None:
+    titles = (*map(_label, grid.lines[:_TITLE_ROWS]), grid.sheet)
+    return next(filter(None, map(_year_in, titles)), None)
 
 
-def _modelled(grid: Grid, names: Choice[str], warnings: list[Problem]) -> dict[str, Decimal | None]:
-    """The LDAs across the first sheet, each with that sheet's own UCAP Net CONE to check against."""
-    heading = next(
-        (line for line in grid.lines if {"RTO", "MAAC"} <= {names.get(str(cell)) for cell in line.cells}),
-        None,
-    )
-    if heading is None:
-        raise BadTable.because(
-            "The first sheet has no row that lists the modelled LDAs, from RTO and MAAC on."
-        )
-    prices = next(
-        (line for line in grid.lines if _is_net_cone(" ".join(map(str, line.cells[:2])).strip(), "ucap")),
-        None,
-    )
+def _delivery_year(summary: Grid, table: Grid) -> DeliveryYear:
+    if year := _year_in_title(summary) or _year_in_title(table):
+        return year
+    raise BadTable.because("No sheet's title names the delivery year, such as 2026/2027.")
+
+
+def _modelled(
+    grids: list[Grid], names: Choice[str], warnings: list[Problem]
+) -> tuple[Grid, dict[str, Decimal | None]]:
+    """The first sheet with LDAs across it, and each with that sheet's own UCAP Net CONE to check against."""
+    for grid in grids:
+        for heading in grid.lines[: limits.MAX_ROWS_TO_HEADER]:
+            ldas = [names.get(_bare(str(cell))) for cell in heading.cells]
+            if "RTO" in ldas and "MAAC" in ldas:
+                return grid, _listed(grid, heading, ldas, warnings)
+    raise BadTable.because("No sheet has a row that lists the modelled LDAs, from RTO and MAAC on.")
+
+
+def _listed(
+    grid: Grid, heading: Line, ldas: list[str | None], warnings: list[Problem]
+) -> dict[str, Decimal | None]:
+    below = (line for line in grid.lines if line.number > heading.number)
+    prices = next((line for line in below if _is_net_cone(_label(line), "ucap")), None)
     modelled: dict[str, Decimal | None] = {}
-    for at, cell in enumerate(heading.cells):
-        if (lda := names.get(str(cell))) and lda != "DPL":
+    for at, lda in enumerate(ldas):
+        if lda and lda != "DPL":
             modelled[lda] = _price(prices, at, []) if prices else None
-        elif modelled and str(cell).strip():
-            message = f"{quoted(str(cell))} is not an LDA that this product knows, and was left out."
+        elif modelled and _text(heading, at):
+            message = (
+                f"{quoted(_text(heading, at))} is not an LDA that this product knows, and was left out. "
+                "Resources in it keep the Net CONE of the LDA around it."
+            )
             warnings.append(Problem(message, heading.number, column_letter(at)))
     return modelled

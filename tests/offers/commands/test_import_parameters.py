@@ -70,8 +70,7 @@ def test_the_first_sheet_decides_the_ldas_and_an_unknown_one_is_reported():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"first_sheet": (250, 301, 400)}, "disagree on MAAC"),
-        ({"title": "2029/2030"}, "one delivery year"),
+        ({"title": "2029/2030", "first_sheet": (240, 290, 390)}, "titled 2029/2030"),
         ({"pseg": "TBD"}, "column D"),
         ({"ldas": ("RTO", "MAAC", "DOM")}, "no row for it"),
     ],
@@ -79,6 +78,45 @@ def test_the_first_sheet_decides_the_ldas_and_an_unknown_one_is_reported():
 def test_a_doubtful_workbook_is_refused(changes, message):
     with pytest.raises(BadTable, match=message):
         read_planning_workbook(workbook(**changes), shipped())
+
+
+def test_a_disagreement_or_a_left_over_title_is_read_with_a_warning():
+    read = read_planning_workbook(workbook(first_sheet=(250, 301, 400), title="2029/2030"), shipped())
+    assert {(each.applies_to, each.value) for each in read.figures if not each.confirmed} == {
+        ("MAAC", 240),
+        ("MAAC", 300),
+    }
+    assert str(read.delivery_year) == "2030/2031"
+    assert ["disagree on MAAC" in each.message for each in read.warnings] == [True, False]
+
+
+ICAP, UCAP = "Net CONE, $/MW-Day, ICAP Price", "Net CONE, $/MW-Day, UCAP Price"
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        [["Zone/LDA", "Net CONE, $/MW-Year, ICAP Price", ICAP, UCAP]],
+        [["Zone/LDA", f"2029/2030 {UCAP}", f"2030/2031 BRA {ICAP}", f"2030/31 {UCAP}"]],
+        [["Zone/LDA", f"1.5 x {UCAP}", "ICAP Net CONE ($/MW-day)", "UCAP Net CONE\n($/MW-day)"]],
+        [["Zone/LDA", "Gross CONE", "Net CONE, $/MW-Day", None], [None, "$/MW-Day UCAP", "ICAP", "UCAP"]],
+    ],
+)
+def test_other_headings_sheet_orders_and_footnotes(headings):
+    rows = [["MAAC (1)", 1, 240, 300], ["DOM 2", 1, 160, 200], ["RTO*", 1, 200, 250], ["RTO", 9, 9, 9]]
+    book = workbook_bytes(
+        {
+            "Read me": (["Posted 2027-01-05"], []),
+            "CONE": (["CONE values", "", "", ""], headings + rows),
+            "2030-2031 Parameters": (
+                ["Planning parameters", "", "", ""],
+                [[None, "RTO", "MAAC", "DOM LDA¹"]],
+            ),
+        }
+    )
+    read = read_planning_workbook(book, shipped())
+    assert [each.value for each in read.figures] == [200, 250, 240, 300, 160, 200]
+    assert (str(read.delivery_year), read.warnings) == ("2030/2031", [])
 
 
 def test_the_command_needs_no_set_up_and_a_dry_run_stores_nothing(tmp_path):
