@@ -10,6 +10,7 @@ from msoc_review.core.forms import PercentField, ProseField, UploadField, Versio
 from offers.forms.fields import DeliveryYearField
 from offers.rules import DeliveryYear, Figure, ParameterSet, Technology
 from offers.rules.parameters import CATALOGUE
+from offers.rules.vocabulary import Regime
 from offers.sheets.parameters import NO_DEFAULT, parse_value
 
 _STANDINGS = {
@@ -17,6 +18,19 @@ _STANDINGS = {
     "unconfirmed": "Not confirmed",
     "provisional": "Provisional: whatever uses it will say so",
 }
+_WORDS = {
+    **dict(Regime.choices()),
+    "lda": "The resource's LDA",
+    "rto": "The RTO",
+    "net_cone": "Net CONE",
+    "bra_price": "BRA price",
+    "eford": "1 − EFORd",
+    "accredited": "Accredited UCAP factor",
+}
+
+
+def word_label(word: str) -> str:
+    return _WORDS.get(word, word.capitalize())
 
 
 def subjects(parameter: str, parameters: ParameterSet) -> list[tuple[str, str]]:
@@ -58,8 +72,13 @@ class ValuesForm(forms.Form):
         for key, label in subjects(parameter, parameters):
             figure = self.existing[key]
             shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
-            common: dict[str, Any] = {"label": label, "required": False, "initial": shown}
-            words = [("", "Not on file"), *((word, word) for word in definition.words)]
+            common: dict[str, Any] = {
+                "label": label,
+                "required": False,
+                "initial": shown,
+                "show_hidden_initial": True,
+            }
+            words = [("", "Not on file"), *((word, word_label(word)) for word in definition.words)]
             self.fields[f"value_{key}"] = (
                 forms.ChoiceField(choices=words, **common)
                 if definition.words
@@ -72,9 +91,14 @@ class ValuesForm(forms.Form):
     def clean(self) -> None:
         given = self.cleaned_data
         self.figures: list[Figure] = []
-        self.removing = [old for key, old in self.existing.items() if old and given.get(f"value_{key}") == ""]
+        self.removing: list[Figure] = []
         for key, old in self.existing.items():
-            if not (text := given.get(f"value_{key}")):
+            text = given.get(f"value_{key}")
+            # What was not touched stays as it is now, even if someone has changed it since the page opened.
+            if f"value_{key}" not in self.changed_data:
+                text = self.fields[f"value_{key}"].initial
+            if not text:
+                self.removing += [old] if old else []
                 continue
             try:
                 value = parse_value(self.parameter, text)

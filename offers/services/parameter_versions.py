@@ -16,6 +16,7 @@ from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict, Refusal
 from offers.models import Case, ParameterVersion
 from offers.rules import DeliveryYear, Figure, ParameterSet, screen_offer
+from offers.rules.parameters import CATALOGUE
 from offers.rules.provisional import provisional_figures
 from offers.rules.records import figure_from, figure_record
 from offers.services import parameters, terms
@@ -99,8 +100,28 @@ def propose(
     return version
 
 
+def _was_escalated(figure: Figure) -> bool:
+    """As opposed to an estimate that the administrator typed."""
+    return figure.provisional and ", escalated at " in figure.source
+
+
 def propose_provisional(*, year: DeliveryYear, rate: Decimal, by: User) -> ParameterVersion | None:
-    figures = provisional_figures(proposed(), year, rate)
+    """Fill the year's gaps. Figures that were escalated before take the new rate."""
+    on_file = proposed()
+    others = ParameterSet((each for each in on_file if each.delivery_year != year), on_file.zones.values())
+    # An LDA that a posted table leaves out is not modelled, so it is no gap.
+    posted = {
+        each.parameter
+        for each in on_file
+        if each.delivery_year == year
+        and CATALOGUE[each.parameter].varies_by == "lda"
+        and not each.provisional
+    }
+    figures = [
+        each
+        for each in provisional_figures(others, year, rate)
+        if (_was_escalated(old) if (old := on_file.get(*each.key)) else each.parameter not in posted)
+    ]
     if not figures:
         raise Refusal(f"No parameter that {year} lacks is on file for an earlier year.")
     return propose(figures=figures, summary=f"a provisional set for {year}", by=by)
@@ -116,7 +137,9 @@ def propose_workbook(*, figures: list[Figure], by: User | None) -> ParameterVers
     news = [
         each
         for each in figures
-        if not (old := on_file.get(*each.key)) or old.provisional or old.value != each.value
+        if not (old := on_file.get(*each.key))
+        or old.provisional
+        or (old.value, old.confirmed) != (each.value, each.confirmed)
     ]
     return propose(
         figures=news, removing=unmodelled, summary=f"PJM's workbook for {figures[0].delivery_year}", by=by

@@ -65,8 +65,12 @@ def write_figures(figures: Iterable[Figure]) -> bytes:
     return csv_bytes([column.name for column in COLUMNS], map(cells, figures))
 
 
+def value_cell(figure: Figure) -> Value:
+    return NO_DEFAULT if figure.value is None else figure.value
+
+
 def cells(figure: Figure) -> list[Value]:
-    value = NO_DEFAULT if figure.value is None else figure.value
+    value = value_cell(figure)
     flags = ("yes" if flag else "no" for flag in (figure.confirmed, figure.provisional))
     return [str(figure.delivery_year), figure.parameter, figure.applies_to, value, figure.source, *flags]
 

@@ -8,20 +8,35 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
-from msoc_review.accounts.exports import exported
+from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted
+from msoc_review.core.pages import counted, paginate, posted
 from msoc_review.tables.problems import BadTable
 from offers.forms.parameters import ImportForm, NewYearForm, PublishForm, ValuesForm, standing_of
 from offers.models import ParameterVersion
-from offers.rules import DeliveryYear, Figure
+from offers.rules import DeliveryYear, Figure, ParameterSet
 from offers.rules.parameters import CATALOGUE
-from offers.rules.records import figure_from
 from offers.services import parameter_versions as versions
 from offers.services import parameters
 from offers.sheets import parameters as sheet
 from offers.sheets.planning_workbook import read_planning_workbook
+from offers.views.parameter_tables import version_entries, year_tables
+
+_VERSIONS: Columns = {
+    "version": "number",
+    "published": "published_at",
+    "author": "author",
+    "reason": "reason",
+}
+_CHANGES: Columns = {
+    "delivery_year": "year",
+    "parameter": "name",
+    "applies_to": "subject",
+    "before": lambda entry: entry.before and sheet.value_cell(entry.before),
+    "after": lambda entry: entry.after and sheet.value_cell(entry.after),
+    "source": "after.citation",
+}
 
 
 def _year_or_404(start: int) -> DeliveryYear:
@@ -40,35 +55,48 @@ def _to_draft(request: UserRequest, version: ParameterVersion | None) -> HttpRes
     return redirect(version or "parameters")
 
 
+def _seen_by(request: UserRequest) -> tuple[ParameterVersion | None, ParameterSet]:
+    """The draft, and the figures with it applied. Only administrators see a draft."""
+    if request.user.is_administrator:
+        return versions.draft(), versions.proposed()
+    return None, parameters.current()
+
+
 def index(request: UserRequest) -> HttpResponse:
-    in_force = parameters.current()
+    in_force, (draft, proposed) = parameters.current(), _seen_by(request)
+    published = ParameterVersion.objects.exclude(published_at=None).defer("changes")
     years = [
         (year, [standing_of(each) for each in in_force if each.delivery_year == year])
-        for year in in_force.years
+        for year in sorted({*in_force.years, *proposed.years}, reverse=True)
     ]
     context = {
         "years": [
             (year, len(marks), marks.count("unconfirmed"), marks.count("provisional"))
             for year, marks in years
         ],
-        "versions": ParameterVersion.objects.exclude(published_at=None).defer("changes"),
-        "draft": versions.draft() if request.user.is_administrator else None,
+        "versions": published,
+        "draft": draft,
     }
-    return _export(request, "parameters", list(in_force)) or render(request, "parameters/index.html", context)
+    if request.GET.get("sheet") == "versions":
+        export = exported_list(request, "parameter-versions", _VERSIONS, published)
+    else:
+        export = _export(request, "parameters", list(in_force))
+    return export or render(request, "parameters/index.html", context)
 
 
 def year_page(request: UserRequest, start: int) -> HttpResponse:
-    year = _year_or_404(start)
-    figures = [figure for figure in parameters.current() if figure.delivery_year == year]
-    groups = [
-        (name, definition, [(figure, standing_of(figure)) for figure in figures if figure.parameter == name])
-        for name, definition in CATALOGUE.items()
-    ]
+    year, in_force, (draft, proposed) = _year_or_404(start), parameters.current(), _seen_by(request)
+    tables = year_tables(year, in_force, proposed)
     context = {
         "year": year,
-        "groups": groups,
-        "draft": versions.draft() if request.user.is_administrator else None,
+        "rules": [tables[name][0] for name, each in CATALOGUE.items() if not each.varies_by],
+        "tables": sorted(
+            ((name, each, tables[name]) for name, each in CATALOGUE.items() if each.varies_by),
+            key=lambda table: (not table[2], table[1].varies_by != "technology"),
+        ),
+        "draft": draft,
     }
+    figures = [figure for figure in in_force if figure.delivery_year == year]
     return _export(request, f"parameters-{start}", figures) or render(
         request, "parameters/year.html", context
     )
@@ -117,6 +145,9 @@ def import_file(request: UserRequest) -> HttpResponse:
             for problem in error.errors[:200]:
                 form.add_error("file", str(problem))
         else:
+            years = ", ".join(map(str, sorted({figure.delivery_year for figure in read.figures})))
+            count = counted(len(read.figures), "figure")
+            messages.info(request, f"Read {count} for {years}. Only those that differ go into the draft.")
             for warning in read.warnings[:20]:
                 messages.warning(request, str(warning))
             with refusals_on(form):
@@ -138,15 +169,11 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
         else ParameterVersion.objects.exclude(published_at=None)
     )
     version = get_object_or_404(visible, number=number)
-    pairs = [
-        [figure_from(each[side]) if each[side] else None for side in ("before", "after")]
-        for each in version.changes
-    ]
-    changes = [
-        (figure, CATALOGUE[figure.parameter], before, after)
-        for before, after in pairs
-        if (figure := after or before)
-    ]
+    changes = version_entries(version.changes, parameters.current())
+    if request.GET.get("sheet") == "changes" and (
+        export := exported_list(request, f"parameters-version-{number}", _CHANGES, changes)
+    ):
+        return export
     context: dict[str, Any] = {"version": version, "changes": changes}
     if version.published_at:
         return render(request, "parameters/version.html", context)

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from msoc_review.core.errors import Conflict, Refusal
+from msoc_review.tables.writing import csv_bytes
 from offers import tasks
 from offers.models import ParameterVersion
 from offers.parameters import shipped
@@ -12,6 +13,8 @@ from offers.rules import DeliveryYear, Figure
 from offers.rules.provisional import provisional_figures
 from offers.services import parameter_versions as versions
 from offers.services import parameters
+from offers.uploads.offers import OfferImporter
+from offers.views.uploads import sheet_of
 from tests.offers.views.test_request_pages import as_shown
 from tests.world import CLAIM, fresh, text_of_letter
 
@@ -112,6 +115,9 @@ def test_an_auction_for_2030_is_opened_and_run_on_provisional_parameters(world, 
     offer = fresh(case).offer
     assert (offer.cap, offer.verdict) == (Decimal("86.42"), "pass")  # (52 × 1.05⁴ = 63.21, less 20) / 0.5
     assert "use provisional parameters" in client_of(world.owner).get(case.get_absolute_url()).text
+    sheet = OfferImporter(world.owner, case.auction)
+    [item] = sheet.plan(csv_bytes(*sheet_of(sheet)))
+    assert "Provisional parameters were used" in item.detail
     assert "provisional parameters" in text_of_letter(world.decide("approve", case=case).letters.get())
 
     project = {"name": "Upgrade", "investment": "1000000", "first_year": "2030/2031", "recovery_years": "10"}
@@ -141,3 +147,55 @@ def test_the_export_imports_again_with_a_change(world, client_of):
         reverse("parameter_import"), {"kind": "workbook", "file": SimpleUploadedFile("x.xlsx", b"junk")}
     )
     assert "file" in refused.context["form"].errors
+
+
+def test_a_provisional_set_takes_a_new_rate_and_keeps_what_was_typed(world):
+    year = DeliveryYear(2030)
+    typed = [
+        Figure(year, "default_gross_acr", "coal", Decimal(99), "Our estimate", False, True),
+        Figure(year, "net_cone_icap", "RTO", Decimal(300), "PJM"),
+    ]
+    versions.propose(figures=typed, summary="typed", by=world.admin)
+    for rate, expected in (("0.05", "63.21"), ("0.1", "76.13")):  # 52 in 2026/2027, four years on.
+        draft = versions.propose_provisional(year=year, rate=Decimal(rate), by=world.admin)
+        versions.publish(reason="An estimate", version=draft.edit_version, by=world.admin)
+        in_force = parameters.current()
+        assert in_force.number(year, "default_gross_acr", CT) == Decimal(expected)
+        assert [in_force.get(*each.key) for each in typed] == typed
+        assert in_force.lda(year, "PECO") == "RTO"
+
+
+def test_a_form_that_was_open_does_not_undo_another_change(world, client_of):
+    admin, url = client_of(world.admin), reverse("parameter_edit", args=[2023, "default_gross_acr"])
+    shown = as_shown(admin.get(url))
+    opened = shown | {f"initial-{name}": value for name, value in shown.items()}
+    change_default_acr(admin, "50")
+    admin.post(url, opened | {"value_coal": "90", "value_hydro": "", "source": "Another posting"})
+    after = {each["before"]["applies_to"]: each["after"] for each in versions.draft().changes}
+    assert {name: each and each["value"] for name, each in after.items()} == {
+        CT: "50",
+        "coal": "90",
+        "hydro": None,
+    }
+
+
+def test_only_an_administrator_sees_a_draft_on_the_years_page(world, client_of):
+    admin, seller, url = (
+        client_of(world.admin),
+        client_of(world.owner),
+        reverse("parameter_year", args=[2031]),
+    )
+    change_default_acr(admin, "77.77", start=2031)
+    assert ["$77.77" in each.get(url).text for each in (admin, seller)] == [True, False]
+    assert [url in each.get(reverse("parameters")).text for each in (admin, seller)] == [True, False]
+
+
+def test_versions_and_their_changes_export(world, client_of):
+    change_default_acr(client_of(world.admin), "50")
+    publish(client_of(world.admin), reason="=Posted")
+
+    def last_line(url, sheet):
+        return client_of(world.owner).get(url, {"sheet": sheet, "export": "csv"}).text.splitlines()[-1]
+
+    assert last_line(reverse("parameters"), "versions").endswith(",Admin,'=Posted")
+    assert last_line(reverse("parameter_version", args=[1]), "changes").endswith(",51.30,50,A new posting")
