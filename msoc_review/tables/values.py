@@ -81,6 +81,13 @@ def parse_fraction(
     return value
 
 
+def parse_year(text: str, *, minimum: int, maximum: int, decimal_mark: DecimalMark = ".") -> int:
+    year = parse_number(text, decimal_mark=decimal_mark)
+    if year % 1 or not minimum <= year <= maximum:
+        raise BadValue(f"{quoted(text)} is not a year from {minimum} to {maximum}.")
+    return int(year)
+
+
 def decimal_mark_of(text: str) -> DecimalMark:
     """The mark that this number can only have been written with, if there is one."""
     match = _DRESSED.fullmatch(_tidy(text)) if len(text) <= MAX_LENGTH else None

@@ -96,7 +96,8 @@ def template_bytes(columns: Sequence[TemplateColumn], rows: Rows, *, notes: Sequ
         for index, column in enumerate(columns):
             rule: dict[str, Any] = {"validate": "any", "input_message": column.help[:_LONGEST_PROMPT]}
             if column.choices:
-                lists.write_row(index, 0, [str(choice) for choice in column.choices])
+                for at, choice in enumerate(column.choices):
+                    lists.write_string(index, at, _safe(str(choice)))
                 source = f"=Lists!{xl_range_abs(index, 0, index, len(column.choices) - 1)}"
                 # Only a warning, since the reader takes other spellings too.
                 rule |= {"validate": "list", "source": source, "error_type": "warning"}

@@ -1,11 +1,12 @@
 """An upload's life: stored, previewed, confirmed, and applied whole or not at all."""
 
+import gc
 import hashlib
 import json
 import logging
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from django.core.files.base import File
@@ -92,13 +93,23 @@ def confirm(*, upload: Upload, fingerprint: str, by: User) -> None:
         _set_going(upload)
 
 
-def _reporter(upload: Upload) -> Callable[[float], None]:
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """A large sheet's objects live until the end, so searching them for garbage only wastes time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _reporter(upload: Upload, start: float, end: float) -> Callable[[float], None]:
     last = time.monotonic()
 
     def report(share: float) -> None:
         nonlocal last
         if time.monotonic() - last > 0.5:
-            upload.mark(progress=0.9 * share)  # The last tenth is for storing.
+            upload.mark(progress=start + (end - start) * share)
             last = time.monotonic()
 
     return report
@@ -108,7 +119,7 @@ def _plan_and_apply(upload: Upload) -> None:
     user = User.objects.get(pk=upload.created_by_id)
     _require_uploader(upload.kind, user)
     importer = IMPORTERS[upload.kind](user, upload.auction, upload.options)
-    importer.progress = _reporter(upload)
+    importer.progress = _reporter(upload, 0, 0.4 if upload.is_confirmed else 1)
     items = importer.plan(files.path_of(upload.stored_as).read_bytes())
     fingerprint = hashlib.sha256(json.dumps(items).encode()).hexdigest()
     if not (upload.is_confirmed and fingerprint == upload.fingerprint):
@@ -121,6 +132,8 @@ def _plan_and_apply(upload: Upload) -> None:
             warnings=importer.warnings[:_MAX_PROBLEMS],
         )
         return
+    importer.progress = _reporter(upload, 0.4, 0.8)  # The rest is for storing.
+    importer.prepare()
     with transaction.atomic():
         upload.mark(status=JobStatus.DONE, applied_at=timezone.now(), progress=1)
         importer.apply(f"upload {upload.reference}")
@@ -137,7 +150,7 @@ def process(pk: int) -> None:
     upload = Upload.claim(pk)
     if upload is None:
         return None
-    with suppress(JobLost):
+    with suppress(JobLost), _without_collector() if upload.is_large else nullcontext():
         try:
             for _ in range(_TRIES - 1):
                 with suppress(Conflict):

@@ -32,11 +32,12 @@ class ScannedOffers(NamedTuple):
     offers: list[SheetOffer]  # Those with no error in any row.
     errors: list[Problem]
     warnings: list[Problem]
+    faulty: list[Row]  # The first row of each of the others, for checks that need only its identity.
 
 
 def read_offers(source: Source, parameters: ParameterSet) -> SheetOffers:
     """Raises `BadTable` with every error. What the market's rules forbid is left for a verdict."""
-    offers, errors, warnings = scan_offers(source, parameters)
+    offers, errors, warnings, _ = scan_offers(source, parameters)
     if errors:
         raise BadTable(errors, warnings)
     return SheetOffers(offers, warnings)
@@ -60,8 +61,13 @@ def scan_offers(
     for group in groups:
         errors.extend(_disagreements(group, agreed))
         warnings.extend(_doubts(group))
-    whole = [group for group in groups if not errors or all(len(row.values) == len(columns) for row in group)]
-    return ScannedOffers([_offer(group, shared) for group in whole], errors, warnings)
+    offers, faulty = [], []
+    for group in groups:
+        if not errors or all(len(row.values) == len(columns) for row in group):
+            offers.append(_offer(group, shared))
+        else:
+            faulty.append(group[0])
+    return ScannedOffers(offers, errors, warnings, faulty)
 
 
 def _group(rows: list[Row]) -> list[list[Row]]:

@@ -11,7 +11,7 @@ from msoc_review.core.templatetags.ui import money
 from msoc_review.tables.columns import Column
 from msoc_review.tables.reader import Row
 from msoc_review.tables.spelling import Choice
-from msoc_review.tables.values import parse_fraction, parse_number
+from msoc_review.tables.values import parse_fraction, parse_number, parse_year
 from offers.models import Case
 from offers.rules import units
 from offers.rules.calendar import Deadline
@@ -23,6 +23,7 @@ from offers.services.requests import drafting, moves, valuing
 from offers.uploads.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
 
 _METHODS = {"cap": Method.ACR, "floor": Method.FLOOR_ACR}
+_FIGURES = ("total", "avoidable")
 _RATE = lines.ESCALATION.items[1]
 _LINE = Choice("an ACR line", {line.key: (line.label, line.label.partition(": ")[2]) for line in lines.COSTS})
 
@@ -36,11 +37,14 @@ class _Change(NamedTuple):
 class CostImporter(CaseImporter):
     roles = (Role.SELLER,)
     needs_auction = True
+    purpose = "Avoidable costs for unit-specific requests, for many resources at once."
+    places = {"total": 2, "avoidable": 6, "inflation": 6}
     notes = (
         "One row for each cost line. Rows with no total are passed over, and lines that are not "
         "listed stay as they are.",
         "The lines go into the resource's draft request, which is started if there is none. "
         "Nothing is submitted.",
+        f"The lines are {'; '.join(line.label for line in lines.COSTS)}.",
     )
     help = {
         "request": "Which request the line is for.",
@@ -55,6 +59,7 @@ class CostImporter(CaseImporter):
         return [
             Column("seller", aliases=("seller name",), required=True),
             Column("resource", aliases=("resource name", "unit name"), required=True),
+            *self.auction_columns(),
             Column("request", Choice("cap or floor", dict.fromkeys(_METHODS, ())), default="cap"),
             Column("line", _LINE, ("cost line", "ACR line"), required=True),
             Column(
@@ -63,10 +68,10 @@ class CostImporter(CaseImporter):
                 ("twelve-month total",),
                 unit=units.PER_YEAR,
             ),
-            Column("avoidable", parse_fraction, ("percent avoidable",), unit=units.RATIO),
+            Column("avoidable", parse_fraction, ("percent avoidable", "avoidable share"), unit=units.RATIO),
             Column("note", aliases=("what it covers",), default=""),
             Column(
-                "data_year", partial(parse_number, minimum=2000, maximum=self.auction.start_year), unit="year"
+                "data_year", partial(parse_year, minimum=2000, maximum=self.auction.start_year), unit="year"
             ),
             Column(
                 "inflation",
@@ -87,8 +92,7 @@ class CostImporter(CaseImporter):
             ):
                 for line in lines.COSTS:
                     yield {
-                        "seller": case.seller.name,
-                        "resource": case.resource.name,
+                        **self.identity(case),
                         "request": claim.method.limit,
                         "line": line.key.upper(),
                         "total": claim.number(line, "total"),
@@ -100,35 +104,32 @@ class CostImporter(CaseImporter):
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         assert self.auction
-        rows = [row for row in self.read(data) if row.values["total"] is not None]
-        self.index(self.cases())
         groups: dict[tuple[Case, str], list[Row]] = {}
-        for row in rows:
-            if case := self.find(row.number, row.values["seller"], row.values["resource"], self.auction):
-                groups.setdefault((case, row.values["request"]), []).append(row)
+        for case, row in self.read_cases(data):
+            if row.values["total"] is None and row.values["avoidable"] is not None:
+                self.warn("The row has no total, so it was passed over.", row.number, "total")
+            groups.setdefault((case, row.values["request"]), []).append(row)
         self._changes: list[_Change] = []
         for done, ((case, limit), group) in enumerate(groups.items()):
             self.progress(done / len(groups))
             try:
-                yield self._item(case, _METHODS[limit], self._lines(group), group[0].number)
+                if any(row.values["total"] is not None for row in group):
+                    yield self._item(case, _METHODS[limit], group)
             except Refusal as refusal:
                 self.refuse(str(refusal), group[0].number)
 
-    def _lines(self, rows: list[Row]) -> dict[str, Values]:
+    def _lines(self, rows: list[Row], before: Claim) -> dict[str, Values]:
         found: dict[str, Values] = {}
         for row, values in rows:
-            self.check_places(row, values, {"total": 2, "avoidable": 6, "data_year": 0, "inflation": 6})
-            if values["line"] in found:
-                self.refuse(f"{values['line'].upper()} is given twice for this resource.", row, "line")
-            elif values["avoidable"] is None:
-                self.refuse("A total needs the share that is avoidable.", row, "avoidable")
-            else:
+            if values["total"] is not None:
+                key = values["line"]
+                if key in found:
+                    self.refuse(f"{key.upper()} is given twice for this resource.", row, "line")
+                given = {name: typed(values[name]) for name in _FIGURES if values[name] is not None}
                 note = {"note": values["note"]} if values["note"] else {}
-                found[values["line"]] = {
-                    "total": typed(values["total"]),
-                    "avoidable": typed(values["avoidable"]),
-                    **note,
-                }
+                found[key] = {**before.lines.get(key, {}), **given, **note}
+                if "avoidable" not in found[key]:
+                    self.refuse("A total needs the share that is avoidable.", row, "avoidable")
             pair = (values["data_year"], values["inflation"])
             if pair.count(None) == 1:
                 self.refuse(
@@ -137,7 +138,7 @@ class CostImporter(CaseImporter):
                     "data_year" if pair[0] is None else "inflation",
                 )
             elif None not in pair:
-                escalation = {"data_year": typed(pair[0]), "rate": typed(pair[1])}
+                escalation = {"data_year": str(pair[0]), "rate": typed(pair[1])}
                 if pair[1] > _RATE.maximum:
                     self.refuse("Inflation cannot be above 50% a year.", row, "inflation")
                 if found.setdefault(lines.ESCALATION.key, escalation) != escalation:
@@ -146,13 +147,14 @@ class CostImporter(CaseImporter):
                     )
         return found
 
-    def _item(self, case: Case, method: Method, values: dict[str, Values], row: int) -> Item:
+    def _item(self, case: Case, method: Method, rows: list[Row]) -> Item:
         request = case.live_request(method.limit)
         if request and request.method != method:
             raise Refusal(
                 f"The resource's request is “{request.get_method_display()}”, which has no cost lines."
             )
         before = request.working_claim if request else Claim(method)
+        values = self._lines(rows, before)
         claim = before.with_lines(values)
         status = NEW if request is None else UNCHANGED if claim == before else CHANGED
         if request is None:
@@ -163,20 +165,23 @@ class CostImporter(CaseImporter):
             moves.check(request, "edit", self.user)
         if status != UNCHANGED:
             self._changes.append(_Change(case, method, values))
-        value = valuing.valuation(case, claim)["schedule"][0]["value"]
+        valuation = valuing.valuation(case, claim)
+        value = valuation["schedule"][0]["value"]
+        caveat = ", on provisional parameters" if valuation["is_provisional"] else ""
         names = ", ".join(key.upper() for key in values if key != lines.ESCALATION.key)
         detail = f"{names}. " + (
-            f"The {method.limit} comes to {money(value)}."
+            f"The {method.limit} comes to {money(value)}{caveat}."
             if value
             else "More figures are needed in the form."
         )
         return Item(
-            row,
+            rows[0].number,
             case.seller.name,
             case.resource.name,
             status,
             detail,
             replaces=str(request and request.edit_version),
+            url=case.get_absolute_url(),
         )
 
     def apply(self, source: str) -> None:

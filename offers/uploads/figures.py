@@ -9,6 +9,7 @@ from typing import Any
 from msoc_review.accounts.access import MONITOR
 from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
+from msoc_review.tables.reader import Row
 from offers.filing import CLAIMS
 from offers.models import Case
 from offers.services import monitor, screening, terms
@@ -17,12 +18,15 @@ from offers.sheets.offer_columns import offer_columns
 from offers.uploads.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item, described
 
 _FIELDS = {**{name: name for name in CLAIMS}, "mopr_floor": "posted_floor"}
+_YEAR_HEADINGS = ("{}", "{} net E&AS", "net E&AS revenue {}", "net revenue {}", "{} net revenue")
 _RATIOS = ("ucap_factor", "eford", "class_rating")
 
 
 class FigureImporter(CaseImporter):
     roles = MONITOR
     needs_auction = True
+    purpose = "Net revenues, UCAP factors and posted floors, for every resource in an auction."
+    places = dict.fromkeys(_FIELDS, 2) | dict.fromkeys(_RATIOS, 6)
     notes = (
         "One row for each resource. A blank cell leaves the stored figure as it is.",
         "Give all three years of net revenue, or one figure in net_eas, which overrides their mean.",
@@ -38,10 +42,14 @@ class FigureImporter(CaseImporter):
     def columns(self) -> list[Column]:
         known = {column.name: column for column in offer_columns(self.parameters)}
         years = [
-            replace(known["net_eas"], name=name, aliases=(year, f"net E&AS revenue {year}"))
+            replace(known["net_eas"], name=name, aliases=tuple(each.format(year) for each in _YEAR_HEADINGS))
             for name, year in self._years().items()
         ]
-        return [known["seller"], known["resource"], *years, *(known[name] for name in _FIELDS)]
+        figures = [known[name] for name in _FIELDS]
+        return [known["seller"], known["resource"], *self.auction_columns(), *years, *figures]
+
+    def places_of(self, column: str) -> int | None:
+        return super().places_of("net_eas" if column.startswith("net_eas_") else column)
 
     def _stored(self, case: Case) -> dict[str, Decimal | None]:
         years = {name: case.net_eas_years.get(year) for name, year in self._years().items()}
@@ -51,24 +59,20 @@ class FigureImporter(CaseImporter):
 
     def stored_rows(self, seller_id: int | None = None) -> Iterator[Mapping[str, Any]]:
         for case in self.cases(seller_id):
-            yield {"seller": case.seller.name, "resource": case.resource.name, **self._stored(case)}
+            yield self.identity(case) | self._stored(case)
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         assert self.auction
-        rows, seen = self.read(data), dict[int, int]()
-        self.index(self.cases())
+        rows, seen = self.read_cases(data), dict[int, Row]()
         self._changes: list[tuple[Case, dict[str, monitor.Figure]]] = []
         uses_eford = (
             basis := self.parameters.get(self.auction.delivery_year, "ucap_basis")
         ) and basis.value == "eford"
-        for done, (row, values) in enumerate(rows):
+        for done, (case, (row, values)) in enumerate(rows):
             self.progress(done / len(rows))
-            if not (case := self.find(row, values["seller"], values["resource"], self.auction)):
+            if self.is_repeat(seen, case.pk, Row(row, values)):
                 continue
-            if seen.setdefault(case.pk, row) != row:
-                self.refuse(f"Row {seen[case.pk]} is for the same resource.", row, "resource")
             before = self._stored(case)
-            self.check_places(row, values, {name: 6 if name in _RATIOS else 2 for name in before})
             changed = {name: values[name] for name in before if values[name] not in (None, before[name])}
             if "eford" in changed and not uses_eford:
                 self.refuse(
@@ -81,6 +85,8 @@ class FigureImporter(CaseImporter):
             }
             if changed.keys() & self._years().keys():
                 figures["net_eas_years"] = self._history(row, before | changed)
+                if (before | changed)["net_eas"] is not None:
+                    self.warn("This figure applies, and not the mean of the three years.", row, "net_eas")
             if changed:
                 self._changes.append((case, figures))
             status = (
@@ -98,6 +104,7 @@ class FigureImporter(CaseImporter):
                 described(before, changed),
                 self._verdict(case, figures),
                 str(case.figures_version),
+                case.get_absolute_url(),
             )
 
     def _history(self, row: int, values: Mapping[str, Decimal | None]) -> dict[str, str]:

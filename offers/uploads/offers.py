@@ -7,19 +7,18 @@ from typing import Any, NamedTuple
 from msoc_review.accounts import notifications
 from msoc_review.accounts.models import Role
 from msoc_review.core.errors import Refusal
-from msoc_review.core.templatetags.ui import money, number
 from msoc_review.tables.columns import Column
-from msoc_review.tables.problems import Problem
 from offers.filing import CLAIMS, Filing
 from offers.models import Auction, Case
-from offers.rules import Block, CapBasis, OfferInput, Segment, Verdict
+from offers.rules import AuctionKind, Block, CapBasis, DeliveryYear, OfferInput, Segment, screen_offer
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record
 from offers.services import declarations, offers, screening, terms
 from offers.services.cases import require_in_time
 from offers.sheets.offer_columns import offer_columns
-from offers.sheets.offers import SheetOffer, scan_offers
+from offers.sheets.offers import IDENTITY, SheetOffer, scan_offers
 from offers.uploads.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
+from offers.uploads.offer_summary import summary
 from offers.workflow import OfferState
 
 MAX_BLOCKS = 100
@@ -45,12 +44,12 @@ _SHOWN = (
 class _Change(NamedTuple):
     case: Case
     filing: Filing
-    result: Record
     elects: bool
 
 
 class OfferImporter(CaseImporter):
     roles = (Role.SELLER,)
+    purpose = "Screen and submit the offers of many resources at once."
     notes = (
         "One row for each block. Copy a resource's row for more blocks; rows with no block_mw and no "
         "price are passed over.",
@@ -69,7 +68,8 @@ class OfferImporter(CaseImporter):
         return [column for column in offer_columns(self.parameters) if column.name in _SHOWN]
 
     def choices(self) -> Mapping[str, Sequence[str]]:
-        return {"cap_basis": list(CapBasis), "segment": list(Segment)}
+        assert self.auction
+        return {"cap_basis": declarations.electable(self.auction), "segment": list(Segment)}
 
     def stored_rows(self, seller_id: int | None = None) -> Iterator[Mapping[str, Any]]:
         for case in self.cases(seller_id).filter(resource__is_retired=False):
@@ -90,29 +90,35 @@ class OfferImporter(CaseImporter):
         sheet = scan_offers(data, self.parameters, skip_blank_blocks=True)
         self.errors += sheet.errors
         self.warnings += sheet.warnings
-        auctions = {(auction.delivery_year, auction.kind): auction for auction in Auction.objects.all()}
-        named = {auctions.get((each.offer.delivery_year, each.offer.auction)) for each in sheet.offers}
-        self.index(self.cases().filter(auction__in=list(filter(None, named))))
+        self._auctions = {(auction.delivery_year, auction.kind): auction for auction in Auction.objects.all()}
+        named = {(each.offer.delivery_year, each.offer.auction) for each in sheet.offers}
+        named |= {(row.values["delivery_year"], row.values["auction"]) for row in sheet.faulty}
+        self.index(
+            self.cases().filter(auction__in=[each for key, each in self._auctions.items() if key in named])
+        )
         self._changes: list[_Change] = []
-        self._ignored: dict[tuple[str, str], list[int]] = {}
+        for row, values in sheet.faulty:
+            self._case(row, *(values[name] for name in IDENTITY))
         for done, entry in enumerate(sheet.offers):
             self.progress(done / len(sheet.offers))
             offer, row = entry.offer, entry.rows[0]
-            if (auction := auctions.get((offer.delivery_year, offer.auction))) is None:
-                self.refuse(
-                    f"There is no {offer.delivery_year} {offer.auction} auction.", row, "delivery_year"
-                )
-            elif case := self.find(row, offer.seller, offer.resource, auction):
+            if case := self._case(row, offer.seller, offer.resource, offer.delivery_year, offer.auction):
                 try:
                     yield self._item(case, entry)
                 except Refusal as refusal:
                     self.refuse(str(refusal), row)
-        for (column, why), rows in self._ignored.items():
-            others = f" The same goes for {len(rows) - 1:,} more offers." if len(rows) > 1 else ""
-            self.warnings.append(Problem(f"This was not used: {why}.{others}", rows[0], column))
+
+    def _case(
+        self, row: int, seller: str, resource: str, year: DeliveryYear, kind: AuctionKind
+    ) -> Case | None:
+        if auction := self._auctions.get((year, kind)):
+            return self.find(row, seller, resource, auction)
+        running = ", ".join(str(each) for each in self._auctions.values() if each.is_open) or "none"
+        self.refuse(f"There is no {year} {kind} auction. Open now: {running}.", row, "delivery_year")
+        return None
 
     def _ignore(self, row: int, column: str, why: str) -> None:
-        self._ignored.setdefault((column, why), []).append(row)
+        self.warn(f"This was not used: {why}.", row, column)
 
     def _filing(self, case: Case, entry: SheetOffer, saved: Filing, in_force: OfferInput) -> Filing:
         offer, row = entry.offer, entry.rows[0]
@@ -121,7 +127,10 @@ class OfferImporter(CaseImporter):
                 f"The offer has {len(offer.blocks):,} blocks. The market allows ten in each segment."
             )
         for at, block in zip(entry.rows, offer.blocks, strict=True):
-            self.check_places(at, {"price": block.price, "block_mw": block.mw}, {"price": 2, "block_mw": 3})
+            # An offer binds, so it is never rounded on the seller's behalf.
+            for name, figure, most in (("price", block.price, 2), ("block_mw", block.mw, 3)):
+                if figure != round(figure, most):
+                    self.refuse(f"{figure:f} has more than {most} decimal places. Round it first.", at, name)
         for name in _ON_RECORD:
             stated = getattr(offer, name)
             if stated not in (None, "no", getattr(in_force, name)) and (name, stated) != (
@@ -167,33 +176,33 @@ class OfferImporter(CaseImporter):
         elects = self._elects(case, entry.offer.cap_basis, in_force, row)
         exists = stored.stands or (as_draft and stored.state != OfferState.NOT_STARTED)
         status = NEW if not exists else UNCHANGED if filing == saved and not elects else CHANGED
-        result = screening.screen(case, filing, self.parameters)
+        offer = terms.offer_input(case, filing)
+        result = screen_offer(offer, self.parameters, case.auction.tolerance)
+        notes = [f"Elects “{CapBasis(case.election).label}”."] if elects else []
         if status != UNCHANGED:
             offers.require_offerable(case)
-            self._changes.append(_Change(case, filing, result, elects))
-        limits, total = result["limits"][0], sum(block.mw for block in filing.blocks)
-        parts = [
-            f"{case.auction}: {number(total)} MW up to {money(max(block.price for block in filing.blocks))}"
-        ]
-        parts += [
-            f"{name} {money(limits[name]['value'])}" for name in ("cap", "floor") if limits[name]["value"]
-        ]
-        parts += [f"elects {CapBasis(case.election).label.lower()}"] if elects else []
-        why = (
-            result["findings"][0]["message"]
-            if result["verdict"] != Verdict.PASS and result["findings"]
-            else ""
-        )
-        detail = f"{'; '.join(parts)}. {why}".strip()
+            self._changes.append(_Change(case, filing, elects))
+            if stored.draft and not as_draft and terms.working_filing(case) != filing:
+                notes.append("It replaces your saved draft.")
+            if stored.state == OfferState.APPROVED and not as_draft:
+                notes.append("The approved offer will need a new decision.")
+        detail = " ".join([summary(result, saved.blocks if status == CHANGED else ()), *notes])
+        names = (case.seller.name, case.resource.name)
         return Item(
             row,
-            case.seller.name,
-            case.resource.name,
+            *names,
             status,
             detail,
-            result["verdict"],
+            result.verdict.value,
             str(stored.edit_version),
+            case.get_absolute_url(),
         )
+
+    def prepare(self) -> None:
+        self._screened: list[tuple[Case, Filing, Record]] = []
+        for done, (case, filing, _) in enumerate([] if self.options.get("as_draft") else self._changes):
+            self.progress(done / len(self._changes))
+            self._screened.append((case, filing, screening.screen(case, filing, self.parameters)))
 
     def apply(self, source: str) -> None:
         cases = [change.case for change in self._changes]
@@ -206,7 +215,7 @@ class OfferImporter(CaseImporter):
                 Case.objects.filter(pk__in=[case.pk for case in electing]), "The cap election changed"
             )
             return
-        offers.store_revisions([change[:3] for change in self._changes], self.user, f" from {source}")
+        offers.store_revisions(self._screened, self.user, f" from {source}")
         for seller in {case.seller for case in cases}:
             others = notifications.users_of(seller.pk).exclude(pk=self.user.pk)
             notifications.notify(others, f"{seller}: offers were submitted from a sheet", "/")

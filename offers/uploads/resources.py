@@ -5,12 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from django.urls import reverse
+
 from msoc_review.accounts import services as accounts
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.errors import Conflict
+from msoc_review.core.templatetags.ui import number
 from msoc_review.tables.columns import Column, parse_text, parse_yes_or_no
 from msoc_review.tables.problems import Problem
-from msoc_review.tables.values import parse_number, quoted
+from msoc_review.tables.reader import Row
+from msoc_review.tables.values import parse_year, quoted
 from offers.models import Resource
 from offers.rules import Status, Technology
 from offers.services import setup
@@ -25,13 +29,6 @@ _FIELDS = {
 }
 
 
-def _year(text: str, **options: Any) -> int:
-    year = parse_number(text, minimum=1880, maximum=2099, **options)
-    if year % 1:
-        raise ValueError(f"{quoted(text)} is not a year.")
-    return int(year)
-
-
 def sheet_row(resource: Resource) -> dict[str, Any]:
     return {"seller": resource.seller.name, "resource": resource.name} | {
         name: getattr(resource, field) for name, field in _FIELDS.items()
@@ -40,10 +37,13 @@ def sheet_row(resource: Resource) -> dict[str, Any]:
 
 class ResourceImporter(Importer):
     roles = (Role.ADMINISTRATOR,)
+    purpose = "Add resources, or change their details."
+    places = dict.fromkeys(("icap_mw", "summer_mw", "winter_mw"), 3)
     notes = (
         "One row for each resource, known by its seller and name. A blank cell leaves "
         "what is stored as it is.",
-        "Resources that are not listed stay as they are. New ones join every open auction.",
+        "A new resource needs a technology, a zone and icap_mw, and joins every open auction. Those "
+        "that are not listed stay as they are.",
     )
     help = {
         "code": "PJM's id for the resource.",
@@ -57,8 +57,13 @@ class ResourceImporter(Importer):
             known["seller"],
             known["resource"],
             Column("code", partial(parse_text, max_length=40), ("resource id", "PJM id", "id")),
-            *(known[name] for name in _AS_IN_OFFERS),
-            Column("in_service_year", _year, ("in service since",), unit="year"),
+            *(replace(known[name], required=False) for name in _AS_IN_OFFERS),
+            Column(
+                "in_service_year",
+                partial(parse_year, minimum=1880, maximum=2099),
+                ("in service since",),
+                unit="year",
+            ),
             Column("cleared_before", parse_yes_or_no),
             Column("retired", parse_yes_or_no),
         ]
@@ -97,20 +102,30 @@ class ResourceImporter(Importer):
             self._sellers[name_key(name)] = Seller(name=name)
         return self._sellers[name_key(name)]
 
+    def _can_add(self, row: Row) -> bool:
+        missing = [name for name in ("technology", "zone", "icap_mw") if row.values[name] is None]
+        for name in missing:
+            self.refuse(
+                f"{quoted(row.values['resource'])} is a new resource, so it needs this.", row.number, name
+            )
+        if row.values["status"] == Status.PLANNED and row.values["cleared_before"]:
+            self.refuse("A planned resource has not cleared before.", row.number, "cleared_before")
+        return not missing
+
     def _plan(self, data: bytes) -> Iterator[Item]:
-        rows, stored, seen = self.read(data), self._stored(), dict[tuple[str, str], int]()
+        rows, stored, seen = self.read(data), self._stored(), dict[tuple[str, str], Row]()
         self._sellers = {name_key(seller.name): seller for seller in Seller.objects.all()}
         self._before = {key: sheet_row(resource) for key, resource in stored.items()}
         self._changed: list[Resource] = []
-        for done, (row, values) in enumerate(rows):
+        for done, entry in enumerate(rows):
             self.progress(done / len(rows))
+            row, values = entry
             key = (name_key(values["seller"]), name_key(values["resource"]))
-            if seen.setdefault(key, row) != row:
-                self.refuse(f"Row {seen[key]} is for the same resource.", row, "resource")
-            self.check_places(row, values, dict.fromkeys(("icap_mw", "summer_mw", "winter_mw"), 3))
-            if (seller := self._seller(row, values["seller"])) is None:
+            seller, before = self._seller(row, values["seller"]), self._before.get(key, {})
+            if not (seller and self.is_whole(entry)) or self.is_repeat(seen, key, entry):
                 continue
-            before = self._before.get(key, {})
+            if not (before or self._can_add(entry)):
+                continue
             changed = {name: values[name] for name in _FIELDS if values[name] not in (None, before.get(name))}
             resource = stored.get(key) or Resource(
                 seller=seller, name=values["resource"], cleared_before=values["status"] != Status.PLANNED
@@ -122,7 +137,7 @@ class ResourceImporter(Importer):
             detail = (
                 described(before, changed)
                 if before
-                else f"{values['technology'].label}, {values['zone']}, {values['icap_mw']:f} MW"
+                else f"{values['technology'].label}, {values['zone']}, {number(values['icap_mw'])} MW"
             )
             yield Item(
                 row,
@@ -130,6 +145,7 @@ class ResourceImporter(Importer):
                 resource.name,
                 NEW if not before else CHANGED if changed else UNCHANGED,
                 detail,
+                url=reverse("resource_edit", args=[resource.reference]) if before else "",
             )
 
     def apply(self, source: str) -> None:

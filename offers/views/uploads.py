@@ -53,6 +53,11 @@ def _kind_or_404(request: UserRequest, kind: str) -> UploadKind:
     return UploadKind(kind)
 
 
+def _auctions() -> list[Auction]:
+    """The open ones first."""
+    return sorted(Auction.objects.all(), key=lambda auction: not auction.is_open)
+
+
 def sheet_of(importer: Importer, seller_id: int | None = None) -> tuple[list[str], Iterator[list[Any]]]:
     header = [column.name for column in importer.columns()]
     return header, ([cell(row.get(name)) for name in header] for row in importer.stored_rows(seller_id))
@@ -61,7 +66,7 @@ def sheet_of(importer: Importer, seller_id: int | None = None) -> tuple[list[str
 def index(request: UserRequest) -> HttpResponse:
     own = Upload.objects.visible_to(request.user).defer("preview", "errors", "warnings")
     kinds = [
-        (UploadKind(kind), importer.notes[0])
+        (UploadKind(kind), importer.purpose)
         for kind, importer in IMPORTERS.items()
         if request.user.role in importer.roles
     ]
@@ -72,7 +77,10 @@ def index(request: UserRequest) -> HttpResponse:
 def new(request: UserRequest, kind: str) -> HttpResponse:
     chosen = _kind_or_404(request, kind)
     form = SheetForm(
-        posted(request), request.FILES or None, kind=chosen, initial={"auction": request.GET.get("auction")}
+        posted(request),
+        request.FILES or None,
+        kind=chosen,
+        initial={"auction": request.GET.get("auction") or next(iter(_auctions()), None)},
     )
     if form.is_valid():
         with refusals_on(form):
@@ -87,7 +95,7 @@ def new(request: UserRequest, kind: str) -> HttpResponse:
                     by=request.user,
                 )
             )
-    auctions = [None] if chosen == UploadKind.RESOURCES else list(Auction.objects.all()[:8])
+    auctions = [None] if chosen == UploadKind.RESOURCES else _auctions()[:8]
     return render(
         request,
         "uploads/new.html",
@@ -101,14 +109,14 @@ def template(request: UserRequest, kind: str, ending: str) -> HttpResponse:
     if chosen != UploadKind.RESOURCES:
         auction = get_object_or_404(Auction, pk=int(wanted) if wanted.isdecimal() and len(wanted) < 10 else 0)
     importer = IMPORTERS[kind](request.user, auction)
-    header, rows = sheet_of(importer)
+    columns, (_, rows) = importer.template_columns(), sheet_of(importer)
     name = f"{kind}-{auction.start_year}-{auction.kind}" if auction else kind
     audit.record(
         request.user, "template.downloaded", f"Downloaded the template {name}.{ending}.", internal=True
     )
     if ending == "csv":
-        return csv_download(name, header, rows)
-    return download(template_bytes(importer.template_columns(), rows, notes=importer.notes), f"{name}.xlsx")
+        return csv_download(name, [column.heading for column in columns], rows)
+    return download(template_bytes(columns, rows, notes=importer.notes), f"{name}.xlsx")
 
 
 def page(request: UserRequest, reference: str) -> HttpResponse:
@@ -125,8 +133,8 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
             else HttpResponse(headers={"HX-Refresh": "true"})
         )
     if upload.errors:
-        header, listed = ["message", "row", "column"], upload.errors
-        rows = listed
+        header, listed = ["row", "column", "message"], upload.errors
+        rows: Iterator[list[Any]] = ([row, column, message] for message, row, column in listed)
     else:
         header, listed = (
             ["row", "seller", "resource", "status", "verdict", "detail"],

@@ -27,7 +27,7 @@ def test_what_is_written_reads_back_and_holds_no_formula(rows):
 
 def test_a_template_has_units_and_lists_and_reads_back():
     columns = [
-        TemplateColumn("name", None, True, ("a", "b")),
+        TemplateColumn("name", None, True, ("a", "=b")),
         TemplateColumn("price", "$/MW-day", help="The price."),
     ]
     data = template_bytes(columns, [["a", Decimal(5)]], notes=["name and price"])
@@ -37,3 +37,4 @@ def test_a_template_has_units_and_lists_and_reads_back():
     )
     assert ([row.values for row in table.rows], table.warnings) == ([{"name": "a", "price": 5}], [])
     assert (b"price ($/MW-day)" in sheet, b"Lists!$A$1:$B$1" in sheet) == (True, True)
+    assert b"<f>" not in zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet3.xml")

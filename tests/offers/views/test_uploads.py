@@ -5,13 +5,17 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from msoc_review.accounts.models import AuditEvent, Seller
 from offers import tasks
 from offers.models import OfferRevision, Request, Resource, Upload
 from offers.services import offers, uploads
-from tests.world import CLAIM, fresh, just_after
+from offers.uploads import IMPORTERS
+from tests.offers.sheets.test_offers import FORMS, saved, written
+from tests.world import CLAIM, cost, fresh, just_after
 
 HEADER = "seller,resource,technology,zone,delivery_year,icap_mw,cap_basis,net_eas,eford,block_mw,price"
 OWN = "Owner Power,Secret Station,CT,PECO,2023/24,100,default,14000,6%"
@@ -202,6 +206,91 @@ def test_resources_are_added_and_changed(world, send):
         "not_started",
         120,
     )
+
+
+def test_a_wrong_name_is_reported_along_with_its_rows_other_errors(world, send):
+    row = f"{OWN.replace('Station', 'Statoin')},100,abc"
+    assert places(send("offers", f"{HEADER}\n{row}")) == [(2, "price"), (2, "resource")]
+    upload = send("figures", "seller,resource,eford\nOwner Power,Secret Statoin,6", by=world.reviewer)
+    assert places(upload) == [(2, "eford"), (2, "resource")]
+
+
+def test_the_preview_gives_the_cause_of_the_verdict_and_what_is_replaced(world, send):
+    world.prepare()
+    world.submit("13")
+    world.decide("approve")
+    send("offers", f"{HEADER}\n{OWN},100,12", as_draft="on")
+    [item] = send("offers", f"{HEADER}\n{OWN},50,0\n{OWN},50,20", apply=False).preview
+    for words in ("(was 100 MW up to $13.00)", "$20.00 is above", "saved draft", "new decision"):
+        assert words in item["detail"]
+    assert "competitive" not in item["detail"]
+
+
+@pytest.mark.parametrize(("kind", "who"), [("costs", "owner"), ("figures", "reviewer")])
+def test_a_template_cannot_go_to_another_auction(world, send, client_of, kind, who):
+    other, user = world.add_auction(2024), getattr(world, who)
+    template = client_of(user).get(reverse("upload_template_csv", args=[kind]), {"auction": other.pk})
+    assert "($/" in template.text.splitlines()[0]
+    message, *place = send(kind, template.content, by=user).errors[0]
+    assert (place, "is for 2024/2025" in message) == ([2, "delivery_year"], True)
+
+
+def test_a_formulas_long_result_is_rounded_with_a_warning_but_a_price_is_not(world, send):
+    header = "seller,resource,net_eas,eford\nOwner Power,Secret Station"
+    upload = send("figures", f"{header},14000.005,0.0666666666666667", by=world.reviewer)
+    case = fresh(world.case)
+    assert (case.net_eas, case.eford) == (Decimal("14000.01"), Decimal("0.066667"))
+    assert {column for *_, column in upload.warnings} == {"net_eas", "eford"}
+    assert places(send("figures", f"{header},1,0.9999999", by=world.reviewer)) == [(2, "eford")]
+    assert places(send("offers", f"{HEADER}\n{OWN},100,13.775")) == [(2, "price")]
+
+
+def test_a_blank_cost_cell_keeps_its_value_and_any_row_can_give_the_inflation(world, send):
+    world.draft_request({**CLAIM, "ame": cost(660_000, note="Parts")})
+    rows = ["AOML,,,2022,4%", "AME,700000,,,", "AAE,,50%,,"]
+    lines = [f"Owner Power,Secret Station,{row}" for row in rows]
+    upload = send("costs", "\n".join(["seller,resource,line,total,avoidable,data_year,inflation", *lines]))
+    assert Request.objects.get().draft == {
+        "aoml": CLAIM["aoml"],
+        "ame": cost(700_000, note="Parts"),
+        "escalation": {"data_year": "2022", "rate": "0.04"},
+    }
+    assert [place for _, *place in upload.warnings] == [[4, "total"]]
+
+
+def test_only_a_new_resource_needs_its_details_and_repeats_must_agree(world, send):
+    header, known = "seller,resource,icap_mw", "Owner Power,Secret Station"
+    upload = send("resources", f"{header}\n{known},110\n{known},111\nOwner Power,Unit 2,5", by=world.admin)
+    assert places(upload) == [(3, "icap_mw"), (4, "technology"), (4, "zone")]
+    assert statuses(send("resources", f"{header}\n{known},110\n{known},110.0", by=world.admin)) == ["changed"]
+    assert (fresh(world.case).icap_mw, fresh(world.case).zone) == (110, "PECO")
+
+
+@settings(
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],  # Reading stores nothing.
+)
+@given(
+    form=FORMS,
+    revenues=st.lists(st.decimals(-99_999, 999_999, places=2), min_size=4, max_size=4),
+    ratio=st.decimals("0.0001", "0.9999", places=4),
+)
+def test_the_monitors_sheet_in_any_form_reads_back_the_same(world, form, revenues, ratio):
+    dollars = dict(
+        zip(
+            [*(f"net_eas_{year}" for year in world.auction.revenue_years), "zonal_eas"], revenues, strict=True
+        )
+    )
+    ratios = dict.fromkeys(("eford", "ucap_factor", "class_rating"), ratio)
+    cells = {"seller": "OWNER POWER", "resource": " Secret  Station", "delivery_year": "2023-24"}
+    cells |= {name: written(form, value) for name, value in dollars.items()}
+    cells |= {name: written(form, value, percent=True) for name, value in ratios.items()}
+    importer = IMPORTERS["figures"](world.reviewer, world.auction)
+    [(case, row)] = importer.read_cases(saved(form, [list(map(form["case"], cells)), list(cells.values())]))
+    assert (case, {name: row.values[name] for name in dollars | ratios}) == (world.case, dollars | ratios)
 
 
 def test_a_consultant_who_loses_a_seller_loses_the_upload(world, send, client_of):
