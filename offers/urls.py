@@ -75,6 +75,7 @@ urlpatterns = [
     path("parameters/discard/", parameters.discard, name="parameter_discard"),
     path("parameters/versions/<int:number>/", parameters.version_page, name="parameter_version"),
     path("parameters/<int:start>/", parameters.year_page, name="parameter_year"),
+    path("parameters/<int:start>/confirm/", parameters.confirm, name="parameter_confirm"),
     path("parameters/<int:start>/<slug:parameter>/", parameters.edit, name="parameter_edit"),
     path("resources/", resources.resource_list, name="resources"),
     path("resources/new/", resources.resource_form, name="resource_new"),

@@ -191,6 +191,7 @@ def routes(w):
         "parameter_year": ("get", [2023], USERS),
         "parameter_version": ("get", [1], ADMIN),
         "parameter_edit": ("get", [2023, "net_cone_icap"], ADMIN),
+        "parameter_confirm": ("get", [2030], ADMIN),
         "parameter_new_year": ("get", [], ADMIN),
         "parameter_import": ("get", [], ADMIN),
         "parameter_discard": ("post", [], ADMIN),

@@ -1,6 +1,7 @@
 """The administrator's forms for parameters."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +11,7 @@ from msoc_review.core.forms import PercentField, ProseField, UploadField, Versio
 from offers.forms.fields import DeliveryYearField
 from offers.rules import DeliveryYear, Figure, ParameterSet, Technology
 from offers.rules.parameters import CATALOGUE
+from offers.rules.vocabulary import Regime
 from offers.sheets.parameters import NO_DEFAULT, parse_value
 
 _STANDINGS = {
@@ -17,6 +19,19 @@ _STANDINGS = {
     "unconfirmed": "Not confirmed",
     "provisional": "Provisional: whatever uses it will say so",
 }
+_WORDS = {
+    **dict(Regime.choices()),
+    "lda": "The resource's LDA",
+    "rto": "The RTO",
+    "net_cone": "Net CONE",
+    "bra_price": "BRA price",
+    "eford": "1 − EFORd",
+    "accredited": "Accredited UCAP factor",
+}
+
+
+def word_label(word: str) -> str:
+    return _WORDS.get(word, word.capitalize())
 
 
 def subjects(parameter: str, parameters: ParameterSet) -> list[tuple[str, str]]:
@@ -59,8 +74,13 @@ class ValuesForm(forms.Form):
         for key, label in subjects(parameter, parameters):
             figure = self.existing[key]
             shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
-            common: dict[str, Any] = {"label": label, "required": False, "initial": shown}
-            words = [("", "Not on file"), *((word, word) for word in definition.words)]
+            common: dict[str, Any] = {
+                "label": label,
+                "required": False,
+                "initial": shown,
+                "show_hidden_initial": True,
+            }
+            words = [("", "Not on file"), *((word, word_label(word)) for word in definition.words)]
             self.fields[f"value_{key}"] = (
                 forms.ChoiceField(choices=words, **common)
                 if definition.words
@@ -73,9 +93,14 @@ class ValuesForm(forms.Form):
     def clean(self) -> None:
         given = self.cleaned_data
         self.figures: list[Figure] = []
-        self.removing = [old for key, old in self.existing.items() if old and given.get(f"value_{key}") == ""]
+        self.removing: list[Figure] = []
         for key, old in self.existing.items():
-            if not (text := given.get(f"value_{key}")):
+            text = given.get(f"value_{key}")
+            # What was not touched stays as it is now, even if someone has changed it since the page opened.
+            if f"value_{key}" not in self.changed_data:
+                text = self.fields[f"value_{key}"].initial
+            if not text:
+                self.removing += [old] if old else []
                 continue
             try:
                 value = parse_value(self.parameter, text)
@@ -119,3 +144,28 @@ class ImportForm(forms.Form):
 class PublishForm(forms.Form):
     version = VersionField()
     reason = ProseField(rows=2, max_length=2000, help_text="Everyone can read this.")
+
+
+class ConfirmForm(forms.Form):
+    """For provisional figures that turn out to be right as they stand."""
+
+    names = forms.MultipleChoiceField(label="These hold as they stand", widget=forms.CheckboxSelectMultiple)
+    source = forms.CharField(max_length=500, help_text="The document that confirms them.")
+
+    def __init__(self, data: Any, *, year: DeliveryYear, parameters: ParameterSet) -> None:
+        super().__init__(data)
+        self.provisional = [each for each in parameters if each.delivery_year == year and each.provisional]
+        choices = {
+            each.parameter: f"{definition.label}: {'the whole table' if definition.varies_by else each.value}"
+            for each in self.provisional
+            for definition in [CATALOGUE[each.parameter]]
+        }
+        self.fields["names"].choices = choices  # type: ignore[attr-defined]
+
+    def figures(self) -> list[Figure]:
+        given = self.cleaned_data
+        return [
+            replace(each, source=given["source"], confirmed=True, provisional=False)
+            for each in self.provisional
+            if each.parameter in given["names"]
+        ]

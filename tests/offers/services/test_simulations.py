@@ -113,7 +113,12 @@ def test_submitting_queues_the_monitors_run_which_the_letter_then_shares(ready, 
     client_of(ready.reviewer).post(reverse("request_adopt", args=[request.reference, run.reference]))
     assert Decimal(ready.act("determine").determined[0]["value"]) == Decimal("76.22") + run.cpqr
     text = text_of_letter(ready.case.letters.get())
-    for expected in ("You claimed a CPQR of $6.33", "determination uses a CPQR of $6.33", "Storm", "synthetic history"):
+    for expected in (
+        "You claimed a CPQR of $6.33",
+        "determination uses a CPQR of $6.33",
+        "Storm",
+        "synthetic history",
+    ):
         assert expected in text
     assert seller.get(run.get_absolute_url()).status_code == 200
 
