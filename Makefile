@@ -1,7 +1,8 @@
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: demo install test lint
+.PHONY: demo install test test-services test-install lint
 
 # `exec`, so that the SIGTERM that make passes on reaches the stack rather than a shell.
 demo: $(INSTALLED)
@@ -12,7 +13,15 @@ install: $(INSTALLED)
 
 test: $(INSTALLED)
 	@$(BIN)/python .ci/system_packages.py pango chromium
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-services: $(INSTALLED)
+	@$(BIN)/python .ci/system_packages.py pango
+	$(BIN)/python .ci/with_services.py $(PYTEST) -m database $(ARGS)
+
+test-install: $(INSTALLED)
+	@$(BIN)/python .ci/system_packages.py pango
+	$(BIN)/python .ci/try_install.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -25,6 +25,8 @@ SITE_COMMANDS = {
     "demo": "Start the site with demo data",
     "serve": "Start the site for real filings",
     "invite_admin": "Invite an administrator",
+    "backup": "Write the database and files to one archive",
+    "restore": "Fill an empty installation from an archive",
 }
 
 

@@ -15,6 +15,7 @@ from environ import Env
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 MAX_SOCKET_PATH_BYTES = 103  # macOS's limit; Linux allows 107.
+KEY_FILE = "secret_key"
 
 
 def text(name: str, default: str = "") -> str:
@@ -47,9 +48,27 @@ def _unusable(folder: Path, error: OSError) -> ImproperlyConfigured:
     )
 
 
+def files_dir(folder: Path) -> Path:
+    """Where documents and letters go. One that is named is never created: it may be a missing mount."""
+    if not (value := text("MSOC_FILES_DIR")):
+        return folder / "files"
+    path = Path(value).expanduser().resolve()
+    if not (os.access(path, os.R_OK | os.X_OK) and path.is_dir()):
+        raise ImproperlyConfigured(
+            f"MSOC_FILES_DIR must be a folder that this user can open, and {path} is not. Create or mount it."
+        )
+    return path
+
+
 def secret_key(folder: Path) -> str:
-    """The installation's key, generated on first use."""
-    path = folder / "secret_key"
+    """MSOC_SECRET_KEY, or else the data folder's key, which is generated on first use."""
+    if given := text("MSOC_SECRET_KEY"):
+        if len(given) < 50 or len(set(given)) < 5:  # Django's own test of a key.
+            raise ImproperlyConfigured(
+                "MSOC_SECRET_KEY must be at least 50 random characters. Make one with: openssl rand -hex 32"
+            )
+        return given
+    path = folder / KEY_FILE
     try:
         if not path.exists():
             _write_once(path, secrets.token_urlsafe(50))

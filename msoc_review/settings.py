@@ -11,7 +11,7 @@ django_stubs_ext.monkeypatch()
 
 PACKAGE_DIR = environment.PACKAGE_DIR
 DATA_DIR = environment.data_dir()
-FILES_DIR = DATA_DIR / "files"
+FILES_DIR = environment.files_dir(DATA_DIR)
 PORT = environment.port()
 SITE_URL = environment.site_url(default=f"http://127.0.0.1:{PORT}")
 # The office that signs the letters.
@@ -24,8 +24,14 @@ _local_hosts = ["127.0.0.1", "localhost"]
 ALLOWED_HOSTS = [_site_host, *_local_hosts]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+if _site.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")  # TLS ends at the proxy.
+    SECURE_SSL_REDIRECT, SECURE_SSL_HOST = True, _site.netloc
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 ACCOUNT_DEFAULT_HTTP_PROTOCOL = _site.scheme
-# gunicorn listens on loopback, so any other address means a proxy. Rate limits must see past it.
+# Any address but loopback means a proxy. Rate limits must see past it.
 ALLAUTH_TRUSTED_PROXY_COUNT = 0 if _site_host in _local_hosts else 1
 
 INSTALLED_APPS = [

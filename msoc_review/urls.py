@@ -3,6 +3,8 @@ from django.urls import include, path
 from msoc_review.core.views import glossary
 from msoc_review.stack.health import healthz
 
+handler500 = "msoc_review.core.full_disk.server_error"
+
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("glossary/", glossary, name="glossary"),

@@ -6,6 +6,16 @@ from django.utils import timezone
 
 from msoc_review.core import append_only
 
+DATABASE_FIXTURES = {"db", "transactional_db", "_django_db_helper", "new_site"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`-m database` picks the tests that are worth running again on PostgreSQL."""
+    for item in items:
+        if item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames):
+            item.add_marker("database")
+
 
 @pytest.fixture
 def world(db):

@@ -1,8 +1,10 @@
 """Records that never change once written. Triggers hold that, so a stray query cannot undo it either.
 
-The triggers are dropped around migrations: SQLite loses them whenever it rebuilds a table.
+The triggers are dropped while migrations run: SQLite loses them whenever it rebuilds a table. `migrate` is
+one transaction, so nobody else finds them missing.
 """
 
+from itertools import product
 from typing import Any
 
 from django.apps import AppConfig
@@ -22,7 +24,22 @@ def _tables(app_config: AppConfig, using: str) -> list[str]:
     return [table for table in guarded if table in existing]
 
 
-def drop_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
+def _triggers(using: str) -> set[str]:
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE pg_table_is_visible(tgrelid)")
+        else:
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        return {name.lower() for (name,) in cursor.fetchall()}
+
+
+def before_migrate(app_config: AppConfig, using: str, plan: list[Any], **_: Any) -> None:
+    if plan:
+        drop_triggers(app_config, using)
+
+
+def drop_triggers(app_config: AppConfig, using: str) -> None:
     connection = connections[using]
     with connection.cursor() as cursor:
         for table in _tables(app_config, using):
@@ -32,10 +49,13 @@ def drop_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
 
 
 def create_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
-    drop_triggers(app_config, using)
-    connection = connections[using]
+    """Only those that are missing, so that a live site's tables are not locked for nothing."""
+    connection, existing = connections[using], _triggers(using)
     with connection.cursor() as cursor:
-        for table in _tables(app_config, using):
+        for table, operation in product(_tables(app_config, using), _OPERATIONS):
+            name = f"{table}_no_{operation}".lower()
+            if name in existing:
+                continue
             if connection.vendor == "postgresql":
                 cursor.execute(
                     "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
@@ -44,7 +64,4 @@ def create_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
                 action = "FOR EACH ROW EXECUTE FUNCTION refuse_change()"
             else:
                 action = "BEGIN SELECT RAISE(ABORT, 'This table is append-only'); END"
-            for operation in _OPERATIONS:
-                cursor.execute(
-                    f"CREATE TRIGGER {table}_no_{operation} BEFORE {operation} ON {table} {action}"
-                )
+            cursor.execute(f"CREATE TRIGGER {name} BEFORE {operation} ON {table} {action}")

@@ -8,5 +8,5 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         from msoc_review.core import append_only
 
-        pre_migrate.connect(append_only.drop_triggers)
+        pre_migrate.connect(append_only.before_migrate)
         post_migrate.connect(append_only.create_triggers)

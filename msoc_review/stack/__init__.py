@@ -1,1 +1,1 @@
-"""Runs the web server, broker, worker and scheduler as one command."""
+"""Runs, upgrades, backs up and restores an installation."""

@@ -9,12 +9,15 @@ from django.core import checks
 
 @checks.register(checks.Tags.security)
 def data_folder_is_private(**kwargs: Any) -> list[checks.CheckMessage]:
-    if not settings.DATA_DIR.stat().st_mode & 0o077:
-        return []
+    folders = {"data folder": settings.DATA_DIR}
+    if not settings.FILES_DIR.is_relative_to(settings.DATA_DIR) and settings.FILES_DIR.exists():
+        folders["files folder"] = settings.FILES_DIR
     return [
         checks.Warning(
-            "Other users of this machine can open the data folder, which holds sellers' costs.",
-            hint=f"Run: chmod 700 {shlex.quote(str(settings.DATA_DIR))}",
+            f"Other users of this machine can open the {name}, which holds sellers' costs.",
+            hint=f"Run: chmod 700 {shlex.quote(str(folder))}",
             id="stack.W001",
         )
+        for name, folder in folders.items()
+        if folder.stat().st_mode & 0o077
     ]

@@ -6,12 +6,10 @@ import os
 import socket
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.core.management import CommandError
-
-HOST = "127.0.0.1"
 
 
 @contextmanager
@@ -27,15 +25,19 @@ def data_folder(folder: Path) -> Iterator[None]:
                 "Stop that, or set MSOC_DATA_DIR to another folder."
             ) from None
         lock.truncate(0)
-        print(os.getpid(), file=lock, flush=True)
+        with suppress(OSError):  # On a full disk the lock still holds.
+            os.write(lock.fileno(), f"{os.getpid()}\n".encode())
         yield
 
 
-def port(number: int) -> socket.socket:
+def port(address: str, number: int) -> socket.socket:
     """The listening socket. gunicorn inherits it, so requests wait rather than fail while it restarts."""
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
     try:
-        return socket.create_server((HOST, number))
+        return socket.create_server((address, number), family=family)
     except OSError as error:
+        if error.errno in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
+            raise CommandError(f"--bind {address} is not an address of this machine.") from None
         problem = "is already in use" if error.errno == errno.EADDRINUSE else f"cannot be opened: {error}"
         raise CommandError(f"Port {number} {problem}. Set PORT to another number.") from None
 

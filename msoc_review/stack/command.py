@@ -2,16 +2,20 @@
 
 import os
 import signal
-from contextlib import closing, suppress
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from functools import partial
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
 from django import db
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import CommandError, CommandParser
 
-from msoc_review.core.errors import Refusal
-from msoc_review.stack import claims, health, processes
+from msoc_review.stack import claims, health, installation, processes, schema
+from msoc_review.stack.base import PlainCommand
+from msoc_review.stack.layout import Layout
 from msoc_review.stack.supervisor import Supervisor
 
 BROKER_START_SECONDS = 10
@@ -19,12 +23,20 @@ SITE_START_SECONDS = 120
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-class StackCommand(BaseCommand):
+class StackCommand(PlainCommand):
     def prepare(self) -> list[str]:
         """Runs once the database and broker are up. Returns lines to print under the address."""
         raise NotImplementedError
 
+    def layout(self, options: dict[str, Any]) -> Layout:
+        return Layout()
+
     def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--new-key",
+            action="store_true",
+            help="Accept a secret key other than the one that this installation has used.",
+        )
         parser.add_argument(
             "--stop-with-parent",
             action="store_true",
@@ -32,29 +44,27 @@ class StackCommand(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        os.umask(0o077)
         _interrupt_on_stop_signals()
+        parent = os.getppid() if options["stop_with_parent"] else None
         try:
-            self._run(parent=os.getppid() if options["stop_with_parent"] else None)
+            self._run(self.layout(options), new_key=options["new_key"], parent=parent)
         except KeyboardInterrupt:
             with suppress(OSError):  # After a hang-up there is no terminal to write to.
                 self.say("Stopped.")
-        except Refusal as refusal:
-            raise CommandError(str(refusal)) from None
 
-    def _run(self, *, parent: int | None) -> None:
-        environment = os.environ | {"MSOC_DATA_DIR": str(settings.DATA_DIR)}
-        with (
-            claims.data_folder(settings.DATA_DIR),
-            claims.port(settings.PORT) as listener,
-            Supervisor(cwd=settings.PACKAGE_DIR.parent, env=environment) as supervisor,
-        ):
+    def _run(self, layout: Layout, *, new_key: bool, parent: int | None) -> None:
+        with ExitStack() as held:
+            held.enter_context(claims.data_folder(settings.DATA_DIR))
+            listener = None
+            if "web" in layout.roles:
+                listener = held.enter_context(claims.port(str(layout.address), settings.PORT))
+            supervisor = held.enter_context(Supervisor(cwd=settings.PACKAGE_DIR.parent, env=_environment()))
             self.say(f"Starting, with data in {settings.DATA_DIR}")
-            _migrate()
+            _join_installation(new_key=new_key)
             _start_broker(supervisor)
             notes = self.prepare()
-            _start_site(supervisor, listener.fileno())
-            self.say(f"\nMSOC Review is running at {settings.SITE_URL}", *notes, "\nCtrl-C stops it.")
+            _start_site(supervisor, layout, listener)
+            self.say(f"\n{layout.describe()}", *notes, "\nCtrl-C stops it.")
             supervisor.watch(until=lambda: parent not in (None, os.getppid()))
 
     def say(self, *lines: str) -> None:
@@ -75,41 +85,59 @@ def _interrupt_on_stop_signals() -> None:
             signal.signal(number, interrupt)
 
 
-def _migrate() -> None:
-    try:
-        db.connection.ensure_connection()
-    except db.Error as error:
-        raise CommandError(f"Cannot open the database. Check DATABASE_URL. {error}") from None
-    call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+def _environment() -> dict[str, str]:
+    """The children start in another folder, where a relative path would mean something else."""
+    folders = {"MSOC_DATA_DIR": str(settings.DATA_DIR)}
+    if os.environ.get("MSOC_FILES_DIR", "").strip():
+        folders["MSOC_FILES_DIR"] = str(settings.FILES_DIR)
+    return os.environ | folders
+
+
+def _join_installation(*, new_key: bool) -> None:
+    with schema.changing():
+        installation.check(new_key=new_key)  # First: a host that does not belong must change nothing.
+        schema.migrate()
+        installation.record()
 
 
 def _start_broker(supervisor: Supervisor) -> None:
     hint = "Check REDIS_URL."
-    if socket := settings.BROKER_SOCKET:
-        if socket.parent != settings.DATA_DIR:
-            claims.socket_folder(socket.parent)
-        supervisor.start(processes.broker(socket, settings.DATA_DIR))
+    if path := settings.BROKER_SOCKET:
+        if path.parent != settings.DATA_DIR:
+            claims.socket_folder(path.parent)
+        supervisor.start(processes.broker(path, settings.DATA_DIR))
         hint = f"See {settings.DATA_DIR / 'broker.log'}."
     if not supervisor.watch(until=health.broker_answers, timeout=BROKER_START_SECONDS):
         raise CommandError(f"The broker does not answer. {hint}")
 
 
-def _start_site(supervisor: Supervisor, listener_fd: int) -> None:
-    supervisor.start(*processes.site(listener_fd))
-    # Asking directly first keeps a normal start from logging 503s.
-    if not supervisor.watch(
-        until=lambda: all(health.probe().values()) and _web_answers(), timeout=SITE_START_SECONDS
-    ):
-        silent = [name for name, answers in health.probe().items() if not answers] or ["web server"]
-        raise CommandError(f"No answer from the {' or '.join(silent)} after {SITE_START_SECONDS} seconds.")
+def _start_site(supervisor: Supervisor, layout: Layout, listener: socket.socket | None) -> None:
+    """Waits for this host's own processes only: hosts may start in any order."""
+    children = [processes.beat()] if "beat" in layout.roles else []
+    silent: dict[str, Callable[[], bool]] = {}
+    if listener:
+        children.append(processes.web(listener.fileno(), layout.counts["web"]))
+        silent["web"] = partial(_web_answers, layout.local_address)
+    for role in processes.QUEUES:
+        if role in layout.roles:
+            children.append(processes.worker(role, layout.counts[role]))
+            silent[role] = partial(health.workers_answer, [processes.node_name(role)])
+
+    def all_answer() -> bool:
+        for role in [role for role, answers in silent.items() if answers()]:
+            del silent[role]
+        return not silent
+
+    supervisor.start(*children)
+    if not supervisor.watch(until=all_answer, timeout=SITE_START_SECONDS):
+        raise CommandError(
+            f"No answer from the {' or '.join(silent)} process after {SITE_START_SECONDS} seconds."
+        )
     db.connections.close_all()
 
 
-def _web_answers() -> bool:
-    with (
-        suppress(OSError, HTTPException),
-        closing(HTTPConnection(claims.HOST, settings.PORT, timeout=5)) as web,
-    ):
-        web.request("GET", "/healthz")
+def _web_answers(address: str) -> bool:
+    with suppress(OSError, HTTPException), closing(HTTPConnection(address, settings.PORT, timeout=5)) as web:
+        web.request("GET", "/healthz?only=database", headers={"Host": "localhost"})
         return web.getresponse().status == 200
     return False

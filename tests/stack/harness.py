@@ -58,9 +58,9 @@ class Stack:
         assert matches, f"No login for {role!r} in:\n{self.output}"
         return matches[0]
 
-    def health(self):
+    def health(self, query=""):
         with closing(HTTPConnection("127.0.0.1", self.port, timeout=60)) as web:
-            web.request("GET", "/healthz")
+            web.request("GET", f"/healthz{query}")
             response = web.getresponse()
             return response.status, json.load(response)
 
@@ -93,13 +93,14 @@ class Stack:
 
 
 @contextmanager
-def running_stack(command="demo", *, data_dir=None, env=None, launcher=MANAGE, quiet=False):
+def running_stack(command="demo", *flags, data_dir=None, env=None, launcher=MANAGE, quiet=False):
     """Yield a healthy Stack on a free port. It uses SQLite and the embedded broker unless `env` says not."""
     with tempfile.TemporaryDirectory(prefix="msoc-stack-") as scratch:
-        data_dir, log, port = Path(data_dir or Path(scratch, "data")), Path(scratch, "log"), free_port()
+        data_dir, log = Path(data_dir or Path(scratch, "data")), Path(scratch, "log")
+        port = int((env or {}).get("PORT") or free_port())
         with log.open("wb") as output:
             process = subprocess.Popen(
-                [*launcher, command, *(["--stop-with-parent"] if launcher is MANAGE else [])],
+                [*launcher, command, *flags, *(["--stop-with-parent"] if launcher is MANAGE else [])],
                 env=environment(data_dir, PORT=str(port)) | (env or {}),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -116,10 +117,10 @@ def running_stack(command="demo", *, data_dir=None, env=None, launcher=MANAGE, q
                 print(stack.output)  # pytest shows it when a test fails.
 
 
-def manage(*arguments, data_dir, **env):
+def manage(*arguments, data_dir, launcher=MANAGE, **env):
     """Run a command to its end."""
     return subprocess.run(
-        [*MANAGE, *arguments],
+        [*launcher, *arguments],
         env=environment(data_dir, **{"PORT": str(free_port()), **env}),
         capture_output=True,
         text=True,

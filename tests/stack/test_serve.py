@@ -45,6 +45,7 @@ def test_refuses_a_data_folder_in_use(stack):
     [
         ("valkey-server", {"database": True, "broker": False, "worker": False}),
         ("--queues=celery", {"database": True, "broker": True, "worker": False}),
+        ("--queues=simulations", {"database": True, "broker": True, "worker": False}),
     ],
 )
 def test_is_unhealthy_while_a_process_hangs(stack, word, expected):
@@ -52,6 +53,7 @@ def test_is_unhealthy_while_a_process_hangs(stack, word, expected):
     os.kill(pid, signal.SIGSTOP)
     try:
         assert stack.health() == (503, expected)
+        assert stack.health("?only=database") == (200, {"database": True})
     finally:
         os.kill(pid, signal.SIGCONT)
     wait_until(lambda: stack.health() == HEALTHY)

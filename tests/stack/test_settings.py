@@ -84,6 +84,8 @@ def test_tests_ignore_a_developers_services(tmp_path):
         ("REDIS_URL", "amqp://msoc:hunter2@queue.invalid"),
         ("EMAIL_URL", "msoc:hunter2@mail.invalid"),
         ("MSOC_DATA_DIR", __file__),
+        ("MSOC_FILES_DIR", f"{__file__}.unmounted"),
+        ("MSOC_SECRET_KEY", "hunter2"),
     ],
     ids=lambda value: value.rpartition("/")[2],
 )

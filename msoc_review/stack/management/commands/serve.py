@@ -1,16 +1,27 @@
 import sys
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
+from django.core.management import CommandParser
 
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
+from msoc_review.stack import layout
 from msoc_review.stack.command import StackCommand
+from msoc_review.stack.layout import Layout
 from offers import demo
 
 
 class Command(StackCommand):
     help = "Start the site for real filings."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        layout.add_arguments(parser)
+        super().add_arguments(parser)
+
+    def layout(self, options: dict[str, Any]) -> Layout:
+        return layout.from_options(options)
 
     def prepare(self) -> list[str]:
         if demo.is_loaded():

@@ -1,0 +1,44 @@
+"""What the commands that manage an installation share."""
+
+import os
+import signal
+import sys
+from typing import Any
+
+from django import db
+from django.core.management import BaseCommand, CommandError
+
+from msoc_review.core import full_disk
+from msoc_review.core.errors import Refusal
+
+
+class PlainCommand(BaseCommand):
+    """Writes private files, and reports what an operator can mend in a sentence, not a traceback."""
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        os.umask(0o077)
+        try:
+            _connect()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+        except (OSError, db.Error) as error:
+            if full_disk.is_cause_of(error):
+                raise CommandError(f"A disk is full. Make room, and try again. {error}") from None
+            if isinstance(error, OSError) and error.filename:
+                raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
+            raise
+
+
+def exit_on_sigterm() -> None:
+    """By an exception, so that half-written files are removed."""
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+
+
+def _connect() -> None:
+    try:
+        db.connection.ensure_connection()
+    except db.Error as error:
+        if full_disk.is_cause_of(error):
+            raise
+        raise Refusal(f"Cannot open the database. Check DATABASE_URL. {error}") from None

@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.core.management import CommandError
+from django.core.management.commands import migrate
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+from msoc_review.core.errors import Refusal
+from msoc_review.stack import schema
+
+
+class Command(migrate.Command):
+    help = "Bring the database up to this release, in one transaction. `serve` does this by itself."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with schema.changing():
+            if not options["prune"]:
+                try:
+                    schema.require_known(MigrationRecorder(connection).applied_migrations(), "The database")
+                except Refusal as refusal:
+                    raise CommandError(str(refusal)) from None
+            super().handle(*args, **options)
+
+    def migration_progress_callback(self, action: str, migration: Any = None, fake: bool = False) -> None:
+        schema.after_step(action)
+        super().migration_progress_callback(action, migration, fake)

@@ -1,0 +1,39 @@
+import sqlite3
+
+import psycopg
+import pytest
+from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+
+def test_with_nothing_to_do_it_leaves_the_triggers_alone(db):
+    with CaptureQueriesContext(connection) as queries:
+        call_command("migrate", verbosity=0)
+    assert queries
+    assert [query for query in queries if query["sql"].startswith(("DROP", "CREATE"))] == []
+
+
+@pytest.fixture(scope="module")
+def site(new_site):
+    site = new_site()
+    site.call("seed")
+    return site
+
+
+def test_one_that_fails_changes_nothing_and_the_record_stays_guarded(site):
+    site.succeed("migrate", "stack", "0001")
+    before = site.rows()
+    with pytest.raises(AssertionError, match="The migration failed"):
+        site.call("fail_after_the_migrations")
+    assert site.rows() == before
+    with pytest.raises((sqlite3.IntegrityError, psycopg.IntegrityError), match="append-only"):
+        site.query("DELETE FROM offers_decision")
+
+
+def test_an_older_release_refuses_a_newer_database(site):
+    site.query("INSERT INTO django_migrations (app, name, applied) VALUES ('offers', '9999_x', '2030-01-01')")
+    try:
+        assert "The database is from a newer release" in site.refusal("serve")
+    finally:
+        site.query("DELETE FROM django_migrations WHERE name = '9999_x'")
