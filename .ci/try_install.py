@@ -23,7 +23,9 @@ Example Power,Unit 1,CT,PECO,2023/2024,100,6%,default,14000,100,13
 
 
 def pip(python: str | Path, *arguments: str | Path) -> None:
-    subprocess.run([python, "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments], check=True)
+    done = subprocess.run([python, "-m", "pip", *arguments], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stdout + done.stderr)
 
 
 def snapshot(folder: Path) -> set[tuple[Path, int]]:
