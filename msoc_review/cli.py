@@ -28,6 +28,8 @@ SITE_COMMANDS = {
     "demo": "Start the site with demo data",
     "serve": "Start the site for real filings",
     "invite_admin": "Invite an administrator",
+    "reset_two_factor": "Let a user who lost their authenticator log in again",
+    "verify": "Check the audit log's hash chain and the stored files",
     "backup": "Write the database and files to one archive",
     "restore": "Fill an empty installation from an archive",
 }
