@@ -51,9 +51,10 @@ class Site:
             launcher=[*self.prefix, *MANAGE],
         )
 
-    def call(self, function):
-        """Run a function of `tests.stack.inside` in the installation, and return its answer."""
-        script = f"import json; from tests.stack import inside; print(json.dumps(inside.{function}()))"
+    def call(self, function, *arguments, package="tests.stack"):
+        """Run a function of the package's `inside` module in the installation, and return its answer."""
+        call = f"inside.{function}(*{arguments!r})"
+        script = f"import json; from {package} import inside; print(json.dumps({call}))"
         return json.loads(self.succeed("shell", "--no-imports", "-c", script))
 
     def connect(self):

@@ -1,0 +1,64 @@
+"""What each release stored still opens. See `record.py` for how the archives here are made."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from msoc_review import __version__
+from tests.stack.sites import Site
+
+RELEASES = {path.name.removesuffix(".tar.xz"): path for path in Path(__file__).parent.glob("*.tar.xz")}
+# Django keeps these up to date by itself.
+NOT_OURS = {"cache", "django_migrations", "django_content_type", "auth_permission"}
+
+
+@pytest.fixture(params=sorted(RELEASES))
+def release(request, tmp_path):
+    with tarfile.open(RELEASES[request.param]) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # New in Python 3.11.4.
+        archive.extractall(tmp_path)
+    return tmp_path
+
+
+def assert_usable(site, release):
+    head = json.loads((release / "survey.json").read_text())["head"]
+    site.succeed("verify", "--expect", head)
+    inside = {"package": "tests.stack.releases"}
+    assert site.call("faults_of_pages", str(release / "survey.json"), **inside) == []
+    _, email, password = json.loads((site.data_dir / "demo-logins.json").read_text())[-1]
+    assert site.call("log_in", email, password, **inside) == ["/accounts/two-step/", "/"]
+
+
+def test_this_release_is_on_record():
+    assert __version__ in RELEASES
+
+
+def test_its_data_folder_migrates_with_every_value(release):
+    """A migration that moves or rewrites a column must show here where the values went."""
+    site = Site(release / "data")
+    columns = {
+        table: ", ".join(f'"{row[1]}"' for row in site.query(f"PRAGMA table_info({table})"))
+        for table in set(site.tables()) - NOT_OURS
+    }
+
+    def values():
+        return {table: set(site.query(f"SELECT {names} FROM {table}")) for table, names in columns.items()}
+
+    before, files = values(), site.files()
+    assert all(rows for table, rows in before.items() if table.startswith(("accounts_", "offers_", "simul")))
+    site.succeed("migrate")
+    after = values()
+    assert {table: lost for table, rows in before.items() if (lost := rows - after[table])} == {}
+    assert site.files() == files
+    assert_usable(site, release)
+
+
+def test_its_backup_restores(release, new_site):
+    site, original = new_site(), Site(release / "data")
+    site.succeed("restore", release / "backup.zip")
+    for table in set(original.tables()) - NOT_OURS:
+        assert site.count(table) >= original.count(table), table
+    assert site.files() == original.files()
+    assert_usable(site, release)
