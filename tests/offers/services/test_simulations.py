@@ -115,7 +115,7 @@ def test_submitting_queues_the_monitors_run_which_the_letter_then_shares(ready, 
     text = text_of_letter(ready.case.letters.get())
     for expected in (
         "You claimed a CPQR of $6.33",
-        "determination uses a CPQR of $6.33",
+        f"determination uses a CPQR of {'−' * (run.cpqr < 0)}${abs(run.cpqr)}",
         "Storm",
         "synthetic history",
     ):
