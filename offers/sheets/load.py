@@ -106,21 +106,32 @@ def read_intervals(source: Source) -> IntervalFile:
     _drop_notes(table)
     starts, ends = _periods(table)
     pais: list[tuple[int, Decimal, TimeCell]] = []
-    local = []
+    local, widened = [], []
     for (row, values), start, end in zip(table.rows, starts.tolist(), ends.tolist(), strict=True):
         cell = TimeCell(values["start"], row, "start")
-        if start % INTERVAL or end % INTERVAL or start == end:
-            table.errors.append(cell.problem("does not start a whole number of five-minute intervals."))
-        elif "RTO" not in values["area"]:
+        if "RTO" not in values["area"]:
             local.append(row)
+        elif start == end:
+            table.errors.append(cell.problem("is also the row's end. A PAI lasts five minutes."))
+        elif start % INTERVAL and "end" not in table.headings:
+            table.errors.append(cell.problem("is off the marks on which five-minute intervals start."))
         else:
-            pais += [(at, values["balancing_ratio"], cell) for at in range(start, end, INTERVAL)]
+            if start % INTERVAL or end % INTERVAL:  # An emergency is declared and lifted at any minute.
+                widened.append(row)
+            touched = range(start - start % INTERVAL, end, INTERVAL)
+            pais += [(at, values["balancing_ratio"], cell) for at in touched]
             if len(pais) > limits.MAX_ROWS:
                 raise BadTable.because(f"The file spans more than {limits.MAX_ROWS:,} intervals.", row)
     table.raise_errors()
     if local:
         message = f"Only RTO-wide PAIs count, which leaves out {count(len(local), 'row')} from this one on."
         table.warnings.append(Problem(message, local[0], "area"))
+    if widened:
+        message = (
+            f"A time is off the five-minute marks in {count(len(widened), 'row')}, from this one on. "
+            "Every interval that such a row touches counts as a PAI."
+        )
+        table.warnings.append(Problem(message, widened[0]))
     if "end" not in table.headings and len(starts) > 1 and not (starts % HOUR).any():
         message = (
             "Every row starts on the hour, and each was read as one five-minute PAI. "

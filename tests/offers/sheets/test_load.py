@@ -172,6 +172,12 @@ def test_hourly_rows_are_warned_of_until_they_have_an_end():
     assert "row 3, column area: Only RTO-wide" in said(pais)
 
 
+def test_an_emergency_counts_every_interval_that_it_touches():
+    pais = read_intervals(file("start,end,B", "2022-12-23 17:32,2022-12-23 17:41,0.8"))
+    assert list(pais.ratios) == [utc(f"2022-12-23 22:{minute}") for minute in (30, 35, 40)]
+    assert "row 2: A time is off the five-minute marks" in said(pais)
+
+
 def test_a_total_and_a_note_below_the_pais_are_passed_over():
     pais = read_intervals(file("start,B", "2022-12-23 17:30,0.8", "Total,9.7", "Source: PJM 2023"))
     assert pais.ratios == {utc("2022-12-23 22:30"): D("0.8")}
@@ -189,6 +195,7 @@ def test_a_header_alone_means_no_pais():
         (["start,B", "soon,0.8", "2022-12-23 17:30,85"], "(?s)row 2, column start.*row 3.*write 85%"),
         (["start,B", "2022-12-23 17:32,0.8"], "five-minute intervals"),
         (["start,B", "2022-12-23 17:30,0.8", "2022-12-23 17:30,0.9"], "another value"),
+        (["start,end,B", "2022-12-23 17:30,2022-12-23 17:30,0.8"], "also the row's end"),
         (["start,end,B", "2022-12-23 17:30,,0.8"], "column end: A value is required"),
         (["start,end,B", "2022-12-23 17:30,2022-12-23 17:00,0.8"], "before the start"),
         (["start,end", "2022-12-23 17:30,2022-12-23 18:00"], "balancing_ratio: This required column"),
