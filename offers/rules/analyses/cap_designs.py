@@ -14,7 +14,7 @@ from offers.rules.inputs import Block, OfferInput
 from offers.rules.money import ARITHMETIC, ZERO
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import Labelled, Segment
-from offers.rules.worksheet import Derivation, as_term
+from offers.rules.worksheet import NOT_APPLICABLE, Derivation, as_term
 
 
 class Design(Labelled):
@@ -44,6 +44,7 @@ class Outcome:
     mitigated: int = 0
     mitigated_mw: Decimal = ZERO
     unknown: int = 0
+    missing: dict[str, None] = field(default_factory=dict)  # What the unknown caps lack, each once.
     curve: list[Slice] = field(default_factory=list)
 
 
@@ -76,8 +77,8 @@ def compare_designs(
 ) -> Comparison:
     """Annual blocks only, without those below their floor, which PJM would not take.
 
-    A block above the default cap needs review. It is mitigated if it is also above the cap that a review
-    has fixed for it, and above its floor.
+    A block above the default cap needs review. It is mitigated if it is above the cap that would govern it,
+    and above its floor.
     """
     comparison = Comparison([], [Outcome(design) for design in Design], [])
     with localcontext(ARITHMETIC):
@@ -95,19 +96,20 @@ def _add(
     factor = OfferSheet(offer, parameters).factor().value or Decimal(1)
     offered = [Slice(block.mw * factor, block.price) for block in offer.blocks]
     comparison.offered.extend(offered)
-    caps: dict[Design, Decimal | None] = {}
+    caps = dict.fromkeys(Design, NOT_APPLICABLE)
     if offer.is_capped:
-        caps = {design: default_cap(design, offer, parameters, given).value for design in Design}
-        comparison.caps.append((offer, caps))
+        caps = {design: default_cap(design, offer, parameters, given) for design in Design}
+        comparison.caps.append((offer, {design: each.value for design, each in caps.items()}))
     for outcome in comparison.outcomes:
-        cap = caps.get(outcome.design)
+        cap = caps[outcome.design].value
         if cap is None:
             outcome.unknown += offer.is_capped
+            outcome.missing |= dict.fromkeys(caps[outcome.design].missing)
             outcome.curve += offered
             continue
-        ceilings = [max(cap, floor, _fixed_in_review(offer, block)) for block in offer.blocks]
+        ceilings = [max(floor, _governing_cap(outcome.design, cap, offer, block)) for block in offer.blocks]
         paired = list(zip(offered, ceilings, strict=True))
-        reviewed = [each.ucap_mw for each in offered if each.price > max(cap, floor)]
+        reviewed = [each.ucap_mw for each, ceiling in paired if each.price > min(max(cap, floor), ceiling)]
         mitigated = [each.ucap_mw for each, ceiling in paired if each.price > ceiling]
         outcome.reviewed += bool(reviewed)
         outcome.reviewed_mw += sum(reviewed)
@@ -116,6 +118,9 @@ def _add(
         outcome.curve += [Slice(each.ucap_mw, min(each.price, ceiling)) for each, ceiling in paired]
 
 
-def _fixed_in_review(offer: OfferInput, block: Block) -> Decimal:
+def _governing_cap(design: Design, default: Decimal, offer: OfferInput, block: Block) -> Decimal:
+    """Under net ACR a unit's own cap takes the default's place. Under the others it can only raise it."""
     determined = block.determined_cap or offer.determined_cap
-    return determined.value if determined else ZERO
+    if determined is None:
+        return default
+    return determined.value if design is Design.NET_ACR else max(default, determined.value)

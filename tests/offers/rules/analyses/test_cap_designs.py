@@ -50,6 +50,12 @@ def test_a_cap_fixed_in_review_spares_a_block_from_mitigation_but_not_from_revie
     assert found.outcomes[3].curve == [(10, 90), (10, 100)]
 
 
+def test_only_under_net_acr_does_a_cap_fixed_below_the_default_govern():
+    found = compare(25, 35, determined_cap=Determined(D(30), "Test"))
+    assert column(found, "reviewed_mw") == column(found, "mitigated_mw") == [0, 0, 0, 10]
+    assert found.outcomes[3].curve == [(10, 25), (10, 30)]
+
+
 def test_nothing_is_mitigated_below_its_floor_and_blocks_under_it_are_left_out():
     found = compare(10, 60, 70, mopr=Mopr.CLEARED, mopr_floor=D(60))
     assert found.outcomes[3].curve == [(10, 60), (10, 60)]
