@@ -1,7 +1,7 @@
 """Tables that a page, a PDF and a spreadsheet all show alike."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from offers.rules.money import round_half_up
 from offers.rules.records import Record
 
 _EXPORTED_PLACES = 12
+_MOST_PHONE_COLUMNS = 5
 _LONGEST_SHEET_NAME = 31  # Excel's limit.
 
 
@@ -47,6 +48,7 @@ class Link(NamedTuple):
 
 
 class Cell(NamedTuple):
+    label: str
     text: str
     is_number: bool
     url: str
@@ -65,10 +67,22 @@ class Table:
     def is_cut_short(self) -> bool:
         return self.most_shown is not None and len(self.rows) > self.most_shown
 
+    @property
+    def is_wide(self) -> bool:
+        """Too wide for a phone, where each row then becomes a block."""
+        names = sum(not column.is_number for column in self.columns)
+        return len(self.columns) + names - 1 > _MOST_PHONE_COLUMNS
+
+    def without(self, *labels: str) -> "Table":
+        kept = [index for index, column in enumerate(self.columns) if column.label not in labels]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
+
     def shown(self) -> Iterator[list[Cell]]:
         for row in self.rows[: self.most_shown]:
             yield [
                 Cell(
+                    column.label,
                     column.show(value) if column.show else str(value),
                     column.is_number,
                     getattr(value, "url", ""),
@@ -81,8 +95,8 @@ class Table:
 
 
 def _exported(value: Any) -> Value:
-    if isinstance(value, Decimal) and int(value.as_tuple().exponent) < -_EXPORTED_PLACES:
-        return round_half_up(value, _EXPORTED_PLACES)
+    if isinstance(value, Decimal) and int(value.as_tuple().exponent) < -2:  # Cents keep their zeros.
+        return Decimal(f"{round_half_up(value, _EXPORTED_PLACES).normalize():f}")
     return cell(value)
 
 

@@ -49,6 +49,7 @@ urlpatterns = [
     path(f"{_REQUEST}explore/", explorer.for_request, name="request_explore"),
     path("analyses/no-look/", no_look.page, name="no_look"),
     path("analyses/no-look/add/", no_look.add_year, name="no_look_add"),
+    path("analyses/reports/", report.index, name="reports"),
     path("analyses/designs/", designs.page, name="cap_designs"),
     path("analyses/balancing/", balancing.index, name="studies"),
     path("analyses/balancing/<slug:reference>/", balancing.page, name="study"),

@@ -177,6 +177,7 @@ def routes(w):
         "portfolio_report": ("get", portfolio, INSIDERS),
         "explorer": ("get", [], USERS),
         "request_explore": ("get", request, OWNERS),
+        "reports": ("get", [], USERS),
         "no_look": ("get", [], USERS),
         "no_look_add": ("get", [], ADMIN),
         "cap_designs": ("get", [], MONITOR),

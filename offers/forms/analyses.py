@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from msoc_review.core.forms import FractionField, NumberField, PercentField, UploadField, VersionField, typed
+from msoc_review.core.templatetags.ui import fixed
 from msoc_review.tables.clocks import parse_clock
 from msoc_review.tables.values import BadValue
 from offers.forms.fields import DeliveryYearField, YearField, price_field
@@ -13,7 +14,9 @@ from offers.models import Auction, BalancingStudy
 from offers.rules import ParameterSet, units
 from offers.rules.analyses.competitive_offer import Outlook, Scenario
 from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW
+from offers.rules.records import Record
 from offers.rules.vocabulary import Regime
+from offers.services.studies import METHODS, PLACES
 
 _MAX_SYSTEM_MW = 1_000_000
 _COMMITTED = ("committed_1", "committed_2", "committed_3")
@@ -64,19 +67,24 @@ class ExplorerForm(forms.Form):
         unit=units.PER_YEAR_UCAP,
         maximum=10**8,
         required=False,
-        help_text="If blank, 1.5 × a year's Net CONE. From 2025/2026 it is 1.5 × a year at the BRA price.",
+        help_text="The most that can be charged in a year. If blank, 1.5 × a year's Net CONE. "
+        "From 2025/2026, enter 1.5 × a year at the BRA price.",
     )
     net_acr = price_field("Net ACR", minimum=-MAX_DAILY_PRICE)
     ucap_mw = NumberField(label="Size", unit="MW UCAP", minimum=Decimal("0.001"), maximum=MAX_MW, places=3)
     risk_cost = PercentField(label="Risk cost", help_text="The share of the risks that is priced.")
     version = VersionField(required=False)
 
-    def __init__(self, data: Any, *, initial: dict[str, Any], fixed: tuple[str, ...] = ()) -> None:
+    def __init__(self, data: Any, *, initial: dict[str, Any], locked: tuple[str, ...] = ()) -> None:
         start = self.EXAMPLE | initial
         super().__init__(data or start, initial=start)
         self.fields |= _scenario_fields("") | _scenario_fields("extreme_")
-        for name in fixed:
-            self.fields[name].disabled = True
+        for name in locked:
+            self.fields[name].disabled, self.fields[name].help_text = True, ""
+
+    def ask_for(self, name: str) -> None:
+        self.fields[name].required = True
+        self.fields[name].help_text = "It is not on file for this year, so assume one."
 
     def market_fields(self) -> list[forms.BoundField]:
         names = ("regime", "net_cone", "days", "net_acr", "ucap_mw", "stop_loss", "risk_cost")
@@ -143,7 +151,7 @@ class StudyForm(forms.Form):
     name = forms.CharField(max_length=200)
     load = UploadField(help_text="Hourly or five-minute RTO load: a column of times, and one of MW.")
     intervals = UploadField(
-        label="PAIs",
+        label="Performance assessment intervals (PAIs)",
         required=False,
         help_text="If there were any. A row for each RTO-wide interval: start (Eastern) and balancing_ratio.",
     )
@@ -207,9 +215,12 @@ class StudyForm(forms.Form):
 
 class AdoptForm(forms.Form):
     year = DeliveryYearField(label="For the delivery year", help_text="Such as 2027/2028.")
-    method = forms.ChoiceField(
-        label="The result of",
-        choices=[("proposed", "The 2018 proposal"), ("existing", "The existing method")],
-        initial="proposed",
-        widget=forms.RadioSelect,
-    )
+    method = forms.ChoiceField(label="The result of", widget=forms.RadioSelect)
+
+    def __init__(self, data: Any, *, result: Record) -> None:
+        answers = {name: fixed(result[name], PLACES) for name in METHODS if result.get(name) is not None}
+        super().__init__(data, initial={"method": next(iter(answers), None)})
+        self.fields["method"].choices = [  # type: ignore[attr-defined]
+            (name, f"{label.capitalize()}: {answers.get(name, 'no answer')}")
+            for name, label in METHODS.items()
+        ]

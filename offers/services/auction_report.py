@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from msoc_review.core.templatetags.ui import day, signed_money
+from msoc_review.core.templatetags.ui import day, days_left, signed_money
 from offers.models import Auction, Case, Request
 from offers.reporting import Column, Link, Table, count, price, quantity
 from offers.rules import ParameterSet, Status, Technology, Verdict
@@ -28,12 +28,13 @@ from offers.workflow import DETERMINED, OPEN_REQUEST, OfferState, RequestState
 
 MOST_SHOWN = 50
 _NO_OFFER = "No offer"
+_BY_WORST_BLOCK = "A resource counts, with all its MW, under the verdict of its worst block."
 _TALLIED = (count("Resources"), quantity("ICAP MW"), count("Offers"), quantity("Offered MW"))
 _COMPARED = (price("Requested"), price("Determined"), Column("Difference", signed_money))
 _WAITING_FOR: dict[str, str] = {
     RequestState.SUBMITTED: "The monitor's determination",
     RequestState.IN_REVIEW: "The monitor's determination",
-    RequestState.INFORMATION_REQUESTED: "The seller's answer",
+    RequestState.INFORMATION_REQUESTED: "More information from the seller",
     **dict.fromkeys(DETERMINED, "The seller's response"),
     RequestState.AGREED: "PJM's decision",
     RequestState.DISAGREED: "PJM's decision",
@@ -49,6 +50,7 @@ class Report(NamedTuple):
     by_cap_type: list[Tally]
     open_cases: int
     tables: list[Table]
+    resources: Table  # For the spreadsheet, so that each count can be traced.
 
 
 class _Open(NamedTuple):
@@ -79,6 +81,7 @@ def build(auction: Auction, cases: QuerySet[Case]) -> Report:
             f"By {label if label.isupper() else label.lower()}",
             [Column(label), *_TALLIED],
             [*grouped[name], total],
+            _BY_WORST_BLOCK * (name == "verdict"),
             ends_in_total=True,
         )
         for name, (label, _) in orders.items()
@@ -90,8 +93,9 @@ def build(auction: Auction, cases: QuerySet[Case]) -> Report:
         if each.determination and each.state != RequestState.WITHDRAWN
     ]
     waiting = sorted((each for case in members for each in _open_matters(case)), key=attrgetter("due"))
-    tables += [_by_kind(determined), _each_request(determined), *_deadlines(waiting)]
-    return Report(total, grouped["cap_type"], len({each.case.pk for each in waiting}), tables)
+    tables += [_by_kind(determined), _each_request(determined), *_deadlines(waiting), _calendar(auction)]
+    open_cases = len({each.case.pk for each in waiting})
+    return Report(total, grouped["cap_type"], open_cases, tables, _each_resource(members, entries))
 
 
 def _entry(case: Case, figures: ParameterSet) -> Entry:
@@ -116,6 +120,21 @@ def _entry(case: Case, figures: ParameterSet) -> Entry:
         case.icap_mw,
         offer.offered_mw if offer.stands else None,
     )
+
+
+def _each_resource(cases: list[Case], entries: list[Entry]) -> Table:
+    names = ("Resource", "Seller", "Cap type", "Verdict", "LDA", "Technology")
+    return Table(
+        "Resources",
+        [*map(Column, names), quantity("ICAP MW"), quantity("Offered MW")],
+        [[case.resource.name, case.seller.name, *entry] for case, entry in zip(cases, entries, strict=True)],
+    )
+
+
+def _calendar(auction: Auction) -> Table:
+    rows = [[step, due, days_left(due)] for step, due in auction.calendar]
+    note = "The auction's own dates. Open cases show any extension."
+    return Table("Calendar", [Column("Step"), Column("Due", day), Column("Time left", str)], rows, note)
 
 
 def _kind(request: Request) -> str:
@@ -153,12 +172,14 @@ def _each_request(requests: list[Request]) -> Table:
             _kind(each),
             each.get_state_display(),
             *_compared([each]),
+            weighted_price(each.pjm_schedule or []),
         ]
         for each in requests
     ]
-    rows.sort(key=lambda row: -abs(row[-1] or 0))
-    columns = [*map(Column, ("Resource", "Seller", "Kind", "Status")), *_COMPARED]
-    return Table("Each determination", columns, rows, "The largest differences first.", most_shown=MOST_SHOWN)
+    rows.sort(key=lambda row: -abs(row[-2] or 0))
+    columns = [*map(Column, ("Resource", "Seller", "Kind", "Status")), *_COMPARED, price("Set by PJM")]
+    note = "In $/MW-day UCAP, the largest differences first. Caps by block are averaged by their MW."
+    return Table("Each determination", columns, rows, note, most_shown=MOST_SHOWN)
 
 
 def _open_matters(case: Case) -> Iterator[_Open]:
@@ -177,8 +198,11 @@ def _deadlines(waiting: list[_Open]) -> list[Table]:
     return [
         Table(
             "Deadlines",
-            [Column("Waiting for"), due, count("Cases"), quantity("ICAP MW")],
-            [[*key, len(cases), sum(case.icap_mw for case in cases)] for key, cases in groups.items()],
+            [Column("Waiting for"), due, Column("Time left", str), count("Cases"), quantity("ICAP MW")],
+            [
+                [waiting_for, deadline, days_left(deadline), len(cases), sum(case.icap_mw for case in cases)]
+                for (waiting_for, deadline), cases in groups.items()
+            ],
         ),
         Table(
             "Open cases",
@@ -187,7 +211,7 @@ def _deadlines(waiting: list[_Open]) -> list[Table]:
                 [Link(case.resource.name, case.get_absolute_url()), case.seller.name, waiting_for, deadline]
                 for deadline, waiting_for, case in waiting
             ],
-            "The earliest deadlines first.",
+            "The earliest deadlines first. A case has a row for each thing that it waits for.",
             most_shown=MOST_SHOWN,
         ),
     ]

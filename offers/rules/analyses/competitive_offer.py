@@ -7,6 +7,7 @@ from typing import NamedTuple
 from offers.rules import sources, units
 from offers.rules.analyses.blank import ASSUMED, blank_sheet
 from offers.rules.building_blocks import PENALTY_HOURS, STOP_LOSS_MULTIPLE
+from offers.rules.money import ZERO, to_cents
 from offers.rules.vocabulary import Regime
 from offers.rules.worksheet import Derivation, Term, Worksheet, as_term, larger, smaller, total
 
@@ -40,6 +41,7 @@ class Level(NamedTuple):
     derivation: Derivation
     exact: Decimal  # Unrounded, and not held above zero, which would hide a risk.
     earnings: Decimal
+    charges: Decimal  # Net of bonuses.
     is_high_acr: bool
     is_stopped: bool
 
@@ -55,6 +57,20 @@ class Premium(NamedTuple):
     expected: Level
     risks: list[Risk]
     derivation: Derivation
+
+    @property
+    def amount(self) -> Decimal:
+        assert self.derivation.value is not None
+        return self.derivation.value
+
+    @property
+    def cpqr(self) -> Decimal:
+        return to_cents(self.expected.charges + self.amount)
+
+    @property
+    def offer(self) -> Decimal:
+        """The level already holds the expected charges, so only the premium is added."""
+        return to_cents(max(self.expected.exact + self.amount, ZERO))
 
 
 class Choice(NamedTuple):
@@ -116,6 +132,7 @@ def competitive_level(outlook: Outlook, scenario: Scenario | None = None) -> Lev
         settled.sheet.conclude_price("Competitive level", level, source),
         _known(level),
         _known(settled.earnings),
+        _known(settled.charges),
         net_acr.exceeds(settled.earnings),
         settled.is_stopped,
     )

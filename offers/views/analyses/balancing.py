@@ -1,5 +1,7 @@
 """Balancing ratio studies, for the monitor's staff."""
 
+from dataclasses import replace
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
@@ -13,7 +15,7 @@ from msoc_review.accounts.models import Role
 from msoc_review.core.charts import data_url
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted
-from msoc_review.core.templatetags.ui import percent
+from msoc_review.core.templatetags.ui import moment, percent
 from offers.analysis_charts import intervals_chart
 from offers.forms.analyses import AdoptForm, StudyForm
 from offers.models import BalancingStudy
@@ -62,6 +64,8 @@ def again(request: UserRequest, reference: str) -> HttpResponse:
 def page(request: UserRequest, reference: str) -> HttpResponse:
     study = get_object_or_404(BalancingStudy, reference=reference)
     context: dict[str, Any] = {"study": study}
+    if first := study.options.get("first_year"):
+        context["first_year"] = DeliveryYear(first)
     if result := study.result:
         methods, years, intervals, excluded = _tables(result)
         notes = notes_table(
@@ -72,12 +76,20 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
             return export
         context |= {
             "result": result,
+            "has_answer": any(result[method] is not None for method in studies.METHODS),
             "years": years,
             "days": _by_day(result),
-            "excluded": excluded,
+            "excluded": replace(
+                excluded, rows=[[moment(datetime.fromisoformat(at)), *rest] for at, *rest in excluded.rows]
+            ),
             "chart": data_url(intervals_chart(result)),
         }
     return render(request, "analyses/study.html", context)
+
+
+def _coverage(share: float) -> str:
+    """Rounded down, so that only a whole year reads 100%."""
+    return percent(int(share * 1000) / 1000, 1)
 
 
 def _tables(result: Record) -> list[Table]:
@@ -91,7 +103,7 @@ def _tables(result: Record) -> list[Table]:
     years = {
         "delivery_year": year,
         "committed_mw": quantity("Committed MW", 0),
-        "load_coverage": Column("Load on file", lambda share: percent(share, 1)),
+        "load_coverage": Column("Load on file", _coverage),
         "actual_intervals": count("Actual intervals"),
         "estimated_intervals": count("Estimated intervals"),
         "mean": quantity("Mean", studies.PLACES),
@@ -140,16 +152,23 @@ def _by_day(result: Record) -> Table:
             ]
         )
     columns = [
-        *map(Column, ("Day", "Kind", "Starting, Eastern")),
+        *map(Column, ("Day", "Kind", "First and last start, Eastern")),
         count("Intervals"),
         quantity("Mean", studies.PLACES),
     ]
-    return Table("Intervals chosen", columns, rows, "By day. The export lists each one.", most_shown=100)
+    return Table(
+        "Intervals chosen",
+        columns,
+        rows,
+        "The proposal's, by day. The export lists each one.",
+        most_shown=100,
+    )
 
 
 @for_roles(Role.ADMINISTRATOR)
 def adopt(request: UserRequest, reference: str) -> HttpResponse:
-    study, form = get_object_or_404(BalancingStudy, reference=reference), AdoptForm(posted(request))
+    study = get_object_or_404(BalancingStudy, reference=reference)
+    form = AdoptForm(posted(request), result=study.result or {})
     if form.is_valid():
         with refusals_on(form):
             year = DeliveryYear(form.cleaned_data["year"])

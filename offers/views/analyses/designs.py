@@ -8,12 +8,12 @@ from django.shortcuts import render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.core.charts import data_url
-from msoc_review.core.templatetags.ui import number
+from msoc_review.core.templatetags.ui import fixed, number
 from offers.charts import supply_chart
 from offers.forms.analyses import DesignsForm
 from offers.models import Auction, Case
 from offers.reporting import Column, Table, count, notes_table, price, quantity, steps_table
-from offers.rules import ParameterSet, Verdict
+from offers.rules import OfferInput, ParameterSet, Verdict
 from offers.rules.analyses import no_look
 from offers.rules.analyses.blank import blank_sheet
 from offers.rules.analyses.cap_designs import Assumptions, Comparison, Design, compare_designs, default_cap
@@ -24,24 +24,26 @@ from offers.views.analyses.no_look import gap_in
 from offers.workflow import STANDING_OFFER
 
 _PROPOSALS_RATIO = Decimal("0.85")
+_MOST_NAMED = 5
 _NOT_IN_FORCE = {
     Design.NET_CONE: "Proposal",
-    Design.NET_CONE_B: "Other years",
+    Design.NET_CONE_B: "Earlier rule",
     Design.NO_LOOK: "Proposal",
-    Design.NET_ACR: "Other years",
+    Design.NET_ACR: "Later rule",
 }
 _METHOD = (
-    "A block above the design's default cap needs review. It is mitigated if it is also above any cap that a "
-    "review has already fixed for it. MW are UCAP, in annual blocks, without invalid offers and blocks below "
-    "their floor. Sellers might offer differently under another design. Nothing here affects a verdict."
+    "A block above the design's default cap needs review. It is mitigated, or lowered to its cap, unless a "
+    "review has already allowed its price. Under net ACR a review can also fix a cap below the default. "
+    "MW are UCAP, in annual blocks, without invalid offers and blocks below their floor. "
+    "Sellers might offer differently under another design. Nothing here affects a verdict."
 )
 
 
 @for_roles(*MONITOR)
 def page(request: UserRequest) -> HttpResponse:
-    form = DesignsForm(
-        {"auction": Auction.objects.values_list("pk", flat=True).first(), **request.GET.dict()}
-    )
+    auctions = Auction.objects.values_list("pk", flat=True)
+    latest = auctions.filter(offers__state__in=STANDING_OFFER).first() or auctions.first()
+    form = DesignsForm({"auction": latest, **request.GET.dict()})
     context: dict[str, Any] = {"form": form, "has_auctions": Auction.objects.exists()}
     if form.is_valid() and (assumptions := _assumptions(form, figures := parameters.current(), context)):
         auction = form.cleaned_data["auction"]
@@ -56,17 +58,18 @@ def page(request: UserRequest) -> HttpResponse:
         labels = {each: "In force" if each == in_force else _NOT_IN_FORCE[each] for each in Design}
         context |= {"summary": _summary(comparison, labels), "caps": _caps(comparison), "steps": {}}
         if comparison.caps:
-            context["example"] = example = max(
-                (offer for offer, _ in comparison.caps), key=lambda each: each.icap_mw
-            )
+            context["example"] = example = max((offer for offer, _ in comparison.caps), key=_highest_price)
             context["steps"] = {
                 each.label: derivation_record(default_cap(each, example, figures, assumptions))["steps"]
                 for each in Design
             }
         tables = [context["summary"], context["caps"], _curves(comparison)]
         tables += [steps_table(f"Example, {label}", steps) for label, steps in context["steps"].items()]
-        notes = notes_table([auction.title, _METHOD, *context["assumed"]])
-        if export := exported_tables(request, "cap-designs", [*tables, notes]):
+        context |= {"scope": _scope(comparison), "gaps": _gaps(comparison)}
+        notes = notes_table([auction.title, context["scope"], _METHOD, *context["assumed"], *context["gaps"]])
+        if export := exported_tables(
+            request, f"cap-designs-{auction.start_year}-{auction.kind}", [*tables, notes]
+        ):
             return export
         if comparison.offered:
             context["chart"] = data_url(_chart(comparison, labels))
@@ -95,6 +98,28 @@ def _assumptions(form: DesignsForm, figures: ParameterSet, context: dict[str, An
     return Assumptions(ratio, hours)
 
 
+def _scope(comparison: Comparison) -> str:
+    mw = fixed(sum(each.ucap_mw for each in comparison.offered))
+    return (
+        f"The offers come to {mw} MW UCAP. Resources with a cap: {len(comparison.caps):,}. "
+        "Planned resources and demand response have none, and stay on the curve as offered."
+    )
+
+
+def _gaps(comparison: Comparison) -> list[str]:
+    return [
+        f"The {each.design.label} cap is unknown for {each.unknown:,} of the resources, which its counts "
+        f"leave out. Not on file: {'; '.join(list(each.missing)[:_MOST_NAMED])}"
+        f"{'; and more' * (len(each.missing) > _MOST_NAMED)}."
+        for each in comparison.outcomes
+        if each.unknown
+    ]
+
+
+def _highest_price(offer: OfferInput) -> Decimal:
+    return max(block.price for block in offer.blocks)
+
+
 def _summary(comparison: Comparison, labels: dict[Design, str]) -> Table:
     columns = [Column("Design"), Column("Standing"), count("Resources to review"), quantity("MW to review")]
     columns += [count("Resources mitigated"), quantity("MW mitigated"), count("Cap unknown")]
@@ -121,7 +146,7 @@ def _caps(comparison: Comparison) -> Table:
         *(price(each.label) for each in Design),
     ]
     rows = [
-        [offer.resource, offer.seller, max(block.price for block in offer.blocks), *caps.values()]
+        [offer.resource, offer.seller, _highest_price(offer), *caps.values()]
         for offer, caps in comparison.caps
     ]
     rows.sort(key=lambda row: row[2], reverse=True)  # type: ignore[arg-type, return-value]

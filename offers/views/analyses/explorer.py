@@ -10,8 +10,10 @@ from django.shortcuts import redirect, render
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.charts import data_url
+from msoc_review.core.errors import Refusal
 from msoc_review.core.forms import refusals_on, typed
 from msoc_review.core.pages import posted
+from msoc_review.core.templatetags.ui import money, percent
 from offers.analysis_charts import level_chart, risks_chart
 from offers.forms.analyses import ExplorerForm
 from offers.models import Case, Request
@@ -24,7 +26,8 @@ from offers.rules.analyses.competitive_offer import (
     risk_premium,
 )
 from offers.rules.building_blocks import OfferSheet, in_lda, stop_loss
-from offers.rules.money import to_cents
+from offers.rules.inputs import MAX_DAILY_PRICE
+from offers.rules.money import ZERO, to_cents
 from offers.rules.records import derivation_record
 from offers.rules.requests.lines import CPQR, Method
 from offers.rules.vocabulary import Regime
@@ -40,6 +43,8 @@ _CARRIED = {
     "expected_hours": "hours",
     "bonus_ratio": "bonus_ratio",
 }
+_MARKET = ("regime", "net_cone", "days", "stop_loss")
+_NOTE_OPENING = "From the offer explorer:"
 
 
 def explore(request: UserRequest) -> HttpResponse:
@@ -59,25 +64,46 @@ def for_request(request: UserRequest, reference: str) -> HttpResponse:
     filing = request_or_404(request, reference)
     if Method(filing.method).is_one_price:
         raise Http404
-    market, own, data = _market(filing), _own_figures(filing), posted(request)
+    market, own, data = _market(filing), _expected_values(filing), posted(request)
+    lacking = [name for name in _MARKET if name not in market]
+    # The example's rates must not pass for the year's.
+    blanks = {name: "" for name in lacking if name in ExplorerForm.EXAMPLE}
+    settled = {**blanks, **_unit(filing), "version": filing.edit_version}
     if data and not data.get("version"):  # It comes from the explorer's own page, with what was typed there.
         data = data.copy()
-        data["version"] = str(filing.edit_version)
-    form = ExplorerForm(data, initial={**market, **own, "version": filing.edit_version}, fixed=tuple(market))
-    if "stop_loss" not in market:
-        form.fields["stop_loss"].required = True
-        form.fields["stop_loss"].help_text = "It is not on file for this year, so assume one."
+        for name, value in settled.items():
+            data[name] = typed(value) if isinstance(value, Decimal) else str(value)
+    form = ExplorerForm(data, initial={"net_acr": ZERO, **market, **own, **settled}, locked=tuple(market))
+    for name in lacking:
+        form.ask_for(name)
     if "carry" in request.POST and form.is_valid():
         with refusals_on(form):
-            given = form.cleaned_data
-            line = {item: typed(given[name]) for item, name in _CARRIED.items()}
-            line |= {"basis": "formula", "risk_premium": str(_premium(form).derivation.value)}
+            values = {CPQR.key: _cpqr_line(form, filing)}
             drafting.save_lines(
-                request=filing, values={CPQR.key: line}, version=given["version"], by=request.user
+                request=filing, values=values, version=form.cleaned_data["version"], by=request.user
             )
             messages.success(request, "The draft's CPQR now holds these expected values and their premium.")
             return redirect("request_step", reference, "cpqr")
     return _page(request, form, {"filing": filing})
+
+
+def _cpqr_line(form: ExplorerForm, filing: Request) -> dict[str, str]:
+    """The seller's own note is kept, with the extremes below it, which the request has no fields for."""
+    given, premium, extreme = form.cleaned_data, _premium(form), form.scenario("extreme_")
+    if premium.amount > MAX_DAILY_PRICE:
+        raise Refusal(f"A request takes a premium of at most {money(MAX_DAILY_PRICE)}.")
+    earlier = filing.working_claim.text(CPQR, "note").splitlines()
+    basis = (
+        f"{_NOTE_OPENING} {percent(given['risk_cost'])} of the risks at H {typed(extreme.hours)}, "
+        f"B {typed(extreme.balancing_ratio)}, A {typed(extreme.performance)} and a bonus rate of "
+        f"{percent(extreme.bonus_ratio)} of the charge rate, with a stop-loss of {money(given['stop_loss'])}."
+    )
+    return {
+        **{item: typed(given[name]) for item, name in _CARRIED.items()},
+        "basis": "formula",
+        "risk_premium": str(premium.amount),
+        "note": "\n".join([*(line for line in earlier if not line.startswith(_NOTE_OPENING)), basis]),
+    }
 
 
 def _market(filing: Request) -> dict[str, Any]:
@@ -98,14 +124,21 @@ def _market(filing: Request) -> dict[str, Any]:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def _own_figures(filing: Request) -> dict[str, Decimal]:
+def _expected_values(filing: Request) -> dict[str, Decimal]:
+    found = {name: filing.working_claim.number(CPQR, item) for item, name in _CARRIED.items()}
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def _unit(filing: Request) -> dict[str, Decimal]:
     claim, case = filing.working_claim, filing.case
     resource, figures, _ = valuing.terms_of(case)
     steps = valuing.valuation(case, claim)["derivations"][0]["steps"]
     net_acr = next((step["value"] for step in steps if step["label"] == "Net ACR in UCAP terms"), None)
     factor = OfferSheet(resource, figures).factor().value or 1
-    found = {name: claim.number(CPQR, item) for item, name in _CARRIED.items()}
-    found |= {"net_acr": to_cents(Decimal(net_acr or 0)), "ucap_mw": round(case.icap_mw * factor, 3) or None}
+    found = {
+        "net_acr": net_acr and to_cents(Decimal(net_acr)),
+        "ucap_mw": round(case.icap_mw * factor, 3) or None,
+    }
     return {name: value for name, value in found.items() if value is not None}
 
 
@@ -116,6 +149,17 @@ def _premium(form: ExplorerForm) -> Premium:
 def _remarks(level: Level, regime: Regime) -> str:
     case = ["High ACR" if level.is_high_acr else "Low ACR"] if regime is Regime.NET_CONE_B else []
     return "; ".join(case + ["Stop-loss binds"] * level.is_stopped)
+
+
+def _result(premium: Premium) -> Table:
+    rows: list[list[Any]] = [
+        ["Competitive level, at expected values", premium.expected.derivation.value],
+        ["Risk premium", premium.amount],
+        ["Competitive offer, with the premium", premium.offer],
+        ["Expected net charges", to_cents(premium.expected.charges)],
+        ["CPQR: expected net charges and the premium", premium.cpqr],
+    ]
+    return Table("Result", [Column("Quantity"), price("$/MW-day UCAP")], rows)
 
 
 def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> HttpResponse:
@@ -129,8 +173,8 @@ def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> 
                 Column("Risk"),
                 count("Expected"),
                 count("Extreme"),
-                price("Level there"),
-                price("Risk"),
+                price("Level at the extreme"),
+                price("Rise in the level"),
                 Column("Remarks"),
             ],
             [
@@ -152,14 +196,13 @@ def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> 
             **{f"{risk.name}, the level": risk.level.derivation for risk in premium.risks},
         }
         steps = {title: derivation_record(each)["steps"] for title, each in derivations.items()}
-        if export := exported_tables(
-            request, "competitive-offer", [risks, *map(steps_table, steps, steps.values())]
-        ):
+        tables = [_result(premium), risks, *map(steps_table, steps, steps.values())]
+        if export := exported_tables(request, "competitive-offer", tables):
             return export
         context |= {
             "premium": premium,
             "choice": choice,
-            "risks": risks,
+            "risks": risks if any(row[-1] for row in risks.rows) else risks.without("Remarks"),
             "steps": steps,
             "counts_earnings": outlook.regime is Regime.NET_CONE_B,
             "level_chart": data_url(level_chart(outlook)),

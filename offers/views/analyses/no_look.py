@@ -32,7 +32,7 @@ def page(request: UserRequest) -> HttpResponse:
         context |= _worked_out(form.cleaned_data, figures)
         table = context["table"]
         tables = [table, steps_table("Steps", context["cap"]["steps"])]
-        notes = notes_table([PROPOSAL, table.note, context["gap"]])
+        notes = notes_table([f"{context['area']}, {context['year']}", PROPOSAL, table.note, context["gap"]])
         if export := exported_tables(request, "no-look-cap", [*tables, notes]):
             return export
         if table.rows:
@@ -58,15 +58,16 @@ def _worked_out(given: dict[str, Any], figures: ParameterSet) -> dict[str, Any]:
     missing = no_look.missing_years(history, year) if given["hours"] is None else []
     return {
         "year": year,
+        "area": area,
         "cap": derivation_record(no_look.conclude_no_look(sheet, net_cone, hours, ratio)),
         "net_cone": net_cone.value,
         "hours": hours.value,
         "gap": gap_in(missing),
         "table": Table(
             "Year by year",
-            [Column("Delivery year"), count("Hours"), quantity("Running mean", 2), price("Cap")],
+            [Column("Delivery year"), count("Assessment hours"), quantity("Running mean", 2), price("Cap")],
             no_look.movements(history, net_cone.value, given["balancing_ratio"], window)
-            if net_cone.value
+            if net_cone.value is not None
             else [],
             "The cap once each year's hours are known, in $/MW-day, with Net CONE and B held still.",
         ),

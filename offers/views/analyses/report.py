@@ -21,9 +21,14 @@ from offers.services import auction_report
 from offers.views.analyses.downloads import exported_tables
 
 _BASIS = (
-    "Offered MW are the annual blocks of offers that stand, in ICAP. A cap request counts as its kind while "
-    "it is open or governs. A price taker offered without electing or requesting a cap."
+    "Offered MW are the annual blocks of submitted offers, in ICAP. A cap request sets the cap type while it "
+    "is open or governs. A price taker is a resource that offered without electing or requesting a cap."
 )
+
+
+def index(request: UserRequest) -> HttpResponse:
+    sellers = [] if request.user.is_monitor else sellers_of(request.user)
+    return render(request, "analyses/reports.html", {"auctions": Auction.objects.all(), "sellers": sellers})
 
 
 @for_roles(*MONITOR)
@@ -41,19 +46,25 @@ def _report(request: UserRequest, auction: Auction, seller: Seller | None) -> Ht
     report = auction_report.build(auction, cases.filter(seller=seller) if seller else cases)
     scope = f"{seller or 'All sellers'} · as of {moment(timezone.now())}"
     name, seller_id = f"report-{auction.start_year}-{auction.kind}", seller.pk if seller else None
-    notes = notes_table([auction.title, scope, _BASIS, *(table.note for table in report.tables)])
-    if export := exported_tables(request, name, [*report.tables, notes], seller_id=seller_id):
+    notes = notes_table(
+        [auction.title, scope, _BASIS, *(f"{each.title}: {each.note}" for each in report.tables if each.note)]
+    )
+    if export := exported_tables(
+        request, name, [*report.tables, report.resources, notes], seller_id=seller_id
+    ):
         return export
     context: dict[str, Any] = {
         "auction": auction,
         "seller": seller,
         "report": report,
+        "tables": [table.without("Seller") if seller else table for table in report.tables],
         "scope": scope,
         "basis": _BASIS,
     }
+    on_paper = request.GET.get("export") == "pdf"
     if report.by_cap_type:
-        context["chart"] = data_url(cap_types_chart(report.by_cap_type))
-    if request.GET.get("export") != "pdf":
+        context["chart"] = data_url(cap_types_chart(report.by_cap_type, on_paper=on_paper))
+    if not on_paper:
         return render(request, "analyses/report.html", context)
     try:
         pdf = render_pdf(render_to_string("analyses/report_pdf.html", context))

@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import pytest
@@ -5,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from offers.models import Request
 from offers.rules.requests.lines import Method
 from tests.offers.views.test_analyses import sheets
 from tests.world import CLAIM, text_of_pdf
@@ -39,7 +41,7 @@ def test_the_monitors_report_counts_every_seller(filed, client_of):
     assert [row[:3] for row in tables["By LDA"][1:]] == [["EMAAC", 2, 200], ["RTO", 1, 250], ["All", 3, 450]]
     assert [row[0] for row in tables["By verdict"][1:]] == ["Above cap", "Pass", "No offer", "All"]
     assert tables["Requested against determined"][1][1:] == [1, 100, 76.22, 55.11, -21.11]
-    assert [row[:3] for row in tables["Deadlines"][1:]] == [
+    assert [[*row[:2], row[3]] for row in tables["Deadlines"][1:]] == [
         ["The seller's response on a cap", filed.auction.response_due.isoformat(), 1],
         ["The monitor's review of the offer", filed.auction.window_closes.isoformat(), 2],
     ]
@@ -52,6 +54,28 @@ def test_a_sellers_report_holds_its_own_portfolio_only_in_every_form(filed, clie
     for text in [*texts, text_of_pdf(report(client, *own, export="pdf").content)]:
         assert "Rival Unit" in text
         assert not any(secret in text for secret in ("Secret Station", "Owner Power", "76.22", "Coal"))
+
+
+def test_the_workbook_lists_the_resources_behind_the_counts(filed, client_of):
+    tables = sheets(report(client_of(filed.rival), filed.auction.pk, filed.rival_seller.reference))
+    assert tables["Resources"][1:] == [
+        ["Rival Unit", "Rival Energy", "Price taker", "Pass", "EMAAC", "Combustion turbine", 100, 80]
+    ]
+
+
+def test_pjms_value_stands_beside_the_determination(filed, client_of):
+    Request.objects.update(state="pjm_decided", pjm_schedule=[{"number": 1, "mw": "100", "value": "60.00"}])
+    tables = sheets(report(client_of(filed.reviewer), filed.auction.pk))
+    assert tables["Each determination"][1][4:] == [76.22, 55.11, -21.11, 60]
+
+
+def test_each_user_is_offered_the_reports_that_they_may_open(world, client_of):
+    def offered(user):
+        return re.findall(r'href="(/auctions/[^"]+/report/)"', client_of(user).get(reverse("reports")).text)
+
+    assert offered(world.reviewer) == [reverse("report", args=[world.auction.pk])]
+    own = reverse("portfolio_report", args=[world.auction.pk, world.rival_seller.reference])
+    assert offered(world.rival) == [own]
 
 
 def test_a_consultants_report_is_for_one_seller_at_a_time(filed, client_of):
