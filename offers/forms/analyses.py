@@ -9,7 +9,7 @@ from msoc_review.core.forms import FractionField, NumberField, PercentField, Upl
 from msoc_review.core.templatetags.ui import fixed
 from msoc_review.tables.clocks import parse_clock
 from msoc_review.tables.values import BadValue
-from offers.forms.fields import DeliveryYearField, YearField, price_field
+from offers.forms.fields import DeliveryYearField, YearField
 from offers.models import Auction, BalancingStudy
 from offers.rules import ParameterSet, units
 from offers.rules.analyses.competitive_offer import Outlook, Scenario
@@ -70,7 +70,10 @@ class ExplorerForm(forms.Form):
         help_text="The most that can be charged in a year. If blank, 1.5 × a year's Net CONE. "
         "From 2025/2026, enter 1.5 × a year at the BRA price.",
     )
-    net_acr = price_field("Net ACR", minimum=-MAX_DAILY_PRICE)
+    # A request's own is not rounded to cents, and the two must come to the same cap.
+    net_acr = NumberField(
+        label="Net ACR", unit=units.PER_DAY_UCAP, minimum=-MAX_DAILY_PRICE, maximum=MAX_DAILY_PRICE, places=6
+    )
     ucap_mw = NumberField(label="Size", unit="MW UCAP", minimum=Decimal("0.001"), maximum=MAX_MW, places=3)
     risk_cost = PercentField(label="Risk cost", help_text="The share of the risks that is priced.")
     version = VersionField(required=False)

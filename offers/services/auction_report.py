@@ -134,7 +134,7 @@ def _each_resource(cases: list[Case], entries: list[Entry]) -> Table:
 def _calendar(auction: Auction) -> Table:
     rows = [[step, due, days_left(due)] for step, due in auction.calendar]
     note = "The auction's own dates. Open cases show any extension."
-    return Table("Calendar", [Column("Step"), Column("Due", day), Column("Time left", str)], rows, note)
+    return Table("Calendar", [Column("Step"), Column("Due", day), Column("Time left")], rows, note)
 
 
 def _kind(request: Request) -> str:
@@ -198,7 +198,7 @@ def _deadlines(waiting: list[_Open]) -> list[Table]:
     return [
         Table(
             "Deadlines",
-            [Column("Waiting for"), due, Column("Time left", str), count("Cases"), quantity("ICAP MW")],
+            [Column("Waiting for"), due, Column("Time left"), count("Cases"), quantity("ICAP MW")],
             [
                 [waiting_for, deadline, days_left(deadline), len(cases), sum(case.icap_mw for case in cases)]
                 for (waiting_for, deadline), cases in groups.items()

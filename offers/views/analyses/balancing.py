@@ -152,7 +152,7 @@ def _by_day(result: Record) -> Table:
             ]
         )
     columns = [
-        *map(Column, ("Day", "Kind", "First and last start, Eastern")),
+        *map(Column, ("Day", "Kind", "Starting, Eastern")),
         count("Intervals"),
         quantity("Mean", studies.PLACES),
     ]

@@ -136,7 +136,7 @@ def _unit(filing: Request) -> dict[str, Decimal]:
     net_acr = next((step["value"] for step in steps if step["label"] == "Net ACR in UCAP terms"), None)
     factor = OfferSheet(resource, figures).factor().value or 1
     found = {
-        "net_acr": net_acr and to_cents(Decimal(net_acr)),
+        "net_acr": net_acr and round(Decimal(net_acr), 6),
         "ucap_mw": round(case.icap_mw * factor, 3) or None,
     }
     return {name: value for name, value in found.items() if value is not None}

@@ -64,7 +64,7 @@ def test_the_premium_is_carried_into_a_request_at_its_own_rates(world, client_of
     request, client = world.draft_request(), client_of(world.owner)
     url = reverse("request_explore", args=[request.reference])
     assert url in client.get(reverse("explorer")).text
-    assert 'value="76.22"' in client.get(url).text
+    assert 'value="76.216846"' in client.get(url).text
     page = client.post(url, EXAMPLE | {"carry": "", "version": request.edit_version}, follow=True).text
     # The risks come to Net CONE × (32 / 30 × 0.05 + 0.10 + 0.30), and the charges to 0.05 of it.
     net_cone = parameters.current().number(DeliveryYear(2023), "net_cone_icap", "EMAAC")
@@ -100,7 +100,7 @@ def test_figures_taken_to_a_request_meet_its_own_costs(world, client_of):
     world.prepare()
     url = reverse("request_explore", args=[world.draft_request().reference])
     page = client_of(world.owner).post(url, EXAMPLE | {"hours": "400", "performance": "0.1"}).text
-    assert 'value="76.22"' in page  # (110 − 14,000 / 365) / 0.94, and not the 400 that was typed
+    assert 'value="76.216846"' in page  # (110 − 14,000 / 365) / 0.94, not the 400 typed
     assert "counts expected charges without the stop-loss" in page
 
 
