@@ -18,7 +18,7 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import decimal_mark_in
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
-from msoc_review.tables.times import TimeCell, Times, read_times
+from msoc_review.tables.times import TimeCell, Times, moment, read_times
 from msoc_review.tables.values import BadValue, DecimalMark, parse_number, quoted
 
 from .reading import IN_EACH_CELL, Clock
@@ -30,6 +30,7 @@ IsTime = Callable[[str], bool]
 
 MISSING = "marked as missing"
 _MARKS = frozenset({"", "m", "mm", "na", "nan", "null", "none", "missing", "empty", "nodata"})
+_DECORATED = re.compile(r"[0-9]{1,8}[.,]0+|[0-9][.,][0-9]+[eE]\+?0?[0-9]")
 _SUSPECT = re.compile(r"-?[0-9.]+[s*]")
 _TIME_HEADING = re.compile(
     r"(observation|obs|local|utc)?(date(and)?time|timestamp|date|time|valid|dt|hour|hr|he|unixtime)"
@@ -95,9 +96,11 @@ class SeriesTable:
     def _time_cells(self) -> list[TimeCell]:
         first, last = self.time_at[0], self.time_at[-1]
         day_at = self.time_at[:-1] or self.time_at
-        texts = ["-".join(str(line.cells[at]).strip() for at in day_at) for line in self.lines]
-        if last != first:
-            hours = [str(line.cells[last]).strip() for line in self.lines]
+        if last == first:
+            texts = [str(line.cells[first]).strip() for line in self.lines]
+        else:
+            texts = [_day("-".join(_whole(line.cells[at]) for at in day_at)) for line in self.lines]
+            hours = [_whole(line.cells[last]) for line in self.lines]
             if "24" in hours and not self.is_hour_ending:
                 message = 'Hours run to 24. If each marks the end of its hour, head the column "hour ending".'
                 raise BadTable([Problem(message, self.lines[hours.index("24")].number, self.headings[last])])
@@ -126,6 +129,20 @@ class SeriesTable:
             bad = [line for line in self.lines if line.cells[self.value_at] in faults][: limits.MAX_ERRORS]
             errors += [Problem(faults[cells[self.value_at]], row, self.value_heading) for row, cells in bad]
         return np.array([known.get(cell, np.nan) for cell in cells]), left_out
+
+
+def _whole(cell: Cell) -> str:
+    """A whole number without the "24.0" or "2.4E+01" that programs make of it. Other text stays."""
+    text = str(cell).strip()
+    if _DECORATED.fullmatch(text) and (number := float(text.replace(",", "."))).is_integer():
+        return str(int(number))
+    return text
+
+
+def _day(text: str) -> str:
+    """A spreadsheet's day number as a date, so that a time can follow it."""
+    stamp = parse_stamp(text) if len(text) == 5 and text.isdigit() else None
+    return moment(stamp.month_first).date().isoformat() if stamp and stamp.month_first else text
 
 
 def _time_of_day(text: str) -> str:

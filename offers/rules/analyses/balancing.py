@@ -71,7 +71,7 @@ def balancing_study(
     calendar_years = list(range(bra_year - 3, bra_year))
     given = intervals.ratios if intervals else {}
     pais = {start: min(ratio, _ONE) for start, ratio in given.items()}
-    recent = [ratio for start, ratio in pais.items() if _eastern(start).year in calendar_years]
+    recent = {start: pais[start] for start in sorted(pais) if _eastern(start).year in calendar_years}
     spikes = find_spikes(load.mw)
     usable = {start: mw for start, mw in load.mw.items() if start not in spikes}
     with localcontext(ARITHMETIC):
@@ -79,13 +79,17 @@ def balancing_study(
         if not recent and not any(year.ratios for year in years):
             raise ValueError(_no_overlap(load, committed))
         sheet = blank_sheet()
-        existing = _existing(sheet, recent, calendar_years)
+        existing = _existing(sheet, list(recent.values()), calendar_years)
         proposed = _proposed(sheet, years, Decimal(reserves_mw))
         return {
             "proposed": _number(proposed),
             "existing": _number(existing),
             "existing_years": calendar_years,
             "existing_intervals": len(recent),
+            "existing_pais": [
+                {"start": _eastern(start).isoformat(), "balancing_ratio": _number(ratio)}
+                for start, ratio in recent.items()
+            ],
             "years": [_year_record(year) for year in years],
             "intervals": [row for year in years for row in _interval_records(year, usable, load.seconds)],
             "excluded": [

@@ -67,18 +67,22 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
     if first := study.options.get("first_year"):
         context["first_year"] = DeliveryYear(first)
     if result := study.result:
-        methods, years, intervals, excluded = _tables(result)
+        methods, years, intervals, existing, excluded = _tables(result)
         notes = notes_table(
             [study.name, "It rests on synthetic load." * study.is_synthetic, *result["warnings"]]
         )
-        tables = [methods, years, intervals, excluded, steps_table("Steps", result["steps"]), notes]
+        tables = [methods, years, intervals, existing, excluded, steps_table("Steps", result["steps"]), notes]
         if export := exported_tables(request, f"balancing-ratio-{reference}", tables):
             return export
         context |= {
             "result": result,
             "has_answer": any(result[method] is not None for method in studies.METHODS),
             "years": years,
-            "days": _by_day(result),
+            "days": _by_day("Intervals of the 2018 proposal", result["intervals"]),
+            "existing_days": _by_day(
+                "Intervals of the existing method",
+                [each | {"kind": "actual"} for each in result["existing_pais"]],
+            ),
             "excluded": replace(
                 excluded, rows=[[moment(datetime.fromisoformat(at)), *rest] for at, *rest in excluded.rows]
             ),
@@ -123,6 +127,7 @@ def _tables(result: Record) -> list[Table]:
         ),
         table("By delivery year", "years", years),
         table("Intervals", "intervals", intervals),
+        table("The existing method's PAIs", "existing_pais", {"start": _START, "balancing_ratio": ratio}),
         table(
             "Left out as bad data",
             "excluded",
@@ -133,12 +138,12 @@ def _tables(result: Record) -> list[Table]:
     ]
 
 
-def _by_day(result: Record) -> Table:
+def _by_day(title: str, intervals: list[Record]) -> Table:
     def day_and_kind(interval: Record) -> tuple[str, str]:
         return interval["start"][:10], interval["kind"]
 
     rows = []
-    for (day, kind), group in groupby(sorted(result["intervals"], key=day_and_kind), day_and_kind):
+    for (day, kind), group in groupby(sorted(intervals, key=day_and_kind), day_and_kind):
         starts, ratios = zip(
             *((each["start"][11:16], each["balancing_ratio"]) for each in group), strict=True
         )
@@ -156,13 +161,7 @@ def _by_day(result: Record) -> Table:
         count("Intervals"),
         quantity("Mean", studies.PLACES),
     ]
-    return Table(
-        "Intervals chosen",
-        columns,
-        rows,
-        "The proposal's, by day. The export lists each one.",
-        most_shown=100,
-    )
+    return Table(title, columns, rows, "By day. The export lists each one.", most_shown=100)
 
 
 @for_roles(Role.ADMINISTRATOR)

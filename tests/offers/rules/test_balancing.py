@@ -42,6 +42,7 @@ def test_216_actual_intervals_take_144_estimated_ones():
     assert result["proposed"] == pytest.approx((216 * 0.9 + 864 * 0.85) / 1080)
     assert result["years"][1]["mean"] == pytest.approx(0.88)
     assert (result["existing"], result["existing_intervals"]) == (0.9, 216)
+    assert [each["balancing_ratio"] for each in result["existing_pais"]] == [0.9] * 216
     assert result["warnings"] == []
     assert len({row["start"] for row in result["intervals"]}) == 1080
     assert json.loads(json.dumps(result)) == result

@@ -83,6 +83,10 @@ def test_five_minute_load_sorted_by_local_time_keeps_both_repeated_hours():
             'MISO,07/27/2023,17,07/27/2023 5:00:00 PM,07/27/2023 10:00:00 PM,"120,000","119,000"',
         ),
         ("Timestamp (Hour Ending),Demand (MWh)", "7/27/2023 6 p.m. EDT,147000"),
+        ("Date,Hour Ending EPT,Load", "2023-07-27,18.0,147000.0"),
+        ("Date,Hour Ending EPT,Load", "2023-07-27,1.8E+01,1.47E+05"),
+        ("Date,Hour Ending EPT,Load", "45134,18,147000"),
+        ("Year,Month,Day,Hour Ending EPT,Load", "2023.0,7.0,27.0,18.0,147000.0"),
     ],
 )
 def test_pjm_and_eia_layouts_need_no_options(lines):
