@@ -14,10 +14,16 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from msoc_review.accounts.models import Notification, Role, User
+from msoc_review.core.text import without_direction_controls
 
 logger = logging.getLogger(__name__)
 MAX_ATTEMPTS = 30
 RETRY_AFTER = timedelta(minutes=5)
+
+
+def is_delivered() -> bool:
+    """Without EMAIL_URL, mail is only written to the data folder."""
+    return ".filebased." not in settings.EMAIL_BACKEND
 
 
 def _reachable() -> QuerySet[User]:
@@ -36,7 +42,8 @@ def reviewers(assignee_id: int | None = None) -> list[User]:
 
 def notify(users: Iterable[User], text: str, path: str, *, once: str | None = None) -> None:
     """A user gets one notice with a given `once`, however often it is asked for."""
-    line = " ".join(text.split())  # It becomes a subject, where a line break would start a new header.
+    # It becomes a subject, where a line break would start a new header.
+    line = " ".join(without_direction_controls(text).split())
     notices = [Notification(user=user, text=line, path=path, once=once) for user in users]
     Notification.objects.bulk_create(notices, ignore_conflicts=once is not None)
 

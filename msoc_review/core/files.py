@@ -36,7 +36,8 @@ def clean_filename(name: str) -> str:
     """No folders, and no control or direction marks, which can disguise an extension."""
     last = name.replace("\\", "/").rpartition("/")[2]
     visible = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
-    return visible.strip(" .")[-200:] or "document"
+    # Cut in bytes, which is how a file system counts when the name is unpacked from a case record.
+    return visible.encode()[-200:].decode(errors="ignore").strip(" .") or "document"
 
 
 def path_of(name: str) -> Path:

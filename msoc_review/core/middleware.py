@@ -1,4 +1,4 @@
-"""What every page gets: no caching, a content security policy, and a limit on its size."""
+"""What every page gets: no caching, a content security policy, no direction controls, and a size limit."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
 from msoc_review.core.files import MAX_UPLOAD_BYTES, MAX_UPLOAD_MB
+from msoc_review.core.text import without_direction_controls
 
 _FORM_OVERHEAD = 1024 * 1024
 _POLICY = (
@@ -26,6 +27,8 @@ def private_responses(get_response: Handler) -> Handler:
         if request.headers.get("HX-Request") and response.status_code == 302:
             # The session has ended. Following the redirect would put the login page inside a fragment.
             response = HttpResponse(status=401)
+        if not response.streaming and response.get("Content-Type", "").startswith("text/html"):
+            response.content = without_direction_controls(response.text)
         response.headers["Cache-Control"] = "private, no-store"
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response

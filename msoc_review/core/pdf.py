@@ -2,6 +2,8 @@
 
 import shutil
 
+from msoc_review.core.text import without_direction_controls
+
 PANGO_INSTALL_COMMANDS = {
     "apt-get": "apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
     "dnf": "dnf install -y pango dejavu-sans-fonts dejavu-serif-fonts",
@@ -20,6 +22,7 @@ def render_pdf(html: str) -> bytes:
         from weasyprint.urls import URLFetcher
     except OSError as error:
         raise PdfUnavailable(f"PDFs need the Pango library, which is missing. {_remedy()}") from error
+    html = without_direction_controls(html)
     pdf: bytes = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf()
     return pdf
 

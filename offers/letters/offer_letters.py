@@ -52,9 +52,11 @@ def _screened_blocks(result: Record) -> Section:
         f"{block_numbers(finding, result)}{finding['message']} ({finding['source']})"
         for finding in result["findings"]
     ]
-    return Section(
-        "The offer as screened", [f"Prices are in {units.PER_DAY_UCAP}."], Table(columns, rows, [0, 7]), notes
+    key = (
+        f"Prices are in {units.PER_DAY_UCAP}. “Competitive” is what a seller without market power would "
+        "offer. “If mitigated” is the price after PJM has lowered a block to its cap."
     )
+    return Section("The offer as screened", [key], Table(columns, rows, [0, 7]), notes)
 
 
 def _appendix(result: Record) -> list[Section]:
