@@ -1,5 +1,6 @@
 """How django-allauth behaves here."""
 
+import logging
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
@@ -8,6 +9,8 @@ from django.http import HttpRequest
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 
+logger = logging.getLogger(__name__)
+
 
 class InvitationOnlyAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
@@ -15,6 +18,12 @@ class InvitationOnlyAdapter(DefaultAccountAdapter):
 
     def format_email_subject(self, subject: str) -> str:
         return f"[MSOC Review] {subject}"
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        try:
+            super().send_mail(template_prefix, email, context)
+        except OSError as error:  # An error page would tell a stranger that the address has an account.
+            logger.warning("A password reset could not be emailed: %s", type(error).__name__)
 
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)

@@ -16,7 +16,16 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Policy, Role, TwoFactorRule, User
 from msoc_review.core.errors import Refusal
 
-_OPEN_WHILE_ENROLLING = {"mfa_activate_totp", "account_reauthenticate", "account_logout", "healthz"}
+_OPEN_WHILE_ENROLLING = {
+    "mfa_activate_totp",
+    "account_reauthenticate",
+    "account_logout",
+    "healthz",
+    # Setting it up takes the password, which may have been forgotten.
+    "account_reset_password",
+    "account_reset_password_done",
+    "account_reset_password_from_key",
+}
 
 
 def rule() -> TwoFactorRule:

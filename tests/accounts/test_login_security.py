@@ -5,11 +5,13 @@ import re
 import time
 
 import pytest
+from django.core import mail
 from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 
 from msoc_review.accounts.models import AuditEvent
+from tests.stack.harness import free_port
 
 PASSWORD = "a long and odd phrase"
 
@@ -123,3 +125,25 @@ def test_enabling_a_user_again_does_not_bring_a_session_back(world, client_of):
         admin.post(reverse("user_edit", args=[world.owner.pk]), data | changes)
     assert not is_in(idle)
     assert is_in(log_in(world.owner)[0])
+
+
+def test_a_forgotten_password_can_be_reset_while_two_step_login_waits_to_be_set_up(world, client_of):
+    client, _ = log_in(world.owner)
+    client_of(world.admin).post(reverse("policy"), {"two_factor": "everyone"})
+    asked = client.post(reverse("account_reset_password"), {"email": world.owner.email}, follow=True)
+    assert "Check your email" in asked.text
+    link = re.search(r"/accounts/password/reset/key/\S+", mail.outbox[-1].body)[0]
+    new = dict.fromkeys(("password1", "password2"), "another odd phrase")
+    assert "password is changed" in client.post(client.get(link).url, new, follow=True).text
+    client, page = log_in(world.owner, "another odd phrase")
+    assert "two-step login" in page.text
+    assert not is_in(client)
+
+
+def test_a_mail_server_that_is_down_does_not_show_who_has_an_account(world, settings, caplog):
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
+    for email in (world.owner.email, "nobody@test.example"):
+        page = Client().post(reverse("account_reset_password"), {"email": email}, follow=True)
+        assert "Check your email" in page.text
+    assert "could not be emailed" in caplog.text
