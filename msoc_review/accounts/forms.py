@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.forms import SetPasswordForm
 
 from msoc_review.accounts.models import Role, Seller, TwoFactorRule, User
 
@@ -32,6 +33,7 @@ class UserForm(forms.ModelForm[User]):
         help_texts = {
             "name": "Shown in histories, and under the letters that a reviewer signs.",
             "sellers": "For the seller role only. A consultant may act for several.",
+            "is_active": "Clearing this ends their sessions at once. What they did stays on the record.",
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -43,6 +45,12 @@ class UserForm(forms.ModelForm[User]):
 
     def clean_email(self) -> str:
         return str(self.cleaned_data["email"]).lower()
+
+
+class FirstPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+    def validate_password_for_user(self, user: User, password_field_name: str = "") -> None:
+        """A weak password is marked at the first field, where the typing must start again."""
+        super().validate_password_for_user(user, "new_password1")
 
 
 class PolicyForm(forms.Form):

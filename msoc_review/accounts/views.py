@@ -3,16 +3,15 @@
 from allauth.account.utils import perform_login
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import SetPasswordForm
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from msoc_review.accounts import audit, invitations, services, two_factor
+from msoc_review.accounts import audit, invitations, notifications, services, two_factor
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
-from msoc_review.accounts.forms import SearchForm, SellerForm, UserForm
+from msoc_review.accounts.forms import FirstPasswordForm, SearchForm, SellerForm, UserForm
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted, refusals_as_messages
@@ -44,7 +43,8 @@ def user_list(request: UserRequest) -> HttpResponse:
 @for_roles(Role.ADMINISTRATOR)
 def user_form(request: UserRequest, pk: int | None = None) -> HttpResponse:
     existing = get_object_or_404(User, pk=pk) if pk is not None else None
-    form = UserForm(posted(request), instance=existing)
+    initial = {"role": request.GET["role"]} if "role" in request.GET and not existing else None
+    form = UserForm(posted(request), instance=existing, initial=initial)
     if form.is_valid():
         with refusals_on(form):
             sellers = list(form.cleaned_data["sellers"])
@@ -74,6 +74,7 @@ def _invite(request: UserRequest, user: User) -> HttpResponse:
         "person": user,
         "link": link,
         "sent": invitations.send(user, link),
+        "delivered": notifications.is_delivered(),
         "days": invitations.days_valid(),
     }
     return render(request, "accounts/invited.html", context)
@@ -84,7 +85,7 @@ def accept_invitation(request: HttpRequest, pk: int, token: str) -> HttpResponse
     user = invitations.invited_user(pk, token)
     if user is None:
         return render(request, "accounts/accept.html", {"expired": invitations.EXPIRED}, status=404)
-    form = SetPasswordForm(user, posted(request))
+    form = FirstPasswordForm(user, posted(request))
     if form.is_valid():
         with refusals_on(form):
             invitations.accept(user=user, password=form.cleaned_data["new_password1"])

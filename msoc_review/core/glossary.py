@@ -1,4 +1,4 @@
-"""The market's acronyms, for hints on the pages and for the glossary."""
+"""The market's acronyms and this site's words, for hints on the pages and for the glossary."""
 
 GLOSSARY = {
     "ACR": "Avoidable cost rate: what the seller would save by not running the unit for the year.",
@@ -23,4 +23,28 @@ GLOSSARY = {
     "PPR": "Non-performance charge rate: charged per MWh short of the obligation.",
     "RTO": "Regional transmission organization: here, the whole PJM region.",
     "UCAP": "Unforced capacity: MW after allowing for outages. Offer prices are per UCAP MW.",
+}
+
+TERMS = {
+    "A, B and H": "In emergencies: the unit's expected output as a share of its UCAP (A), the share of all "
+    "committed capacity that the system needs (B, the balancing ratio), and the hours in a year (H).",
+    "At stake": "For each block that does not pass: its distance from the limit × UCAP MW × days.",
+    "Block": "One step of an offer: a quantity in ICAP MW at one price.",
+    "Case": "Everything about one resource in one auction.",
+    "Competitive level": "What a seller without market power would offer. An offer well below it is "
+    "flagged as too low.",
+    "Delivery year": "June 1 to May 31: the year for which an auction buys capacity.",
+    "Determination": "The monitor's decision on a request, with the cap or floor that it finds.",
+    "Election": "The seller's choice of which kind of cap applies to a resource.",
+    "If mitigated": "The price after PJM has lowered a block to its cap, which it does if the seller fails "
+    "the market power test and the offer would raise the clearing price.",
+    "Level unknown": "The competitive level lacks a figure, so low prices were not checked.",
+    "Must-offer": "An existing generator must offer its whole position, unless it has an exception.",
+    "Position": "The ICAP MW of a resource that the seller has to offer.",
+    "Provisional": "Rests on parameters that stand in for those PJM has yet to post.",
+    "Screening": "The automatic check of each block against its cap, floor and competitive level.",
+    "Segment": "The part of the year that a block covers: annual, summer or winter.",
+    "Stop-loss": "The most that a resource can be charged for non-performance in a year.",
+    "Unit-specific": "Worked out from one resource's own costs, at the seller's request.",
+    "Unverified": "Rests on the seller's own figures, because the monitor has not entered its own.",
 }

@@ -112,7 +112,10 @@ class ResourceForm(forms.ModelForm[Resource]):
             "cleared_before": "Has cleared an auction before",
             "is_retired": "Retired or sold: this seller can no longer offer it",
         }
-        help_texts = {"cleared_before": "If not, a default MOPR floor is the one for new entry."}
+        help_texts = {
+            "code": "Optional. Printed on letters.",
+            "cleared_before": "If not, a default MOPR floor is the one for new entry.",
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

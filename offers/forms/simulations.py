@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from msoc_review.accounts.access import sellers_of
 from msoc_review.accounts.models import User
@@ -37,6 +37,12 @@ def _zone_field(help_text: str = "") -> forms.ChoiceField:
 
 def _count(label: str, help_text: str = "") -> NumberField:
     return NumberField(label=label, maximum=10**15, places=0, required=False, help_text=help_text)
+
+
+def lacking_from(histories: QuerySet[History]) -> list[HistoryKind]:
+    """Of the two kinds that every run from history needs."""
+    needed = (HistoryKind.WEATHER, HistoryKind.EMERGENCIES)
+    return [kind for kind in needed if not histories.filter(kind=kind).exists()]
 
 
 class RatesForm(forms.Form):
@@ -167,6 +173,7 @@ class RunForm(RiskForm):
                 empty_label="None",
                 help_text=help_text,
             )
+        self.lacking = [] if usable.filter(kind=HistoryKind.PROFILE).exists() else lacking_from(usable)
         actions = {
             action for log in usable.filter(kind=HistoryKind.EMERGENCIES) for action in log.report["actions"]
         }
@@ -183,9 +190,13 @@ class RunForm(RiskForm):
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         first = [self[name] for name in ("title", "seller") if name in self.fields]
+        unused = ["leave_out"] if HistoryKind.EMERGENCIES in self.lacking else []
         return [
             ("", first),
-            *((title, [self[name] for name in names]) for title, names in self.GROUPS.items()),
+            *(
+                (title, [self[name] for name in names if name not in unused])
+                for title, names in self.GROUPS.items()
+            ),
         ]
 
     def _histories(self) -> list[History]:

@@ -15,13 +15,14 @@ from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import PENDING
 from msoc_review.core.pages import counted, paginate, posted
-from offers.forms.simulations import RiskForm
+from offers.forms.simulations import RiskForm, lacking_from
 from offers.models import Auction, Request
 from offers.rules import Technology
 from offers.rules.requests.records import claimed_cpqr
 from offers.services import simulations
 from offers.workflow import RequestState
 from simulations import presentation
+from simulations.models import History
 
 # Each column's key in the address and the export, its heading, and whether it holds figures.
 COLUMNS = (
@@ -149,6 +150,7 @@ def fleet(request: UserRequest, pk: int) -> HttpResponse:
             for key, label, is_figure in COLUMNS
         ],
         "order": order,
+        "lacking": lacking_from(History.objects.usable().filter(is_shared=True)),
         "sample": sample,
         "settings": [each for each in presentation.inputs(sample) if each[0] in _SHARED] if sample else [],
         "is_synthetic": any(row["synthetic"] for row in rows),

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from msoc_review.accounts import notifications
 from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
@@ -57,6 +58,18 @@ def _seller_home(user: User) -> dict[str, Any]:
     }
 
 
+def _setup() -> dict[str, bool] | None:
+    """Which of the administrator's first steps are done. None once they all are."""
+    done = {
+        "sellers": Seller.objects.exists(),
+        "resources": Resource.objects.exists(),
+        "auction": Auction.objects.exists(),
+        "reviewer": User.objects.filter(role=Role.REVIEWER).exists(),
+        "users": User.objects.filter(role=Role.SELLER).exists(),
+    }
+    return None if all(done.values()) else done | {"mail": notifications.is_delivered()}
+
+
 def _monitor_home(user: User) -> dict[str, Any]:
     waiting = Offer.objects.filter(state=OfferState.SUBMITTED)
     totals = waiting.aggregate(
@@ -66,13 +79,6 @@ def _monitor_home(user: User) -> dict[str, Any]:
         total_stake=Sum("stake"),
     )
     auctions = Auction.objects.in_bulk()
-    setup = [
-        ("Add the sellers", "seller_new", Seller.objects.exists()),
-        ("Add their resources", "resource_new", Resource.objects.exists()),
-        ("Create an auction", "auction_new", Auction.objects.exists()),
-        ("Invite a reviewer", "user_new", User.objects.filter(role=Role.REVIEWER).exists()),
-        ("Invite the sellers' users", "user_new", User.objects.filter(role=Role.SELLER).exists()),
-    ]
     top = waiting.filter(rank__lt=0).select_related("case__resource", "case__seller").order_by("rank")
     failed = Letter.objects.filter(status=JobStatus.FAILED).select_related("case__resource").defer("content")
     return {
@@ -83,6 +89,6 @@ def _monitor_home(user: User) -> dict[str, Any]:
         .exclude(state=RequestState.WITHDRAWN)
         .select_related("case__resource"),
         "auctions": Auction.objects.open(),
-        "setup": setup if user.is_administrator and not all(done for *_, done in setup) else None,
+        "setup": _setup() if user.is_administrator else None,
         "failed_letters": failed[:10],
     }

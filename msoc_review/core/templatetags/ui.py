@@ -11,7 +11,7 @@ from django.utils import dateformat, timezone
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from msoc_review.core.glossary import GLOSSARY
+from msoc_review.core.glossary import GLOSSARY, TERMS
 
 register = template.Library()
 
@@ -92,6 +92,11 @@ def hints(text: Any) -> SafeString:
         return format_html('<abbr title="{}">{}</abbr>', GLOSSARY[term], term)
 
     return mark_safe(_ACRONYM.sub(explain, escape(str(text))))
+
+
+@register.filter
+def explained(term: str, label: str = "") -> SafeString:
+    return format_html('<abbr title="{}">{}</abbr>', TERMS[term], label or term)
 
 
 @register.filter

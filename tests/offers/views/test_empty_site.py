@@ -1,0 +1,33 @@
+"""A page that cannot do its job yet says what is missing, and links to it."""
+
+import pytest
+from django.urls import reverse
+
+from msoc_review.accounts.models import Role
+from tests.world import user
+
+
+@pytest.mark.parametrize(
+    ("page", "needs"),
+    [
+        ("/resources/new/", "/sellers/new/"),
+        ("/users/new/", "/sellers/new/"),
+        ("/uploads/new/figures/", "/auctions/new/"),
+    ],
+)
+def test_an_administrators_form_links_to_what_comes_first(db, client_of, page, needs):
+    assert f'href="{needs}"' in client_of(user("admin", Role.ADMINISTRATOR)).get(page).text
+
+
+def test_simulation_pages_link_to_the_missing_history(world, client_of):
+    for page in (reverse("run_new"), reverse("fleet", args=[world.auction.pk])):
+        text = client_of(world.reviewer).get(page).text
+        assert 'href="/simulations/upload/weather/"' in text
+        assert 'href="/simulations/upload/emergencies/"' in text
+
+
+def test_an_incomplete_offer_leads_the_reviewer_to_the_monitors_figures(world, client_of):
+    world.prepare(verified=False)
+    case, client = world.submit("10"), client_of(world.reviewer)
+    assert "The screening lacks figures" in client.get(case.get_absolute_url()).text
+    assert f"/cases/{case.reference}/figures/" in client.get(reverse("decide", args=[case.reference])).text
