@@ -14,7 +14,7 @@ def test_from_login_through_dispute_to_the_letter(site):
     reviewer = site("reviewer")
     reviewer.goto(case_url)
     reviewer.get_by_role("link", name="Edit the monitor's figures").click()
-    reviewer.get_by_label("Net E&AS revenue").fill("$8,157")
+    reviewer.get_by_label("Net E&AS revenue $").fill("$8,157")
     reviewer.get_by_label("UCAP factor").fill("60%")
     reviewer.get_by_label("ICAP position").fill("100")
     reviewer.get_by_role("button", name="Save").click()
