@@ -1,7 +1,8 @@
 """Each kind of letter in the demo, against WeasyPrint on as many pages of plain text.
 
 Run as `python -m benchmarks.letters`. The longest letter of each kind is timed from its stored words to
-PDF bytes. The plain text is unstyled paragraphs on Letter paper, with the last page half full.
+PDF bytes. The plain text is unstyled paragraphs on Letter paper, with the last page half full,
+rendered with WeasyPrint's defaults.
 """
 
 import io
@@ -11,10 +12,11 @@ from statistics import median
 from timeit import timeit
 
 from pypdf import PdfReader
+from weasyprint import HTML
 
 from benchmarks.site import installation, verdict
-from msoc_review.core.pdf import render_pdf
 
+_COLLECTING = "import gc; gc.collect(); gc.enable()"  # As in real use. `timeit` turns the collector off.
 _PARAGRAPH = f"<p>{'The seller offered its capacity at a price that the monitor then reviewed. ' * 6}</p>"
 
 
@@ -23,7 +25,7 @@ def _pages(pdf: bytes) -> int:
 
 
 def _plain(paragraphs: int) -> bytes:
-    return render_pdf(f"<style>@page {{ size: Letter }}</style>{_PARAGRAPH * paragraphs}")
+    return bytes(HTML(string=f"<style>@page {{ size: Letter }}</style>{_PARAGRAPH * paragraphs}").write_pdf())
 
 
 @cache
@@ -48,9 +50,8 @@ def main() -> int:
     for kind, letter in sorted(longest.items()):
         pages = _pages(as_pdf(letter))
         jobs = (partial(as_pdf, letter), partial(_plain, _paragraphs_for(pages)))
-        ours, plain = map(
-            median, zip(*([timeit(job, number=1) for job in jobs] for _ in range(9)), strict=True)
-        )
+        rounds = [[timeit(job, _COLLECTING, number=1) for job in jobs] for _ in range(15)]
+        ours, plain = map(median, zip(*rounds, strict=True))
         met &= verdict(f"{kind}, {pages} pages, {ours:.2f} s against {plain:.2f} s", ours / plain, 3)
     return 0 if met else 1
 

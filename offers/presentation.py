@@ -1,18 +1,26 @@
 """Reading a stored screening for display. Pages and letters share these."""
 
+import re
 from typing import NamedTuple
 
 from msoc_review.core.templatetags.ui import money, number
+from offers.rules.building_blocks import INPUTS
 from offers.rules.records import Record
 from offers.rules.requests.records import Schedule
 
 _TITLES = {"cap": "Offer cap", "floor": "MOPR floor", "competitive": "Competitive level"}
+_KEY = re.compile(rf" \((?:parameter \w+|{'|'.join(INPUTS)})\)")
 
 
 class Titled(NamedTuple):
     title: str
     value: str | None
     steps: list[Record]
+
+
+def in_words(message: str) -> str:
+    """Without the names of columns and parameters, which only help someone who is mending a sheet."""
+    return _KEY.sub("", message)
 
 
 def _listed(numbers: list[int]) -> str:

@@ -1,7 +1,13 @@
 """HTML to PDF. WeasyPrint is imported late, so that the rest of the site works without Pango."""
 
 import shutil
+import threading
+from collections.abc import Mapping
+from typing import Any
 
+from django.template.loader import render_to_string
+
+from msoc_review.core.garbage import uncollected
 from msoc_review.core.text import without_direction_controls
 
 PANGO_INSTALL_COMMANDS = {
@@ -9,21 +15,31 @@ PANGO_INSTALL_COMMANDS = {
     "dnf": "dnf install -y pango dejavu-sans-fonts dejavu-serif-fonts",
     "brew": "brew install pango",
 }
+_thread = threading.local()  # Styles and fonts are slow to load, and Pango's are not safe to share.
 
 
 class PdfUnavailable(Exception):
     """This machine cannot render PDFs. The message says how to mend that."""
 
 
+def pdf_of(template: str, context: Mapping[str, Any]) -> bytes:
+    return render_pdf(render_to_string(template, context))
+
+
 def render_pdf(html: str) -> bytes:
-    """Render a page that can load `data:` URLs and nothing else: no file, no network."""
+    """Render, in the house style, a page that can load `data:` URLs and nothing else: no file, no network."""
     try:
-        from weasyprint import HTML
+        from weasyprint import CSS, HTML
+        from weasyprint.text.fonts import FontConfiguration
         from weasyprint.urls import URLFetcher
     except OSError as error:
         raise PdfUnavailable(f"PDFs need the Pango library, which is missing. {_remedy()}") from error
-    html = without_direction_controls(html)
-    pdf: bytes = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf()
+    if not hasattr(_thread, "fonts"):
+        _thread.style, _thread.fonts = CSS(string=render_to_string("pdf.css")), FontConfiguration()
+    fetcher = URLFetcher(allowed_protocols={"data"})
+    with uncollected():
+        page = HTML(string=without_direction_controls(html), url_fetcher=fetcher)
+        pdf: bytes = page.write_pdf(stylesheets=[_thread.style], font_config=_thread.fonts)
     return pdf
 
 

@@ -4,7 +4,7 @@ from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
 from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
 from offers.models import Case, LetterKind, Screening
-from offers.presentation import block_numbers, derivations
+from offers.presentation import block_numbers, derivations, in_words
 from offers.rules import Code, Verdict, units
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record
@@ -49,7 +49,7 @@ def _screened_blocks(result: Record) -> Section:
     ]
     columns = ["Block", "MW ICAP", "Price", "Floor", "Competitive", "Cap", "If mitigated", "Verdict"]
     notes = [
-        f"{block_numbers(finding, result)}{finding['message']} ({finding['source']})"
+        f"{block_numbers(finding, result)}{in_words(finding['message'])} ({finding['source']})"
         for finding in result["findings"]
     ]
     key = (

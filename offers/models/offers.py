@@ -74,7 +74,7 @@ class Offer(models.Model):
     verdict = models.CharField(max_length=20, choices=Verdict.choices(), blank=True)
     cap_basis = models.CharField(max_length=20, choices=CapBasis.choices(), blank=True)
     cap = models.DecimalField(max_digits=15, decimal_places=2, null=True)
-    # The price that is furthest out, or the highest if all pass, and the limit that it is held to.
+    # Of the blocks that give the verdict, the price furthest out (the highest, if all pass) and its limit.
     worst_price = models.DecimalField(max_digits=15, decimal_places=2, null=True)
     worst_limit = models.DecimalField(max_digits=15, decimal_places=2, null=True)
     offered_mw = models.DecimalField(max_digits=12, decimal_places=3, null=True)

@@ -9,7 +9,7 @@ from offers.rules.caps import offer_cap
 from offers.rules.findings import Code, Finding
 from offers.rules.inputs import Determined, OfferInput
 from offers.rules.money import dollars
-from offers.rules.parameters import Figure, ParameterSet
+from offers.rules.parameters import CATALOGUE, Figure, ParameterSet
 from offers.rules.worksheet import Derivation
 
 
@@ -74,8 +74,8 @@ def limits_for(
         findings.append(Finding(Code.COMPETITIVE_UNKNOWN, message, sources.OUR_CHOICE))
 
     figures = tuple(dict.fromkeys(cap.figures + floor.figures + competitive.figures))
-    if provisional := sorted({figure.parameter for figure in figures if figure.provisional}):
-        message = f"Provisional parameters were used ({', '.join(provisional)}), so the result may change."
+    if provisional := sorted({CATALOGUE[each.parameter].label for each in figures if each.provisional}):
+        message = f"Provisional parameters were used ({'; '.join(provisional)}), so the result may change."
         findings.append(Finding(Code.PROVISIONAL_PARAMETERS, message, sources.OUR_CHOICE))
     if unverified := sorted(offer.unverified & (cap.inputs | floor.inputs | competitive.inputs)):
         names = " and ".join(INPUTS[name][0] for name in unverified)

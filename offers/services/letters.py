@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from django.db import transaction
-from django.template.loader import render_to_string
 from django.utils import timezone
 
 from msoc_review.accounts.access import require
@@ -14,7 +13,7 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from msoc_review.core.pdf import PdfUnavailable, pdf_of
 from msoc_review.core.references import new_reference
 from msoc_review.core.templatetags.ui import day
 from offers.letters.content import Content
@@ -74,7 +73,7 @@ def render(pk: int) -> None:
 
 
 def as_pdf(letter: Letter) -> bytes:
-    return render_pdf(render_to_string("letters/pdf.html", {"letter": letter.content}))
+    return pdf_of("letters/pdf.html", {"letter": letter.content})
 
 
 def _render(letter: Letter) -> None:

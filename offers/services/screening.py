@@ -79,7 +79,8 @@ def adopt(case: Case, result: Record, reason: str) -> Screening:
     offer.cap_basis = result["inputs"]["cap_basis"] if case.is_capped else ""
     offer.cap = max((Decimal(block["cap"]) for block in blocks if block["cap"]), default=None)
     worst = max(
-        blocks, key=lambda block: (Decimal(block["gap"] or 0) * Decimal(block["mw"]), Decimal(block["price"]))
+        (block for block in blocks if block["verdict"] == result["verdict"]),
+        key=lambda block: (Decimal(block["gap"] or 0) * Decimal(block["mw"]), Decimal(block["price"])),
     )
     offer.worst_price, gap = Decimal(worst["price"]), Decimal(worst["gap"] or 0)
     direction = -1 if worst["verdict"] == Verdict.ABOVE_CAP else 1

@@ -1,12 +1,11 @@
 """An upload's life: stored, previewed, confirmed, and applied whole or not at all."""
 
-import gc
 import hashlib
 import json
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from django.core.files.base import File
@@ -18,6 +17,7 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core import files
 from msoc_review.core.errors import Conflict, Refusal
+from msoc_review.core.garbage import uncollected
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
 from msoc_review.tables.problems import BadTable
@@ -93,16 +93,6 @@ def confirm(*, upload: Upload, fingerprint: str, by: User) -> None:
         _set_going(upload)
 
 
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """A large sheet's objects live until the end, so searching them for garbage only wastes time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
 def _reporter(upload: Upload, start: float, end: float) -> Callable[[float], None]:
     last = time.monotonic()
 
@@ -150,7 +140,7 @@ def process(pk: int) -> None:
     upload = Upload.claim(pk)
     if upload is None:
         return None
-    with suppress(JobLost), _without_collector() if upload.is_large else nullcontext():
+    with suppress(JobLost), uncollected() if upload.is_large else nullcontext():
         try:
             for _ in range(_TRIES - 1):
                 with suppress(Conflict):

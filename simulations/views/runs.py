@@ -5,7 +5,6 @@ import base64
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
@@ -16,7 +15,7 @@ from msoc_review.core.charts import svg_response
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import paginate, refusals_as_messages
-from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from msoc_review.core.pdf import PdfUnavailable, pdf_of
 from simulations import presentation
 from simulations.charts import CHARTS
 from simulations.models import Run
@@ -98,9 +97,7 @@ def export(request: UserRequest, reference: str, what: str) -> HttpResponse:
             **presentation.context(run),
         }
         try:
-            response = download(
-                render_pdf(render_to_string("simulations/run_pdf.html", context)), f"{name}.pdf"
-            )
+            response = download(pdf_of("simulations/run_pdf.html", context), f"{name}.pdf")
         except PdfUnavailable as error:
             messages.error(request, str(error))
             return redirect(run)

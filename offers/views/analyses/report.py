@@ -5,14 +5,13 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.utils import timezone
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles, sellers_of
 from msoc_review.accounts.exports import logged_download
 from msoc_review.accounts.models import Seller
 from msoc_review.core.charts import data_url
-from msoc_review.core.pdf import PdfUnavailable, render_pdf
+from msoc_review.core.pdf import PdfUnavailable, pdf_of
 from msoc_review.core.templatetags.ui import moment
 from offers.analysis_charts import cap_types_chart
 from offers.models import Auction, Case
@@ -67,7 +66,7 @@ def _report(request: UserRequest, auction: Auction, seller: Seller | None) -> Ht
     if not on_paper:
         return render(request, "analyses/report.html", context)
     try:
-        pdf = render_pdf(render_to_string("analyses/report_pdf.html", context))
+        pdf = pdf_of("analyses/report_pdf.html", context)
     except PdfUnavailable as error:
         messages.error(request, str(error))
         return redirect(request.path)

@@ -152,13 +152,13 @@ def test_bulk_approval_takes_only_routine_passes(ready):
 
 
 def test_without_pango_the_decision_stands_and_the_letter_can_be_tried_again(ready, monkeypatch):
-    def no_pango(html):
+    def no_pango(template, context):
         raise PdfUnavailable("Install Pango.")
 
     ready.submit("13")
     letter = ready.decide("approve").letters.get()
     with monkeypatch.context() as patch:
-        patch.setattr(letters, "render_pdf", no_pango)
+        patch.setattr(letters, "pdf_of", no_pango)
         letters.render(letter.pk)
     assert list(Letter.objects.values_list("status", "error")) == [("failed", "Install Pango.")]
     letters.retry(letter=letter, by=ready.reviewer)

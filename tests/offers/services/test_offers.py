@@ -178,3 +178,9 @@ def test_a_retired_resource_cannot_be_offered(world):
     setup.save_resource(resource=world.case.resource, by=world.admin)
     with pytest.raises(Refusal, match="retired"):
         world.submit("0")
+
+
+def test_the_queues_price_is_one_that_earns_the_verdict(world):
+    world.prepare()
+    offer = world.submit("0", "14").offer  # The zero is much further from $13.77.
+    assert (offer.verdict, offer.worst_price, offer.worst_limit) == ("above_cap", 14, Decimal("13.77"))

@@ -29,5 +29,8 @@ def test_simulation_pages_link_to_the_missing_history(world, client_of):
 def test_an_incomplete_offer_leads_the_reviewer_to_the_monitors_figures(world, client_of):
     world.prepare(verified=False)
     case, client = world.submit("10"), client_of(world.reviewer)
-    assert "The screening lacks figures" in client.get(case.get_absolute_url()).text
+    page = client.get(case.get_absolute_url()).text
+    assert "The screening lacks figures" in page
+    assert "(net_eas)" in str(case.offer.screening.result)
+    assert "(net_eas)" not in page
     assert f"/cases/{case.reference}/figures/" in client.get(reverse("decide", args=[case.reference])).text

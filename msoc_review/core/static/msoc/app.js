@@ -55,6 +55,13 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
 document.addEventListener("htmx:afterSwap", ({ detail }) => detail.target.classList.remove("stale"));
 
 revealSpareRows();
+// Unused filters would fill a phone's first screen.
+const phone = window.matchMedia("(max-width: 40rem)");
+for (const filters of document.querySelectorAll("[data-fold-on-phone]")) {
+  const fold = () => (filters.open = !phone.matches || location.search !== "");
+  phone.addEventListener("change", fold);
+  fold();
+}
 // A table that scrolls must be reachable by keyboard, also once it is unfolded or the window narrows.
 const scrolling = new ResizeObserver((changes) => {
   for (const { target } of changes) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
