@@ -1,78 +1,91 @@
-"""The reviewer's main pages with 1,400 resources, and then with 14,000.
+"""The reviewer's main pages with 1,400 resources and with 14,000.
 
 Run as `python -m benchmarks.pages [--database-url URL]`. Every resource has an offer of ten blocks that
-waits for review, which is the queue at its longest. The overview is timed with its chart.
+waits for review, which is the queue at its longest. Two installations take turns, request by request, so
+that a change in the machine's speed reaches both.
 """
 
+import multiprocessing
 import sys
+import time
+from multiprocessing.connection import Connection
 from statistics import median
-from timeit import repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 from benchmarks.site import installation, open_auction, services_from_arguments, staff, verdict
 
-SIZES = (1_400, 14_000)
+SIZES, ROUNDS = (1_400, 14_000), 31
+REDRAWN = "The overview's chart, drawn anew after a change"
+PAGES = {
+    "Queue": "/queue/",
+    "Queue of one auction": "/queue/?auction={auction}",
+    "Case": "/cases/{case}/",
+    "Overview": "/auctions/{auction}/",
+    "The overview's chart": "/auctions/{auction}/supply.svg",
+    REDRAWN: "/auctions/{auction}/supply.svg",
+}
 
 
-class Timing(NamedTuple):
-    seconds: float
-    queries: int
+def _fill(size: int) -> dict[str, Any]:
+    from django.db import connection
+
+    from benchmarks.filings import add_cases, sellers_with_analysts, submit_offers
+
+    analysts, auction = sellers_with_analysts(150), open_auction()
+    submit_offers(add_cases(auction, list(analysts), size), next(iter(analysts.values())))
+    if connection.vendor == "postgresql":  # As autovacuum would have, over the weeks of filing.
+        connection.cursor().execute("VACUUM ANALYZE")
+    return {"auction": auction.pk, "case": auction.cases.earliest("pk").reference}
 
 
-def _time(client: Any, urls: list[str], times: int) -> Timing:
-    from django.db import connection, reset_queries
-    from django.test.utils import CaptureQueriesContext
+def _answer(size: int, services: dict[str, str], asker: Connection) -> None:
+    """Loads each page that it is sent, and sends back the seconds and the number of queries."""
+    with installation(**services):
+        from django.core.cache import cache
+        from django.db import connection, reset_queries
+        from django.test import Client
+        from django.test.utils import CaptureQueriesContext
 
-    def load() -> None:
-        for url in urls:
-            if (status := client.get(url).status_code) != 200:
-                sys.exit(f"{url} gave {status}.")
+        keys, client = _fill(size), Client(SERVER_NAME="localhost")
+        client.force_login(staff()[1])
+        while page := asker.recv():
+            if page == REDRAWN:
+                cache.clear()
+            reset_queries()
+            with CaptureQueriesContext(connection) as queries:
+                began = time.perf_counter()
+                status = client.get(PAGES[page].format(**keys)).status_code
+                seconds = time.perf_counter() - began
+            if status != 200:
+                sys.exit(f"{page} gave {status}.")
+            asker.send((seconds, len(queries)))
 
-    load()
-    seconds = median(repeat(load, number=1, repeat=times))
-    queries = 0
-    for url in urls:
-        reset_queries()
-        with CaptureQueriesContext(connection) as made:
-            client.get(url)
-        queries += len(made)
-    return Timing(seconds, queries)
+
+def _start(size: int, services: dict[str, str]) -> Connection:
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    context.Process(target=_answer, args=(size, services, theirs)).start()
+    theirs.close()
+    return ours
+
+
+def _load(site: Connection, page: str) -> tuple[float, int]:
+    site.send(page)
+    return site.recv()
 
 
 def main() -> int:
-    with installation(**services_from_arguments(__doc__)):
-        from django.db import connection
-        from django.test import Client
-
-        from benchmarks.filings import add_cases, sellers_with_analysts, submit_offers
-
-        analysts, auction, client = (
-            sellers_with_analysts(150),
-            open_auction(),
-            Client(SERVER_NAME="localhost"),
-        )
-        client.force_login(staff()[1])
-        timings = []
-        for size in SIZES:
-            added = add_cases(auction, list(analysts), size - auction.cases.count())
-            submit_offers(added, next(iter(analysts.values())))
-            if connection.vendor == "postgresql":  # As autovacuum would have, over the weeks of filing.
-                connection.cursor().execute("VACUUM ANALYZE")
-            overview = auction.get_absolute_url()
-            pages = {
-                "Queue": ["/queue/"],
-                "Queue of one auction": [f"/queue/?auction={auction.pk}"],
-                "Case": [auction.cases.earliest("pk").get_absolute_url()],
-                "Overview": [overview],
-                "Overview with its chart": [overview, f"{overview}supply.svg"],
-            }
-            timings.append({name: _time(client, urls, 41) for name, urls in pages.items()})
-    met = True
-    for (name, small), large in zip(timings[0].items(), timings[1].values(), strict=True):
-        print(f"{name}: {small.seconds * 1000:.0f} ms and {small.queries} queries, then ", end="")
-        print(f"{large.seconds * 1000:.0f} ms and {large.queries}")
-        met &= verdict("  Ten times the resources", large.seconds / small.seconds, 2)
-        met &= small.queries == large.queries
+    services, met = services_from_arguments(__doc__), True
+    with _start(SIZES[0], services) as small, _start(SIZES[1], services) as large:
+        for page in PAGES:
+            _, *rounds = ([_load(site, page) for site in (small, large)] for _ in range(1 + ROUNDS))
+            (fast, few), (slow, many) = (
+                map(median, zip(*loads, strict=True)) for loads in zip(*rounds, strict=True)
+            )
+            print(f"{page}: {fast * 1000:.0f} ms and {few} queries, against {slow * 1000:.0f} ms and {many}")
+            met &= verdict("  Ten times the resources", slow / fast, 2) and few == many
+        for site in (small, large):
+            site.send(None)
     return 0 if met else 1
 
 

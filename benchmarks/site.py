@@ -5,7 +5,7 @@ import os
 import random
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -14,12 +14,15 @@ from typing import Any
 import django
 
 from tests.stack.harness import Stack, running_stack
+from tests.stack.postgresql import scratch_database
 
 
 @contextmanager
 def installation(command: str = "serve", **env: str) -> Iterator[Stack]:
     """Django is set up on entering, so import models only inside the block."""
-    with tempfile.TemporaryDirectory(prefix="msoc-bench-") as folder:
+    with tempfile.TemporaryDirectory(prefix="msoc-bench-") as folder, ExitStack() as database:
+        if server := env.get("DATABASE_URL"):
+            env["DATABASE_URL"] = database.enter_context(scratch_database(server))
         os.environ.update({"DATABASE_URL": "", "REDIS_URL": "", **env}, MSOC_DATA_DIR=folder)
         os.environ["DJANGO_SETTINGS_MODULE"] = "msoc_review.settings"
         with running_stack(command, data_dir=Path(folder), env=env, quiet=True) as stack:
@@ -30,7 +33,7 @@ def installation(command: str = "serve", **env: str) -> Iterator[Stack]:
 def services_from_arguments(description: str | None) -> dict[str, str]:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
-        "--database-url", default="", help="An empty PostgreSQL database, which is left filled."
+        "--database-url", default="", help="A PostgreSQL server. A new database is made there, and dropped."
     )
     parser.add_argument("--redis-url", default="")
     options = parser.parse_args()

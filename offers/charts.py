@@ -1,9 +1,11 @@
 """Charts of offers. Floats are fine here: nothing is calculated from a drawing."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from msoc_review.core import charts
 from msoc_review.core.templatetags.ui import money
@@ -13,6 +15,8 @@ from offers.rules.records import Record
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Floats = NDArray[np.float64]
+_SLICES = 1500
 _LIMITS = (
     ("cap", "Cap", charts.RED, "-"),
     ("competitive", "Competitive level", charts.GREEN, (0, (1, 1.5))),
@@ -25,8 +29,8 @@ def label_axes(axes: "Axes", quantity: str) -> None:
     axes.set_ylabel(units.PER_DAY_UCAP)
     axes.set_ylim(0, max(axes.get_ylim()[1] * 1.05, 1))
     axes.margins(x=0)
-    axes.xaxis.set_major_formatter("{x:,g}")
-    axes.yaxis.set_major_formatter("${x:,g}")
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.yaxis.set_major_formatter("${x:,.10g}")
 
 
 def _cut_off_outliers(axes: "Axes", blocks: list[Record], edges: list[float], result: Record) -> None:
@@ -86,20 +90,35 @@ def blocks_chart(result: Record) -> bytes:
     return charts.draw_svg(draw, height=2.7)
 
 
-def _cut_off_tail(axes: "Axes", blocks: Sequence[tuple[float, float]]) -> None:
+def staircase(blocks: ArrayLike) -> tuple[Floats, Floats]:
+    """(MW, price) pairs to the right edge and the price of each step, cheapest first.
+
+    Where many blocks end within one slice of the width, far less than a pixel, the first and last serve.
+    """
+    mw, prices = np.asarray(blocks, dtype=float).reshape(-1, 2).T
+    order = prices.argsort()
+    edges, prices = mw[order].cumsum(), prices[order]
+    if len(edges) <= _SLICES:
+        return edges, prices
+    is_border = np.diff(edges * _SLICES // max(edges[-1], 1), prepend=-1, append=-1) != 0
+    kept = is_border[:-1] | is_border[1:]
+    return edges[kept], prices[kept]
+
+
+def _cut_off_tail(axes: "Axes", edges: Floats, prices: Floats) -> None:
     """A few very dear MW would flatten the rest of the curve against the axis."""
-    ranked = sorted(blocks, key=lambda block: block[1])
-    edges = list(accumulate(mw for mw, _ in ranked))
-    top = 1.4 * ranked[bisect_left(edges, 0.98 * edges[-1])][1]
-    if 0 < 1.5 * top < ranked[-1][1]:
+    top = 1.4 * prices[edges.searchsorted(0.98 * edges[-1])]
+    if 0 < 1.5 * top < prices[-1]:
         axes.set_ylim(0, top)
         for line in axes.lines:
             line.set_clip_on(True)
-        axes.text(0.97, 0.98, f"↑ to {money(ranked[-1][1])}", transform=axes.transAxes, ha="right", va="top")
+        highest = money(float(prices[-1]))
+        axes.text(0.97, 0.98, f"↑ to {highest}", transform=axes.transAxes, ha="right", va="top")
 
 
-def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) -> bytes:
+def supply_chart(curves: Sequence[tuple[str, ArrayLike]]) -> bytes:
     """Each curve is a label, and its blocks as (UCAP MW, price)."""
+    stairs = [(label, *staircase(blocks)) for label, blocks in curves]
     styles = zip(
         (charts.BLUE, charts.RED, charts.GREEN, charts.VIOLET, charts.AMBER),
         ("-", "--", "-.", ":", "--"),
@@ -107,16 +126,13 @@ def supply_chart(curves: Sequence[tuple[str, Sequence[tuple[float, float]]]]) ->
     )
 
     def draw(axes: "Axes") -> None:
-        for (label, blocks), (color, style) in zip(curves, styles, strict=False):
-            ranked = sorted(blocks, key=lambda block: block[1])
-            edges = [0.0, *accumulate(mw for mw, _ in ranked)]
-            prices = [price for _, price in ranked]
-            if prices:
-                axes.step(
-                    edges, [prices[0], *prices], label=label, color=color, linestyle=style, clip_on=False
-                )
+        for (label, edges, prices), (color, style) in zip(stairs, styles, strict=False):
+            if edges.size:
+                line: dict[str, Any] = {"label": label, "color": color, "linestyle": style, "clip_on": False}
+                axes.step(np.r_[0, edges], np.r_[prices[0], prices], **line)
         label_axes(axes, "MW UCAP")
-        if curves[0][1]:
-            _cut_off_tail(axes, curves[0][1])
+        _, edges, prices = stairs[0]
+        if edges.size:
+            _cut_off_tail(axes, edges, prices)
 
     return charts.draw_svg(draw, height=3.3)

@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
 from django.core.cache import cache
-from django.db.models import Count, Sum
+from django.db.models import Count, Sum, TextField
+from django.db.models.functions import Cast
 
 from msoc_review import __version__
 from msoc_review.accounts.models import Seller
-from offers.charts import supply_chart
+from offers.charts import Floats, supply_chart
 from offers.models import Auction
 from offers.rules import CapBasis, Verdict
 from offers.workflow import STANDING_OFFER, OfferState
@@ -60,16 +62,21 @@ def tallies(auction: Auction) -> tuple[list[Tally], list[Tally]]:
     return by("verdict", Verdict.choices()), by("cap_basis", [*CapBasis.choices(), ("", "No cap applies")])
 
 
+def _blocks(auction: Auction) -> Floats:
+    """Every `Offer.curve`, end to end. Read as text: a Python float for each figure would take far longer."""
+    standing = auction.offers.filter(state__in=STANDING_OFFER)
+    text = " ".join(standing.values_list(Cast("curve", TextField()), flat=True))
+    figures = text.translate(str.maketrans("[],", "   ")).strip()
+    return np.fromstring(figures, sep=" ").reshape(-1, 3)
+
+
 def supply_svg(auction: Auction) -> bytes:
     """Drawn again only when an offer has changed: every change raises its review version."""
     key = f"supply-curve-{auction.pk}"
     stamp = (__version__, auction.offers.aggregate(changes=Sum("review_version"))["changes"])
     drawn_at, svg = cache.get(key, (None, b""))
     if drawn_at != stamp:
-        curves = auction.offers.filter(state__in=STANDING_OFFER).values_list("curve", flat=True)
-        blocks = [block for curve in curves for block in curve]
-        offered = [(mw, price) for mw, price, _ in blocks]
-        mitigated = [(mw, price) for mw, _, price in blocks]
-        svg = supply_chart([("As offered", offered), ("If mitigated", mitigated)])
+        blocks = _blocks(auction)
+        svg = supply_chart([("As offered", blocks[:, [0, 1]]), ("If mitigated", blocks[:, [0, 2]])])
         cache.set(key, (stamp, svg), timeout=None)
     return bytes(svg)

@@ -1,11 +1,13 @@
 """A private PostgreSQL server, from the programs that the machine has."""
 
 import os
+import secrets
 import shutil
 import signal
 import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 
@@ -54,3 +56,19 @@ def _answers(url):
     with suppress(psycopg.OperationalError), psycopg.connect(url):
         return True
     return False
+
+
+@contextmanager
+def scratch_database(server_url):
+    """Yield the URL of a new database on that server, and drop it afterwards."""
+    server, name = urlsplit(server_url), f"test_msoc_{secrets.token_hex(6)}"
+
+    def on_server(sql):
+        with psycopg.connect(server._replace(path="/postgres").geturl(), autocommit=True) as connection:
+            connection.execute(sql)
+
+    on_server(f"CREATE DATABASE {name}")
+    try:
+        yield server._replace(path=f"/{name}").geturl()
+    finally:
+        on_server(f"DROP DATABASE {name} WITH (FORCE)")
