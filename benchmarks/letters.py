@@ -1,4 +1,4 @@
-"""Each kind of letter in the demo, against WeasyPrint on as many pages of plain text.
+"""Each kind of letter in the demo, and a dispute of ten blocks, against as many pages of plain text.
 
 Run as `python -m benchmarks.letters`. The longest letter of each kind is timed from its stored words to
 PDF bytes. The plain text is unstyled paragraphs on Letter paper, with the last page half full,
@@ -10,11 +10,12 @@ import sys
 from functools import cache, partial
 from statistics import median
 from timeit import timeit
+from typing import Any
 
 from pypdf import PdfReader
 from weasyprint import HTML
 
-from benchmarks.site import installation, verdict
+from benchmarks.site import installation, staff, verdict
 
 _COLLECTING = "import gc; gc.collect(); gc.enable()"  # As in real use. `timeit` turns the collector off.
 _PARAGRAPH = f"<p>{'The seller offered its capacity at a price that the monitor then reviewed. ' * 6}</p>"
@@ -38,6 +39,20 @@ def _paragraphs_for(pages: int) -> int:
     return filling[len(filling) // 2]
 
 
+def _ten_block_dispute() -> Any:
+    from benchmarks.filings import add_cases, sellers_with_analysts, submit_offers
+    from offers.models import Auction, Case
+    from offers.services import decisions
+
+    analysts = sellers_with_analysts(1)
+    pks = add_cases(Auction.objects.open().get(), list(analysts), 10)
+    submit_offers(pks, *analysts.values())
+    case = Case.objects.filter(pk__in=pks).earliest("offer__rank")
+    ruling = decisions.Ruling("dispute", "Every block is above the cap.")
+    decisions.decide(case=case, ruling=ruling, version=case.offer.review_version, by=staff()[1])
+    return case.letters.get()
+
+
 def main() -> int:
     with installation(command="demo"):
         from offers.models import Letter
@@ -46,6 +61,7 @@ def main() -> int:
         longest = {
             each.kind: each for each in sorted(Letter.objects.all(), key=lambda each: len(str(each.content)))
         }
+        longest["offer_disputed, ten blocks"] = _ten_block_dispute()
     met = True
     for kind, letter in sorted(longest.items()):
         pages = _pages(as_pdf(letter))

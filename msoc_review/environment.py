@@ -129,6 +129,8 @@ def database(folder: Path) -> dict[str, Any]:
             "timeout": 30,
         }
     else:
+        # A new connection for each request would cost about as much as the request.
+        config = {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True} | config
         defaults = {"connect_timeout": 5}
     return config | {"OPTIONS": defaults | config.get("OPTIONS", {})}
 

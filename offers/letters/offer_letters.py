@@ -1,5 +1,9 @@
 """Letters about an offer."""
 
+import re
+from itertools import takewhile
+from operator import eq, itemgetter
+
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
 from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
@@ -11,6 +15,7 @@ from offers.rules.records import Record
 
 TOPIC = "offer"
 NOTICE_TOPIC = "pjm_notice"
+_LIMITS = {"floor": "floor", "competitive": "competitive level", "cap": "cap"}
 
 
 def _screening(case: Case) -> Screening:
@@ -38,29 +43,62 @@ def _limits_sentence(result: Record) -> str:
 
 
 def _screened_blocks(result: Record) -> Section:
+    """A limit gets a column only if it differs between the blocks."""
+    blocks = result["blocks"]
+    varying = [name for name in _LIMITS if len({block[name] for block in blocks}) > 1]
+    shared = [
+        f"{title} {money(blocks[0][name])}"
+        for name, title in _LIMITS.items()
+        if name not in varying and blocks[0][name]
+    ]
     rows = [
         [
             f"{block['number']} {block['segment']}",
             number(block["mw"]),
-            *(money(block[name]) for name in ("price", "floor", "competitive", "cap", "mitigated_price")),
+            *(money(block[name]) for name in ("price", *varying, "mitigated_price")),
             Verdict(block["verdict"]).label,
         ]
-        for block in result["blocks"]
+        for block in blocks
     ]
-    columns = ["Block", "MW ICAP", "Price", "Floor", "Competitive", "Cap", "If mitigated", "Verdict"]
-    notes = [
-        f"{block_numbers(finding, result)}{in_words(finding['message'])} ({finding['source']})"
-        for finding in result["findings"]
-    ]
+    columns = ["Block", "MW ICAP", "Price", *map(str.capitalize, varying), "If mitigated", "Verdict"]
     key = (
-        f"Prices are in {units.PER_DAY_UCAP}. “Competitive” is what a seller without market power would "
-        "offer. “If mitigated” is the price after PJM has lowered a block to its cap."
+        f"Prices are in {units.PER_DAY_UCAP}. The competitive level is what a seller without market power "
+        "would offer. “If mitigated” is the price after PJM has lowered a block to its cap."
     )
-    return Section("The offer as screened", [key], Table(columns, rows, [0, 7]), notes)
+    held_to = [f"For every block: {'; '.join(shared)}."] if shared else []
+    table = Table(columns, rows, [0, len(columns) - 1])
+    return Section("The offer as screened", [key, *held_to], table, _findings(result))
+
+
+def _findings(result: Record) -> list[str]:
+    """Findings that differ only in their first sentence give the rest, and the source, once."""
+    notes, explained = [], set()
+    for finding in result["findings"]:
+        first, *rest = re.split(r"(?<=\.) ", in_words(finding["message"]), maxsplit=1)
+        explanation = (finding["code"], *rest, f"({finding['source']})")
+        words = [first] if explanation in explained else [first, *explanation[1:]]
+        notes.append(block_numbers(finding, result) + " ".join(words))
+        explained.add(explanation)
+    return notes
 
 
 def _appendix(result: Record) -> list[Section]:
-    return [Section(each.title, steps=each.steps) for each in derivations(result)]
+    """A derivation that begins as an earlier one does refers to it for those steps."""
+    found, sections = derivations(result), []
+    for index, each in enumerate(found):
+        overlaps = [(_common_steps(each.steps, earlier.steps), earlier.title) for earlier in found[:index]]
+        common, title = max(overlaps, key=itemgetter(0), default=(0, ""))
+        if common < 3:
+            sections.append(Section(each.title, steps=each.steps))
+        else:
+            reference = f"Steps A to {each.steps[common - 1]['letter']} are as under “{title}”."
+            sections.append(Section(each.title, [reference], steps=each.steps[common:]))
+    return sections
+
+
+def _common_steps(steps: list[Record], earlier: list[Record]) -> int:
+    """The last step, which is the result, always stays."""
+    return len(list(takewhile(bool, map(eq, steps[:-1], earlier))))
 
 
 def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, by: User) -> Content:

@@ -34,3 +34,14 @@ def test_pages_need_https_and_the_health_check_does_not():
         if address != "127.0.0.1":
             with pytest.raises(ConnectionRefusedError):
                 stack.health()
+
+
+def test_connections_to_postgresql_are_kept_and_a_cut_one_fails_no_request(new_site):
+    site = new_site()
+    if not site.url:
+        pytest.skip("Needs PostgreSQL: set MSOC_TEST_DATABASE_URL.")
+    others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+    with site.serving("--web-processes=1") as stack:
+        for _ in range(3):
+            assert {stack.health("?only=database")[0] for _ in range(8)} == {200}
+            assert site.query(f"SELECT pg_terminate_backend(pid, 5000) FROM {others}")

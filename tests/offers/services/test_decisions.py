@@ -39,6 +39,16 @@ def test_a_dispute_letter_has_the_decision_reasons_and_derivation(ready):
     assert letter.sha256 == hashlib.sha256(path_of(letter.stored_as).read_bytes()).hexdigest()
 
 
+def test_a_letter_states_shared_limits_and_steps_once(ready):
+    ready.submit("15", "20")
+    text = text_of_letter(ready.decide("dispute", "Too high.").letters.get())
+    assert "For every block: competitive level $13.77; cap $13.77." in text
+    assert "Block MW ICAP Price If mitigated Verdict" in text
+    assert "Steps A to E are as under “Offer cap”." in text
+    assert text.count("$14,000.00") == 1
+    assert (text.count("is above the offer cap of $13.77."), text.count("PJM lowers it to that")) == (2, 1)
+
+
 def test_a_letter_is_rendered_once_with_the_figures_of_its_decision(ready):
     ready.submit("13")
     letter = ready.decide("approve").letters.get()
