@@ -23,6 +23,14 @@ def in_words(message: str) -> str:
     return _KEY.sub("", message)
 
 
+def with_unit(step: Record) -> str:
+    """Such as "$13.77/MW-day UCAP" or "100 MW ICAP"."""
+    shown, unit = str(step["shown"]), str(step["unit"])
+    if step["value"] is None:
+        return shown
+    return shown + unit.removeprefix("$") if unit.startswith("$") else f"{shown} {unit}".strip()
+
+
 def _listed(numbers: list[int]) -> str:
     return f"{'Block' if len(numbers) == 1 else 'Blocks'} {', '.join(map(str, numbers))}"
 

@@ -45,7 +45,7 @@ def test_a_letter_states_shared_limits_and_steps_once(ready):
     assert "For every block: competitive level $13.77; cap $13.77." in text
     assert "Block MW ICAP Price If mitigated Verdict" in text
     assert "Steps A to E are as under “Offer cap”." in text
-    assert text.count("$14,000.00") == 1
+    assert text.count("$14,000.00/MW-year ICAP") == 1
     assert (text.count("is above the offer cap of $13.77."), text.count("PJM lowers it to that")) == (2, 1)
 
 
