@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import secrets
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from environ import Env
 PACKAGE_DIR = Path(__file__).resolve().parent
 MAX_SOCKET_PATH_BYTES = 103  # macOS's limit; Linux allows 107.
 KEY_FILE = "secret_key"
+_ENCODE_PASSWORD = "In a password, write / as %2F, # as %23 and ? as %3F."
 
 
 def text(name: str, default: str = "") -> str:
@@ -109,6 +111,15 @@ def site_url(default: str) -> str:
     )
 
 
+def _splits_cleanly(url: str) -> bool:
+    """A bare / in a password ends the host early, and a library's error would then quote the password."""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        parts.port  # noqa: B018 (raises unless it is a number)
+        return "@" in parts.netloc or ":" not in parts.netloc or "@" not in url.partition("?")[0]
+    return False
+
+
 def database(folder: Path) -> dict[str, Any]:
     url = text("DATABASE_URL", "sqlite:///msoc.sqlite3")
     config: dict[str, Any] = {}
@@ -118,7 +129,8 @@ def database(folder: Path) -> dict[str, Any]:
     if not config or config["NAME"] in ("", ":memory:"):
         # The value is not repeated: it may hold a password.
         raise ImproperlyConfigured(
-            "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME or sqlite:////PATH."
+            "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME or sqlite:////PATH. "
+            + _ENCODE_PASSWORD
         )
     if url.startswith("sqlite"):
         config["NAME"] = str(folder / config["NAME"])
@@ -153,6 +165,12 @@ def broker_url(socket: Path | None) -> str:
     url = text("REDIS_URL")
     if not url.startswith(("redis://", "rediss://", "redis+socket://")):
         raise ImproperlyConfigured("REDIS_URL must start with redis://, rediss:// or redis+socket://.")
+    if not url.startswith("redis+socket://") and not (
+        _splits_cleanly(url) and re.fullmatch(r"(/\d*)?", urlsplit(url).path)
+    ):
+        raise ImproperlyConfigured(
+            f"REDIS_URL must look like redis://:PASSWORD@HOST:6379/0. {_ENCODE_PASSWORD}"
+        )
     if url.startswith("rediss://") and "ssl_cert_reqs" not in url:
         # Without this, kombu accepts any certificate.
         return url + ("&" if "?" in url else "?") + "ssl_cert_reqs=required"
@@ -167,9 +185,11 @@ def email(folder: Path) -> dict[str, Any]:
             "EMAIL_BACKEND": "django.core.mail.backends.filebased.EmailBackend",
             "EMAIL_FILE_PATH": folder / "mail",
         }
-    if url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
+    if url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")) and _splits_cleanly(url):
         with suppress(ValueError):
             config = Env.email_url_config(url)
             if config["EMAIL_HOST"]:
                 return {name: value for name, value in config.items() if name.startswith("EMAIL_") and value}
-    raise ImproperlyConfigured("EMAIL_URL must look like smtp+tls://USER:PASSWORD@HOST:587.")
+    raise ImproperlyConfigured(
+        f"EMAIL_URL must look like smtp+tls://USER:PASSWORD@HOST:587. {_ENCODE_PASSWORD}"
+    )

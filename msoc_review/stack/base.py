@@ -15,10 +15,14 @@ from msoc_review.core.errors import Refusal
 class PlainCommand(BaseCommand):
     """Writes private files, and reports what an operator can mend in a sentence, not a traceback."""
 
+    def needs_database(self, options: dict[str, Any]) -> bool:
+        return True
+
     def execute(self, *args: Any, **options: Any) -> str | None:
         os.umask(0o077)
         try:
-            _connect()
+            if self.needs_database(options):
+                connect()
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
@@ -35,7 +39,7 @@ def exit_on_sigterm() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
 
 
-def _connect() -> None:
+def connect() -> None:
     try:
         db.connection.ensure_connection()
     except db.Error as error:

@@ -108,7 +108,7 @@ def _start_broker(supervisor: Supervisor) -> None:
         supervisor.start(processes.broker(path, settings.DATA_DIR))
         hint = f"See {settings.DATA_DIR / 'broker.log'}."
     if not supervisor.watch(until=health.broker_answers, timeout=BROKER_START_SECONDS):
-        raise CommandError(f"The broker does not answer. {hint}")
+        raise CommandError(f"The broker does not answer. {hint} {health.broker_error() or ''}".strip())
 
 
 def _start_site(supervisor: Supervisor, layout: Layout, listener: socket.socket | None) -> None:

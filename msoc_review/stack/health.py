@@ -32,9 +32,16 @@ def probe() -> dict[str, bool]:
 
 
 def broker_answers() -> bool:
-    with suppress(*BROKER_ERRORS), impatient_connection() as connection:
-        return bool(connection.default_channel.client.ping())
-    return False
+    return broker_error() is None
+
+
+def broker_error() -> Exception | None:
+    try:
+        with impatient_connection() as connection:
+            connection.default_channel.client.ping()
+    except BROKER_ERRORS as error:
+        return error
+    return None
 
 
 def _database_answers() -> bool:

@@ -171,6 +171,16 @@ def test_nothing_that_exists_is_overwritten(source, new_site):
     assert (source.rows(), source.files(), source.archive.read_bytes()) == before
 
 
+def test_a_missing_folder_is_not_taken_for_the_archives_name(source, tmp_path):
+    assert f"{tmp_path}/daily is not a folder" in source.refusal("backup", f"{tmp_path}/daily/")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_archive_can_be_checked_while_the_database_is_down(source):
+    down = "sqlite:///absent/msoc.sqlite3"
+    assert "is whole" in source.succeed("restore", "--check", source.archive, DATABASE_URL=down)
+
+
 def test_a_restore_that_fails_late_leaves_nothing_and_one_that_was_killed_can_be_run_again(
     source, new_site, altered
 ):

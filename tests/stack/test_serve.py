@@ -118,9 +118,11 @@ def test_names_the_setting_when_the_broker_is_not_there(tmp_path):
     result = manage("serve", data_dir=tmp_path, REDIS_URL=f"redis+socket://{tmp_path}/absent")
     assert result.returncode == 1
     assert "The broker does not answer. Check REDIS_URL." in result.stderr
+    assert "No such file or directory" in result.stderr
 
 
-def test_names_the_setting_when_the_database_is_not_there(tmp_path):
-    result = manage("serve", data_dir=tmp_path, DATABASE_URL="sqlite:///absent/msoc.sqlite3")
+@pytest.mark.parametrize("command", ["serve", "migrate"])
+def test_names_the_setting_when_the_database_is_not_there(tmp_path, command):
+    result = manage(command, data_dir=tmp_path, DATABASE_URL="sqlite:///absent/msoc.sqlite3")
     assert result.returncode == 1
     assert "Cannot open the database. Check DATABASE_URL." in result.stderr

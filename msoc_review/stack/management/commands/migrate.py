@@ -6,19 +6,23 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from msoc_review.core.errors import Refusal
-from msoc_review.stack import schema
+from msoc_review.stack import base, schema
 
 
 class Command(migrate.Command):
     help = "Bring the database up to this release, in one transaction. `serve` does this by itself."
 
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            base.connect()  # Before Django's system checks, which connect too.
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+
     def handle(self, *args: Any, **options: Any) -> None:
         with schema.changing():
             if not options["prune"]:
-                try:
-                    schema.require_known(MigrationRecorder(connection).applied_migrations(), "The database")
-                except Refusal as refusal:
-                    raise CommandError(str(refusal)) from None
+                schema.require_known(MigrationRecorder(connection).applied_migrations(), "The database")
             super().handle(*args, **options)
 
     def migration_progress_callback(self, action: str, migration: Any = None, fake: bool = False) -> None:

@@ -17,6 +17,9 @@ class Command(PlainCommand):
         parser.add_argument("--check", action="store_true", help="Only check the archive's hashes.")
         parser.add_argument("--new-key", action="store_true", help="Go on without the backup's secret key.")
 
+    def needs_database(self, options: dict[str, Any]) -> bool:
+        return not options["check"]
+
     def handle(self, *args: Any, path: Path, check: bool, new_key: bool, **options: Any) -> None:
         exit_on_sigterm()
         if check:
