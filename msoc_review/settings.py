@@ -141,6 +141,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"level": "WARNING", "handlers": []},
+        "weasyprint": {"level": "ERROR"},  # Its warnings quote the text that it lays out.
         # Its warnings are the paths of 404s.
         "django.request": {"level": "ERROR"},
     },

@@ -8,8 +8,10 @@ from typing import Any
 from django import db
 from django.core.management import BaseCommand, CommandError
 
+from msoc_review.accounts.models import User
 from msoc_review.core import full_disk
 from msoc_review.core.errors import Refusal
+from msoc_review.stack import installation
 
 
 class PlainCommand(BaseCommand):
@@ -32,6 +34,15 @@ class PlainCommand(BaseCommand):
             if isinstance(error, OSError) and error.filename:
                 raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
             raise
+
+
+def require_installation(*, signs_links: bool = False) -> None:
+    if User._meta.db_table not in db.connection.introspection.table_names():
+        raise CommandError("The database is empty. Run `serve` or `migrate` first.", returncode=2)
+    try:
+        installation.check(new_key=not signs_links)
+    except Refusal as refusal:
+        raise CommandError(str(refusal), returncode=2) from None
 
 
 def exit_on_sigterm() -> None:

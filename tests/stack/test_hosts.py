@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.stack.harness import manage, wait_until
+from tests.stack.harness import free_port, manage, wait_until
 from tests.stack.traffic import Users, fetch
 
 KEY = "a key that every host is given, with more than fifty characters"
@@ -73,6 +73,13 @@ def site(new_site, tmp_path_factory):
 def test_refuses_another_files_folder(site, tmp_path):
     assert "is not this database's files folder" in site.refusal("serve", MSOC_FILES_DIR=str(tmp_path))
     assert list(tmp_path.iterdir()) == []
+
+
+def test_other_commands_name_a_forgotten_setting(site, tmp_path):
+    assert "is not this database's files folder" in site.refusal("verify", MSOC_FILES_DIR=str(tmp_path))
+    assert "MSOC_SECRET_KEY" in site.refusal("invite_admin", "a@test.example", MSOC_SECRET_KEY="")
+    nowhere = f"postgresql://127.0.0.1:{free_port()}/msoc"
+    assert "Cannot open the database" in site.refusal("verify", DATABASE_URL=nowhere)
 
 
 def test_refuses_another_database_and_leaves_it_empty(site, new_site):

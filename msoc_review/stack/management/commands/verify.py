@@ -3,14 +3,14 @@ from argparse import ArgumentParser
 from dataclasses import asdict
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 
-from msoc_review.accounts.management.checks import require_installation
 from msoc_review.accounts.verification import verify
 from msoc_review.core.pages import counted
+from msoc_review.stack.base import PlainCommand, require_installation
 
 
-class Command(BaseCommand):
+class Command(PlainCommand):
     help = "Check the audit log's hash chain and every stored file. It changes nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -2,16 +2,16 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.core.validators import validate_email
 
 from msoc_review.accounts import invitations, services
-from msoc_review.accounts.management.checks import require_installation
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
+from msoc_review.stack.base import PlainCommand, require_installation
 
 
-class Command(BaseCommand):
+class Command(PlainCommand):
     help = "Create an administrator, and print the link at which they choose a password."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -19,7 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("--name", default="Administrator")
 
     def handle(self, *args: Any, email: str, name: str, **options: Any) -> None:
-        require_installation()
+        require_installation(signs_links=True)
         try:
             validate_email(email)
             user = User.objects.filter(email=email.lower(), role=Role.ADMINISTRATOR).first()

@@ -1,15 +1,15 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 
 from msoc_review.accounts import two_factor
-from msoc_review.accounts.management.checks import require_installation
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
+from msoc_review.stack.base import PlainCommand, require_installation
 
 
-class Command(BaseCommand):
+class Command(PlainCommand):
     help = "Turn off a user's two-step login, for when the only administrator has lost their phone."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
