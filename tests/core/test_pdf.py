@@ -29,7 +29,7 @@ def test_reads_no_file(tmp_path):
     pdf = render_pdf(
         f'<link rel="attachment" href="{secret.as_uri()}"><p>Letter</p><img src="{secret.as_uri()}">'
     )
-    assert text_of(pdf).strip() == "Letter"
+    assert text_of(pdf).strip() == "Letter\nPage 1 of 1"
     assert not PdfReader(io.BytesIO(pdf)).attachments
 
 
