@@ -16,7 +16,7 @@ from msoc_review.tables.terminal import aligned_lines, printable
 from msoc_review.tables.values import BadValue, parse_number, quoted
 from offers.commands import console
 from offers.rules import DeliveryYear
-from offers.rules.analyses.balancing import balancing_study
+from offers.rules.analyses.balancing import balancing_study, shown_coverage
 from offers.rules.records import Record
 from offers.sheets.load import IntervalFile, LoadFile, read_intervals, read_load
 from offers.sheets.spellings import parse_delivery_year
@@ -143,8 +143,7 @@ def _as_table(study: Record) -> Iterator[str]:
 
 def _year_row(year: Record) -> list[str]:
     counts = (f"{year[key]:,.0f}" for key in ("committed_mw", "actual_intervals", "estimated_intervals"))
-    # Rounded down, so that only a whole year reads 100%.
-    coverage = f"{int(year['load_coverage'] * 1000) / 1000:.1%}"
+    coverage = f"{shown_coverage(year['load_coverage']):.1%}"
     return [year["delivery_year"], *counts, _ratio(year["mean"]), coverage]
 
 

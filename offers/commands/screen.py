@@ -1,10 +1,10 @@
 """`screen`: a verdict for each row of an offer sheet."""
 
 import argparse
-import gc
 from decimal import Decimal
 from pathlib import Path
 
+from msoc_review.core.garbage import uncollected
 from msoc_review.tables.problems import BadTable
 from msoc_review.tables.values import BadValue, parse_fraction
 from offers.commands import console
@@ -68,8 +68,5 @@ def run(options: argparse.Namespace) -> int:
 
 
 def main(argv: list[str]) -> int:
-    gc.disable()  # Rows make no reference cycles, and searching them for some grows faster than the file.
-    try:
+    with uncollected():  # Rows make no reference cycles, and searching for some grows faster than the file.
         return console.main("screen", DESCRIPTION, add_arguments, run, argv)
-    finally:
-        gc.enable()

@@ -95,10 +95,10 @@ class SeriesTable:
 
     def _time_cells(self) -> list[TimeCell]:
         first, last = self.time_at[0], self.time_at[-1]
-        day_at = self.time_at[:-1] or self.time_at
         if last == first:
             texts = [str(line.cells[first]).strip() for line in self.lines]
         else:
+            day_at = self.time_at[:-1]
             texts = [_day("-".join(_whole(line.cells[at]) for at in day_at)) for line in self.lines]
             hours = [_whole(line.cells[last]) for line in self.lines]
             if "24" in hours and not self.is_hour_ending:

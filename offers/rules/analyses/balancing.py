@@ -124,6 +124,11 @@ def find_spikes(mw: Mapping[int, float]) -> dict[int, float]:
     return spikes
 
 
+def shown_coverage(share: float) -> float:
+    """Rounded down to a tenth of a percent, so that only a whole year reads 100%."""
+    return int(share * 1000) / 1000
+
+
 def bounds(year: DeliveryYear) -> range:
     """The seconds from midnight on 1 June, Eastern time, to the next."""
     return range(*(int(datetime(year.start + on, 6, 1, tzinfo=EASTERN).timestamp()) for on in (0, 1)))

@@ -21,6 +21,7 @@ from offers.forms.analyses import AdoptForm, StudyForm
 from offers.models import BalancingStudy
 from offers.reporting import Column, Table, count, notes_table, quantity, steps_table
 from offers.rules import DeliveryYear
+from offers.rules.analyses.balancing import shown_coverage
 from offers.rules.records import Record
 from offers.services import studies
 from offers.views.analyses.downloads import exported_tables
@@ -91,11 +92,6 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
     return render(request, "analyses/study.html", context)
 
 
-def _coverage(share: float) -> str:
-    """Rounded down, so that only a whole year reads 100%."""
-    return percent(int(share * 1000) / 1000, 1)
-
-
 def _tables(result: Record) -> list[Table]:
     def table(title: str, key: str, columns: dict[str, Column], **more: Any) -> Table:
         return Table(
@@ -107,7 +103,7 @@ def _tables(result: Record) -> list[Table]:
     years = {
         "delivery_year": year,
         "committed_mw": quantity("Committed MW", 0),
-        "load_coverage": Column("Load on file", _coverage),
+        "load_coverage": Column("Load on file", lambda share: percent(shown_coverage(share), 1)),
         "actual_intervals": count("Actual intervals"),
         "estimated_intervals": count("Estimated intervals"),
         "mean": quantity("Mean", studies.PLACES),
