@@ -17,7 +17,7 @@ def main() -> int:
         from django.core.files.base import ContentFile
 
         from msoc_review.core.job_model import PENDING
-        from offers.services import simulations
+        from offers.risk import jobs
         from simulations.engine import simulate
         from simulations.history import synthetic
         from simulations.models import History, Run
@@ -33,7 +33,7 @@ def main() -> int:
             time.sleep(0.2)
 
         began = time.perf_counter()
-        simulations.queue_fleet(auction=auction, by=reviewer, seed=1)
+        jobs.queue_fleet(auction=auction, by=reviewer, seed=1)
         while Run.objects.filter(status__in=PENDING).exists():
             time.sleep(0.1)
         queued = time.perf_counter() - began

@@ -7,10 +7,10 @@ from django.db import transaction
 
 from benchmarks.site import staff
 from msoc_review.accounts.models import Seller, User
-from offers.filing import Filing
 from offers.models import Auction, Case, Resource
 from offers.parameters import shipped
 from offers.rules import Block
+from offers.rules.filing import Filing
 from offers.services import offers, screening, setup
 
 _TECHNOLOGIES = ("combustion_turbine", "combined_cycle", "coal", "steam_oil_gas")

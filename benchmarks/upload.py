@@ -33,8 +33,9 @@ def main() -> int:
         from msoc_review.accounts.models import Seller, User
         from offers.models import Offer, Resource
         from offers.parameters import shipped
-        from offers.services import setup, uploads
+        from offers.services import setup
         from offers.sheets.offers import read_offers
+        from offers.uploads import jobs as uploads
 
         offers = [each.offer for each in read_offers(fleet, shipped()).offers]
         sellers = {name: Seller.objects.create(name=name) for name in {offer.seller for offer in offers}}

@@ -2,7 +2,9 @@
 
 from celery import shared_task
 
-from offers.services import deadlines, letters, screening, studies, uploads
+from offers.analyses.balancing import studies
+from offers.services import deadlines, letters, screening
+from offers.uploads import jobs as uploads
 
 _BATCH = 100
 

@@ -9,10 +9,12 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
+from offers.analyses.balancing import studies
 from offers.models import BalancingStudy
 from offers.rules import DeliveryYear
-from offers.services import conversation, letters, offers, studies, uploads
+from offers.services import conversation, letters, offers
 from offers.services import parameter_versions as versions
+from offers.uploads import jobs as uploads
 from simulations.engine import Settings
 from simulations.models import Run
 from simulations.recipe import Recipe, Source

@@ -10,10 +10,10 @@ from pypdf import PdfReader
 
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.files import path_of
-from offers.filing import Filing
 from offers.models import Auction, Case, Request, Resource
 from offers.rules import Block, CapBasis
 from offers.rules.calendar import EASTERN, default_dates
+from offers.rules.filing import Filing
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
 from offers.services import decisions, declarations, documents, letters, monitor, offers, setup

@@ -14,11 +14,11 @@ from msoc_review.tables.clocks import parse_clock
 from msoc_review.tables.problems import BadTable
 from msoc_review.tables.terminal import aligned_lines, printable
 from msoc_review.tables.values import BadValue, parse_number, quoted
+from offers.analyses.balancing.load import IntervalFile, LoadFile, read_intervals, read_load
 from offers.commands import console
 from offers.rules import DeliveryYear
 from offers.rules.analyses.balancing import balancing_study, shown_coverage
 from offers.rules.records import Record
-from offers.sheets.load import IntervalFile, LoadFile, read_intervals, read_load
 from offers.sheets.spellings import parse_delivery_year
 
 DESCRIPTION = (

@@ -14,8 +14,8 @@ from msoc_review.tables.files import load
 from msoc_review.tables.problems import BadTable
 from offers.commands.cpqr_options import flag
 from offers.parameters import shipped
+from offers.rules.simulation_inputs import areas_of, rates_for
 from offers.sheets.parameters import read_figures
-from offers.simulation_inputs import areas_of, rates_for
 from simulations import history
 from simulations.engine import BadInput, Profile, Settings
 

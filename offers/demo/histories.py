@@ -5,7 +5,7 @@ from django.core.files.base import ContentFile
 from msoc_review.accounts.models import User
 from offers.demo.accounts import Cast
 from offers.models import Auction, Resource
-from offers.services import simulations
+from offers.risk import inputs, jobs
 from simulations.history import File, synthetic
 from simulations.models import History, HistoryKind
 from simulations.recipe import Recipe
@@ -62,7 +62,7 @@ def finish_runs() -> None:
 
 def create_runs(cast: Cast, auction: Auction, resource: Resource) -> None:
     case = resource.cases.get(auction=auction)
-    recipe = simulations.UsualInputs().recipe(case, _SEED)
+    recipe = inputs.UsualInputs().recipe(case, _SEED)
     assert isinstance(recipe, Recipe)
     analyst = cast.analysts[case.seller_id]
     runs.start(
@@ -72,5 +72,5 @@ def create_runs(cast: Cast, auction: Auction, resource: Resource) -> None:
         subject=case.reference,
         by=analyst,
     )
-    simulations.queue_fleet(auction=auction, by=cast.reviewers[0], seed=_SEED)
+    jobs.queue_fleet(auction=auction, by=cast.reviewers[0], seed=_SEED)
     finish_runs()

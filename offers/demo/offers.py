@@ -8,9 +8,9 @@ from django.core.files.base import ContentFile
 
 from offers.demo.accounts import Cast
 from offers.demo.fleet import Kind
-from offers.filing import Filing
 from offers.models import Case
 from offers.rules import Block, CapBasis, Verdict
+from offers.rules.filing import Filing
 from offers.rules.money import to_cents
 from offers.services import decisions, declarations, documents, monitor, offers, parameters, terms
 from offers.services.cases import locked

@@ -10,6 +10,7 @@ from django.utils import timezone
 from offers.demo.accounts import Cast
 from offers.demo.histories import finish_runs
 from offers.models import Case, PjmOutcome, Request
+from offers.models.workflow import RequestState
 from offers.rules.money import to_cents
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change
@@ -17,7 +18,6 @@ from offers.rules.requests.claims import Values
 from offers.rules.requests.lines import Method
 from offers.services import conversation, documents
 from offers.services.requests import drafting, outcomes, reviewing
-from offers.workflow import RequestState
 
 
 class Plot(NamedTuple):

@@ -2,11 +2,11 @@
 
 from django.core.files.base import ContentFile
 
+from offers.analyses.balancing import studies
 from offers.demo.accounts import Cast
 from offers.demo.system_load import intervals_csv, load_csv
 from offers.models import BalancingStudy
 from offers.rules import DeliveryYear
-from offers.services import studies
 
 _FIRST_YEAR = 2021
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from django import forms
 
 from msoc_review.core.forms import ProseField, UploadField, VersionField, YesNoField
-from offers.filing import Filing
 from offers.forms.fields import figure_fields, mw_field, price_field
 from offers.models import Auction, Case
 from offers.rules import Block, CapBasis, Segment
+from offers.rules.filing import Filing
 from offers.rules.structure import MAX_BLOCKS
 from offers.services import declarations, terms
 

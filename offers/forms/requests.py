@@ -9,7 +9,7 @@ from django.utils import timezone
 from msoc_review.core.forms import DayField, ProseField, VersionField, YesNoField
 from offers.forms.fields import price_field
 from offers.forms.offers import DocumentForm
-from offers.models import Case, PjmOutcome, Request
+from offers.models import Case, PjmOutcome, Request, live_request
 from offers.rules.requests import lines
 from offers.rules.requests.claims import title
 from offers.rules.requests.lines import Method
@@ -30,7 +30,7 @@ class StartForm(forms.Form):
 
     def __init__(self, data: Any, *, case: Case) -> None:
         super().__init__(data)
-        methods = [method for method in valuing.methods_for(case) if not case.live_request(method.limit)]
+        methods = [method for method in valuing.methods_for(case) if not live_request(case, method.limit)]
         earlier = filter(None, (drafting.previous_request(case, limit) for limit in ("cap", "floor")))
         choices = [
             (

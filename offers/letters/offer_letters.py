@@ -6,9 +6,9 @@ from operator import eq, itemgetter
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
+from offers.display.screenings import block_numbers, derivations, in_words
 from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
 from offers.models import Case, LetterKind, Screening
-from offers.presentation import block_numbers, derivations, in_words
 from offers.rules import Code, Verdict, units
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record

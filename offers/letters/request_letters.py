@@ -5,15 +5,15 @@ from decimal import Decimal
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, signed_money
+from offers.display.screenings import schedule_text, valuation_derivations
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of, letter_about
 from offers.letters.simulation_summary import simulation_section
 from offers.models import LetterKind, Request
-from offers.presentation import schedule_text, valuation_derivations
+from offers.models.workflow import RequestState
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record
 from offers.rules.requests.records import claimed_cpqr
-from offers.workflow import RequestState
 from simulations.models import Run
 
 _NAMES = {"cap": "offer cap", "floor": "MOPR floor"}

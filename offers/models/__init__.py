@@ -4,7 +4,7 @@ from offers.models.documents import Document, Letter, LetterKind
 from offers.models.messages import Message
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
 from offers.models.parameters import ParameterVersion
-from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision
+from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision, live_request
 from offers.models.studies import BalancingStudy, StudyFile
 from offers.models.uploads import Upload, UploadKind
 
@@ -30,4 +30,5 @@ __all__ = [
     "StudyFile",
     "Upload",
     "UploadKind",
+    "live_request",
 ]

@@ -2,9 +2,8 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from django.apps import apps
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -16,9 +15,6 @@ from msoc_review.core.references import new_reference
 from offers.models.auctions import Auction, Resource, Standing
 from offers.rules import CapBasis, Mopr
 from offers.rules.calendar import Deadline, has_passed
-
-if TYPE_CHECKING:
-    from offers.models.requests import Request
 
 
 class CaseQuerySet(ScopedQuerySet["Case"]):
@@ -32,10 +28,9 @@ class CaseQuerySet(ScopedQuerySet["Case"]):
 
     def in_full(self) -> Self:
         """With all that screening and the pages read."""
-        requests = apps.get_model("offers", "Request").objects.in_full()
         return self.select_related(
             "auction", "resource", "seller", "assignee", "offer__revision", "offer__screening"
-        ).prefetch_related("extensions", models.Prefetch("requests", requests))
+        ).prefetch_related("extensions", "requests__revision", "requests__determination")
 
 
 class Case(Standing):
@@ -80,11 +75,6 @@ class Case(Standing):
     def due(self, deadline: Deadline) -> date:
         extended = [each.until for each in self.extensions.all() if each.deadline == deadline]
         return max([self.auction.due(deadline), *extended])
-
-    def live_request(self, limit: str) -> "Request | None":
-        return next(
-            (each for each in self.requests.all() if each.limit == limit and each.state != "withdrawn"), None
-        )
 
     @property
     def revenue_history(self) -> tuple[tuple[int, Decimal], ...]:

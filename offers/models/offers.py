@@ -8,8 +8,8 @@ from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
 from offers.models.auctions import Auction
 from offers.models.cases import Case
+from offers.models.workflow import STANDING_OFFER, OfferState
 from offers.rules import CapBasis, Verdict
-from offers.workflow import STANDING_OFFER, OfferState
 
 # An offer's rank is minus its stake. Those that cannot be priced follow, then those that pass.
 UNPRICED_RANK, PASSING_RANK, UNRANKED = 1, 2, 3
@@ -18,7 +18,7 @@ UNPRICED_RANK, PASSING_RANK, UNRANKED = 1, 2, 3
 class OfferRevision(AppendOnly):
     case = models.ForeignKey(Case, models.PROTECT, related_name="offer_revisions")
     number = models.PositiveIntegerField()
-    content = models.JSONField()  # An `offers.filing.Filing`.
+    content = models.JSONField()  # An `offers.rules.filing.Filing`.
     submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     submitted_at = models.DateTimeField(default=timezone.now)
 

@@ -12,11 +12,11 @@ from msoc_review.accounts.models import User
 from msoc_review.core.append_only import AppendOnly
 from msoc_review.core.references import new_reference
 from offers.models.cases import Case
+from offers.models.workflow import DETERMINED, RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
 from offers.rules.requests.records import Schedule
-from offers.workflow import DETERMINED, RequestState
 
 
 class PjmOutcome(models.TextChoices):
@@ -152,3 +152,8 @@ class Determination(AppendOnly):
 
     def __str__(self) -> str:
         return self.get_outcome_display()
+
+
+def live_request(case: Case, limit: str) -> Request | None:
+    live = (each for each in case.requests.all() if each.state != RequestState.WITHDRAWN)
+    return next((each for each in live if each.limit == limit), None)

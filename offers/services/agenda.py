@@ -8,9 +8,9 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Greatest
 
 from offers.models import Case, Extension, Request
+from offers.models.workflow import DETERMINED, STANDING_OFFER, UNDER_REVIEW, RequestState
 from offers.rules import CapBasis, Status, Technology
 from offers.rules.calendar import Deadline
-from offers.workflow import DETERMINED, STANDING_OFFER, UNDER_REVIEW, RequestState
 
 
 class Due(NamedTuple):

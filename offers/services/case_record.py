@@ -18,7 +18,7 @@ from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobStatus
 from msoc_review.tables.writing import csv_bytes
 from offers.models import Case, Decision, Determination, Document, Letter, Message, Request
-from offers.services import simulations, terms
+from offers.services import evidence, terms
 from offers.services.cases import log
 
 Entry = tuple[str, bytes | Path]
@@ -74,7 +74,7 @@ def _entries(case: Case, user: User) -> Iterator[Entry]:
     yield from _offer(case)
     for request in Request.objects.visible_to(user).filter(case=case).exclude(revision=None):
         yield from _request(request, user)
-    for run in simulations.runs_of(case).visible_to(user).filter(status=JobStatus.DONE):
+    for run in evidence.runs_of(case).visible_to(user).filter(status=JobStatus.DONE):
         yield (
             f"simulations/{run.reference}.json",
             _json({"recipe": run.recipe, "engine": run.engine_version, **(run.result or {})}),

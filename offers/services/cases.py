@@ -11,8 +11,8 @@ from msoc_review.accounts.models import AuditEvent, User
 from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case
+from offers.models.workflow import Move
 from offers.rules.calendar import Deadline
-from offers.workflow import Move
 
 
 def locked(case: Case) -> Case:

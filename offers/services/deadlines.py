@@ -8,12 +8,12 @@ from msoc_review.accounts import notifications
 from msoc_review.accounts.models import Seller
 from msoc_review.core.templatetags.ui import day
 from offers.models import Auction, Case, Request
+from offers.models.workflow import DETERMINED, RequestState
 from offers.rules.calendar import Deadline
 from offers.services import agenda
 from offers.services.cases import locked, log, tell
 from offers.services.requests import outcomes
 from offers.services.screening import rescreen
-from offers.workflow import DETERMINED, RequestState
 
 REMINDER_DAYS = (1, 7)
 

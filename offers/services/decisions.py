@@ -11,11 +11,11 @@ from msoc_review.core.errors import Conflict, Refusal
 from offers.letters import offer_letters
 from offers.letters.content import Content
 from offers.models import Case, Decision, Letter, LetterKind
+from offers.models.workflow import OFFER_MOVES, OfferState
 from offers.rules import Verdict
 from offers.services import letters
 from offers.services.cases import locked, log, require_move, tell
 from offers.services.screening import rescreen
-from offers.workflow import OFFER_MOVES, OfferState
 
 MAX_BULK = 500
 _UNAPPROVABLE = (Verdict.INVALID, Verdict.INCOMPLETE, Verdict.BELOW_FLOOR)

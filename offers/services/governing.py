@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case, Request
+from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules import CapBasis, Determined, Mopr, OfferInput
 from offers.rules.requests.lines import Method
 from offers.rules.requests.records import Schedule
 from offers.rules.requests.schedules import with_caps
-from offers.workflow import OPEN_REQUEST, RequestState
 
 
 class Governing(NamedTuple):

@@ -12,14 +12,14 @@ from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.templatetags.ui import day, number
-from offers.filing import CLAIMS
 from offers.models import Case, Extension, Request
+from offers.models.workflow import RequestState
 from offers.rules.building_blocks import INPUTS
 from offers.rules.calendar import Deadline
+from offers.rules.filing import CLAIMS
 from offers.services.cases import event, in_batches, locked, log, require_version, tell
 from offers.services.requests import outcomes
 from offers.services.screening import rescreen
-from offers.workflow import RequestState
 
 FIGURES = {name: INPUTS[name][0] for name in CLAIMS} | {
     "net_eas_years": "Net E&AS revenue by year",

@@ -7,11 +7,12 @@ from django.db import transaction
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from offers.filing import Filing
 from offers.letters import offer_letters
 from offers.models import Case, Document, Offer, OfferRevision, Screening
+from offers.models.workflow import OFFER_MOVES, OfferState
 from offers.rules import Verdict
 from offers.rules.calendar import Deadline
+from offers.rules.filing import Filing
 from offers.rules.records import Record
 from offers.services import decisions, letters, screening, terms
 from offers.services.cases import (
@@ -24,7 +25,6 @@ from offers.services.cases import (
     require_version,
     tell,
 )
-from offers.workflow import OFFER_MOVES, OfferState
 
 
 def require_offerable(case: Case) -> None:

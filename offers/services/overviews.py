@@ -11,10 +11,10 @@ from django.db.models.functions import Cast
 
 from msoc_review import __version__
 from msoc_review.accounts.models import Seller
-from offers.charts import Floats, supply_chart
+from offers.display.charts import Floats, supply_chart
 from offers.models import Auction
+from offers.models.workflow import STANDING_OFFER, OfferState
 from offers.rules import CapBasis, Verdict
-from offers.workflow import STANDING_OFFER, OfferState
 
 
 class Progress(NamedTuple):

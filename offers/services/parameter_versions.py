@@ -15,6 +15,7 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict, Refusal
 from offers.models import Case, ParameterVersion
+from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules import DeliveryYear, Figure, ParameterSet, screen_offer
 from offers.rules.parameters import CATALOGUE
 from offers.rules.provisional import provisional_figures
@@ -22,7 +23,6 @@ from offers.rules.records import figure_from, figure_record
 from offers.services import parameters, terms
 from offers.services.requests import valuing
 from offers.services.screening import rescreen_later
-from offers.workflow import OPEN_REQUEST, RequestState
 
 COMMAND_LINE = "The command line"
 

@@ -6,16 +6,16 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from msoc_review.core.jobs import enqueue
-from offers.filing import Filing
-from offers.models import Case, Offer, Screening
+from offers.models import Case, Offer, Screening, live_request
 from offers.models.offers import PASSING_RANK, UNPRICED_RANK
+from offers.models.workflow import STANDING_OFFER, OfferState
 from offers.rules import Code, OfferInput, ParameterSet, Segment, Verdict, screen_offer
 from offers.rules.building_blocks import OfferSheet
+from offers.rules.filing import Filing
 from offers.rules.records import Record, derivation_record, screening_record, text, unoffered_record
 from offers.rules.stakes import dollars_at_stake
 from offers.services import governing, parameters, terms
 from offers.services.cases import locked, log, tell
-from offers.workflow import STANDING_OFFER, OfferState
 
 
 def screen(case: Case, filing: Filing, figures: ParameterSet | None = None) -> Record:
@@ -36,7 +36,7 @@ def screen(case: Case, filing: Filing, figures: ParameterSet | None = None) -> R
 
 def _under_requested_values(case: Case, offer: OfferInput, figures: ParameterSet) -> Record | None:
     """While a request is open: the verdicts if it were granted as filed."""
-    cap, floor = (governing.requested(case.live_request(limit)) for limit in ("cap", "floor"))
+    cap, floor = (governing.requested(live_request(case, limit)) for limit in ("cap", "floor"))
     if not (cap or floor):
         return None
     screening = screen_offer(governing.governed(offer, cap, floor), figures, case.auction.tolerance)

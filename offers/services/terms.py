@@ -4,9 +4,9 @@ from decimal import Decimal
 from typing import Any
 
 from msoc_review.accounts.models import User
-from offers.filing import CLAIMS, Filing
-from offers.models import Case
+from offers.models import Case, live_request
 from offers.rules import AuctionKind, Mopr, OfferInput, ParameterSet, Status, Technology
+from offers.rules.filing import CLAIMS, Filing
 from offers.rules.floors import mopr_floor
 from offers.rules.limits import Limits, limits_for
 from offers.services import governing
@@ -41,7 +41,7 @@ def filing_seen_by(user: User, case: Case) -> Filing:
 
 
 def offer_input(case: Case, filing: Filing) -> OfferInput:
-    cap, floor = (governing.governing(case.live_request(limit)) for limit in ("cap", "floor"))
+    cap, floor = (governing.governing(live_request(case, limit)) for limit in ("cap", "floor"))
     return governing.governed(ungoverned_input(case, filing), cap, floor)
 
 

@@ -1,6 +1,6 @@
 from django import template
 
-from offers import presentation
+from offers.display import screenings as presentation
 
 register = template.Library()
 register.filter(presentation.block_numbers)

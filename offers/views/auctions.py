@@ -13,10 +13,10 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import posted
 from offers.forms.setup import AuctionForm
 from offers.models import Auction
+from offers.models.workflow import OfferState
 from offers.rules.calendar import Deadline
 from offers.rules.parameters import CATALOGUE
 from offers.services import overviews, parameters, setup
-from offers.workflow import OfferState
 
 _NEEDED = {"net_acr": "default_gross_acr", "net_cone_b": "balancing_ratio"}
 

@@ -12,19 +12,19 @@ from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
 from msoc_review.core.forms import refusals_on
-from offers.charts import blocks_chart
-from offers.filing import Filing
+from offers.display.charts import blocks_chart
 from offers.forms.fields import figure_fields
 from offers.forms.offers import DocumentForm
 from offers.forms.requests import MessageForm
 from offers.forms.review import AssignForm
-from offers.models import Case, Decision, Letter, Message
+from offers.models import Case, Decision, Letter, Message, live_request
+from offers.models.workflow import OFFER_MOVES, OfferState, RequestState
 from offers.rules.calendar import Deadline
+from offers.rules.filing import Filing
 from offers.services import conversation, screening, terms
 from offers.services.cases import why_not
 from offers.services.requests import valuing
 from offers.views.lookups import case_or_404, screening_or_404
-from offers.workflow import OFFER_MOVES, OfferState, RequestState
 
 
 def _overtaken_topics(case: Case) -> list[str]:
@@ -93,7 +93,7 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
             for each in case.requests.all()
             if each.revision_id or (user.is_seller and each.state == "draft")
         ],
-        "can_request": any(not case.live_request(method.limit) for method in valuing.methods_for(case)),
+        "can_request": any(not live_request(case, method.limit) for method in valuing.methods_for(case)),
         "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
         "message_form": MessageForm(),
         "document_form": DocumentForm(),

@@ -12,9 +12,9 @@ from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
 from offers.models import Auction, Case, Letter, Offer, Request, Resource
+from offers.models.workflow import OfferState, RequestState
 from offers.rules import Verdict
 from offers.services import agenda
-from offers.workflow import OfferState, RequestState
 
 
 def home(request: UserRequest) -> HttpResponse:

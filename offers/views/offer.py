@@ -13,11 +13,11 @@ from msoc_review.core.forms import problems_of, refusals_on
 from msoc_review.core.pages import posted, refusals_as_messages
 from offers.forms.offers import SLOTS, OfferForm
 from offers.models import Case
+from offers.models.workflow import OFFER_MOVES
 from offers.rules.calendar import Deadline
 from offers.services import offers, screening
 from offers.services.cases import why_not
 from offers.views.lookups import case_or_404
-from offers.workflow import OFFER_MOVES
 
 
 def _preview(case: Case, form: OfferForm) -> dict[str, Any]:

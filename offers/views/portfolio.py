@@ -12,13 +12,11 @@ from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, paginate, posted
 from offers.forms.offers import CertificationForm, ElectionForm
-from offers.models import Auction, Case, UploadKind
+from offers.models import Auction, Case
 from offers.rules import CapBasis
 from offers.rules.limits import Limits
-from offers.services import declarations, parameters, terms
-from offers.uploads import IMPORTERS
+from offers.services import declarations, parameters, sheets, terms
 from offers.views.lookups import cases_or_404
-from offers.views.uploads import sheet_of
 
 PORTFOLIO_PAGE = 200
 _EXPORTED: Columns = {
@@ -52,8 +50,13 @@ def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
         offer = terms.offer_input(case, terms.filing_seen_by(request.user, case))
         return _Row(case, offer.cap_basis, terms.limits_of(offer, figures))
 
-    if (sheet := request.GET.get("sheet")) in (UploadKind.OFFERS, UploadKind.FIGURES):
-        header, cells = sheet_of(IMPORTERS[str(sheet)](request.user, auction), seller.pk)
+    exports = {
+        "offers": (sheets.OFFER_COLUMNS, sheets.offer_rows(cases.iterator(200), request.user)),
+        "figures": (sheets.figure_columns(auction), sheets.figure_rows(cases.iterator(200))),
+    }
+    if (sheet := request.GET.get("sheet", "")) in exports:
+        header, rows = exports[sheet]
+        cells = sheets.in_order(header, rows)
         export = exported(
             request, f"{sheet}-{auction.start_year}-{auction.kind}", header, cells, seller_id=seller.pk
         )

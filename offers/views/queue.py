@@ -18,10 +18,10 @@ from msoc_review.core.pages import counted, paginate
 from offers.forms.review import AssignForm, reviewers
 from offers.models import Auction, Case, Offer
 from offers.models.offers import PASSING_RANK
+from offers.models.workflow import STANDING_OFFER, OfferState
 from offers.rules import Technology, Verdict
 from offers.services import decisions, monitor
 from offers.views.lookups import cases_or_404
-from offers.workflow import STANDING_OFFER, OfferState
 
 _STATES = {
     "waiting": ("Waiting", [OfferState.SUBMITTED]),

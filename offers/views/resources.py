@@ -13,8 +13,7 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted
 from offers.forms.setup import ResourceForm
 from offers.models import Resource
-from offers.services import setup
-from offers.uploads.resources import ResourceImporter, sheet_row
+from offers.services import setup, sheets
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -28,9 +27,8 @@ def resource_list(request: UserRequest) -> HttpResponse:
         | Q(zone__iexact=text)
     )
     resources = Resource.objects.filter(matches).select_related("seller").order_by("seller__name", "name")
-    header = [column.name for column in ResourceImporter(request.user).columns()]
-    rows = ([row[name] for name in header] for row in map(sheet_row, resources.iterator()))
-    return exported(request, "resources", header, rows) or render(
+    rows = sheets.in_order(sheets.RESOURCE_COLUMNS, map(sheets.resource_row, resources.iterator()))
+    return exported(request, "resources", sheets.RESOURCE_COLUMNS, rows) or render(
         request, "offers/resources.html", {"search": search, "page": paginate(request, resources)}
     )
 

@@ -13,12 +13,12 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, posted
 from msoc_review.core.templatetags.ui import number
 from offers.forms.review import AssignForm, DecisionForm, ExtensionForm, FiguresForm
+from offers.models.workflow import OFFER_MOVES
 from offers.rules import Verdict
 from offers.services import decisions, monitor, screening, terms
 from offers.services.cases import why_not
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import case_or_404
-from offers.workflow import OFFER_MOVES
 
 
 @for_roles(Role.REVIEWER)

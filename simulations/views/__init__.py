@@ -1,1 +1,1 @@
-"""Pages of histories and runs. Those that need an auction or a resource are in `offers.views`."""
+"""Pages of histories and runs. Those that need an auction or a resource are in `offers.risk`."""

@@ -1,6 +1,6 @@
 """The seller's side: starting a request, filling it in, submitting it, and withdrawing it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 
 from django.db import transaction
@@ -8,16 +8,18 @@ from django.db import transaction
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
-from offers.models import Case, Request, RequestRevision
+from offers.models import Case, Request, RequestRevision, live_request
+from offers.models.workflow import RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
 from offers.rules.requests.checks import Background, Flag, run_checks
 from offers.rules.requests.claims import Claim, Values
 from offers.rules.requests.lines import Method
-from offers.services import cases, conversation, simulations
+from offers.services import cases, conversation
 from offers.services.requests import moves, valuing
-from offers.workflow import RequestState
 
+# What the wings add to a submission, inside its transaction. `offers.apps` fills this in.
+ON_SUBMISSION: list[Callable[[Request], None]] = []
 _SUBMISSIONS: dict[str, str] = {RequestState.DRAFT: "submit", RequestState.INFORMATION_REQUESTED: "resubmit"}
 
 
@@ -63,7 +65,7 @@ def start(*, case: Case, method: Method, copy: bool = False, by: User) -> Reques
     cases.require_in_time(case, Deadline.REQUEST, "start a request")
     if method not in valuing.methods_for(case):
         raise Refusal(f"“{method.label}” is not open to this resource in this auction.")
-    if case.live_request(method.limit):
+    if live_request(case, method.limit):
         raise Refusal(f"This resource has a {method.limit} request already. Withdraw it to start another.")
     previous = previous_request(case, method.limit) if copy else None
     if copy and not (previous and previous.method == method):
@@ -153,7 +155,8 @@ def submit(
     kept = {*request.draft, lines.REVENUE.key, lines.CPQR.key}
     request.changes = {key: change for key, change in request.changes.items() if key in kept}
     request.answer_by = None
-    simulations.on_submission(request)
+    for follow_up in ON_SUBMISSION:
+        follow_up(request)
     if note:
         conversation.add(
             case, by, note, heading=f"With revision {request.revision.number} of the {request.limit} request"

@@ -8,10 +8,10 @@ from django.utils.text import capfirst
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from offers.models import Request
+from offers.models.workflow import REQUEST_MOVES, Move
 from offers.rules.calendar import Deadline
 from offers.services import cases
 from offers.services.screening import rescreen
-from offers.workflow import REQUEST_MOVES, Move
 
 
 def move_for(request: Request, name: str) -> Move:

@@ -12,15 +12,15 @@ from django.utils import timezone
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.templatetags.ui import day, money
+from offers.display.screenings import schedule_text
 from offers.letters import request_letters
 from offers.letters.content import Content
 from offers.models import PjmOutcome, Request
-from offers.presentation import schedule_text
+from offers.models.workflow import RequestState
 from offers.rules.money import to_cents
 from offers.rules.requests.records import Schedule
 from offers.services import conversation, letters
 from offers.services.requests import moves, valuing
-from offers.workflow import RequestState
 
 
 @dataclass(frozen=True)

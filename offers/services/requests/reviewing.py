@@ -17,14 +17,14 @@ from msoc_review.core.templatetags.ui import day
 from offers.letters import request_letters
 from offers.letters.content import Content
 from offers.models import Determination, Request
+from offers.models.workflow import REQUEST_MOVES
 from offers.rules.calendar import Deadline
 from offers.rules.records import Record
 from offers.rules.requests.changes import Change, changed_claim
 from offers.rules.requests.checks import proposes_other_revenue
 from offers.rules.requests.lines import REVENUE
-from offers.services import cases, conversation, letters, monitor, simulations
+from offers.services import cases, conversation, evidence, letters, monitor
 from offers.services.requests import moves, valuing
-from offers.workflow import REQUEST_MOVES
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> t
         raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
-    run, name = simulations.monitors_run(request), determination_move(request, comparison)
+    run, name = evidence.monitors_run(request), determination_move(request, comparison)
     return comparison, request_letters.determination(
         request, name == "approve", comparison, finding.reasons, run, by
     )
@@ -143,8 +143,8 @@ def determine(*, request: Request, finding: Finding, version: int, by: User) -> 
         reasons=finding.reasons,
         decided_by=by,
     )
-    if run := simulations.monitors_run(request):  # The letter cites it.
-        simulations.runs_of(request.case).filter(pk=run.pk).update(seller_may_see=True)
+    if run := evidence.monitors_run(request):  # The letter cites it.
+        evidence.runs_of(request.case).filter(pk=run.pk).update(seller_may_see=True)
     # After a correction the seller answers afresh.
     request.commitment, request.disagreed, request.referred_to_ferc, request.answer_by = (
         None,

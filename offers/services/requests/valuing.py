@@ -3,10 +3,10 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from offers.filing import Filing
 from offers.models import Case, Request
 from offers.rules import CapBasis, Mopr, ParameterSet
 from offers.rules.building_blocks import OfferSheet
+from offers.rules.filing import Filing
 from offers.rules.money import to_cents
 from offers.rules.records import Record, derivation_record
 from offers.rules.requests.changes import Change

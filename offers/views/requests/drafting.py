@@ -22,7 +22,7 @@ from offers.rules.requests.apir import crf, recovery_for_age
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Line, Method
 from offers.rules.requests.valuation import project_of
-from offers.services import documents, parameters, simulations
+from offers.services import documents, evidence, parameters
 from offers.services.requests import drafting, moves, valuing
 from offers.views.lookups import case_or_404, request_or_404
 
@@ -123,7 +123,7 @@ def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
         "step": step,
         "steps": steps,
         "documents": filing.documents.all(),
-        "runs": simulations.runs_of(case).visible_to(request.user).defer("result")[:8],
+        "runs": evidence.runs_of(case).visible_to(request.user).defer("result")[:8],
         "cited": filing.working_claim.text(lines.CPQR, lines.RUN),
         "usual_recovery": None
         if age is None

@@ -16,10 +16,10 @@ from offers.forms import requests as forms
 from offers.forms.lines import ChangesForm
 from offers.letters.content import Content
 from offers.models import Request
+from offers.models.workflow import REQUEST_MOVES
 from offers.services.requests import drafting, moves, outcomes, reviewing, valuing
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import request_or_404
-from offers.workflow import REQUEST_MOVES
 
 Page = Callable[[UserRequest, Request], HttpResponse]
 

@@ -11,16 +11,16 @@ from msoc_review.accounts import audit
 from msoc_review.accounts.access import UserRequest
 from offers.forms.requests import MessageForm
 from offers.models import Document, Message, Request, RequestRevision
+from offers.models.workflow import STAGES
 from offers.rules.requests import lines
 from offers.rules.requests.changes import differences
 from offers.rules.requests.claims import Claim, shown, summary, title
 from offers.rules.requests.lines import Method
 from offers.rules.requests.records import claimed_cpqr
-from offers.services import governing, simulations
+from offers.services import evidence, governing
 from offers.services.requests import drafting, moves, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
-from offers.workflow import STAGES
 
 
 def claim_rows(filing: Request, claim: Claim, documents: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -85,7 +85,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         if user.is_monitor and filing.changes != issued
         else None,
         "is_outdated": not refusals["change_lines"] and valuing.is_outdated(filing),
-        "runs": simulations.runs_of(case).visible_to(user).defer("result")[:8],
+        "runs": evidence.runs_of(case).visible_to(user).defer("result")[:8],
         "claimed_cpqr": claimed_cpqr(valuation),
         "cited": claim.text(lines.CPQR, lines.RUN),
         "revisions": filing.revisions.select_related("submitted_by"),

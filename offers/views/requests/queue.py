@@ -11,10 +11,10 @@ from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.core.pages import paginate
 from offers.models import Request
+from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules.requests.lines import Method
 from offers.rules.requests.records import Schedule
 from offers.views.queue import CASE_COLUMNS, CaseFilter
-from offers.workflow import OPEN_REQUEST, RequestState
 
 _GROUPS = {"open": [*OPEN_REQUEST, RequestState.AGREED], "all": list(RequestState)}
 

@@ -5,8 +5,8 @@ from django.db import transaction
 
 from msoc_review.core.errors import Refusal
 from offers.models import Request
+from offers.models.workflow import RequestState
 from offers.services import deadlines
-from offers.workflow import RequestState
 from tests.world import SELLERS_MOVES, just_after
 
 _REVIEW = ["submit", "start_review"]

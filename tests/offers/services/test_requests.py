@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from msoc_review.core.errors import Conflict, Refusal
 from offers import tasks
-from offers.models import Determination, Request
+from offers.models import Determination, Request, live_request
 from offers.rules.calendar import Deadline
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
@@ -176,7 +176,7 @@ def test_a_determination_stands_when_figures_change_but_is_marked(filed):
     dispute(filed)
     filed.set_figures(net_eas="0")
     assert screened(filed)[0] == "55.11"
-    assert valuing.is_outdated(fresh(filed.case).live_request("cap"))
+    assert valuing.is_outdated(live_request(fresh(filed.case), "cap"))
 
 
 def test_stale_forms_are_refused_and_a_double_click_determines_once(filed):

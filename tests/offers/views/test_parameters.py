@@ -13,8 +13,8 @@ from offers.rules import DeliveryYear, Figure
 from offers.rules.provisional import provisional_figures
 from offers.services import parameter_versions as versions
 from offers.services import parameters
-from offers.uploads.offers import OfferImporter
-from offers.views.uploads import sheet_of
+from offers.uploads.kinds.offers import OfferImporter
+from offers.uploads.views import sheet_of
 from tests.offers.views.test_request_pages import as_shown
 from tests.world import CLAIM, fresh, text_of_letter
 

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from offers.parameters import shipped
-from offers.simulation_inputs import areas_of
+from offers.rules.simulation_inputs import areas_of
 from simulations import history
 from simulations.engine import Settings, compare
 from simulations.history import BadHistory, Question, build_profile, read_emergencies, read_outages, synthetic

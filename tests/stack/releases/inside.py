@@ -20,7 +20,8 @@ from msoc_review.accounts.models import TwoFactorRule, User
 from offers.models import Auction, Letter, Upload
 from offers.rules import DeliveryYear
 from offers.rules.calendar import Deadline
-from offers.services import monitor, parameter_versions, uploads
+from offers.services import monitor, parameter_versions
+from offers.uploads import jobs as uploads
 from simulations.models import Run
 from tests.accounts.test_login_security import code
 from tests.stack.harness import wait_until

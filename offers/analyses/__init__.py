@@ -1,0 +1,1 @@
+"""A wing: the market analyses. Their arithmetic is in `offers.rules.analyses`."""

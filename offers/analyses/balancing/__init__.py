@@ -1,0 +1,1 @@
+"""The balancing ratio: its files, its studies and their pages."""

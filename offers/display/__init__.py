@@ -1,0 +1,1 @@
+"""How a stored result is shown. Pages, letters and exports share these."""

@@ -1,0 +1,1 @@
+"""A wing: CPQR simulations for a case, and for a whole auction."""

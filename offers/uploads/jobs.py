@@ -1,0 +1,168 @@
+"""An upload's life: stored, previewed, confirmed, and applied whole or not at all."""
+
+import hashlib
+import json
+import logging
+import time
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
+from typing import Any
+
+from django.core.files.base import File
+from django.db import transaction
+from django.utils import timezone
+
+from msoc_review.accounts import audit
+from msoc_review.accounts.access import require
+from msoc_review.accounts.models import Role, User
+from msoc_review.core import files
+from msoc_review.core.errors import Conflict, Refusal
+from msoc_review.core.garbage import uncollected
+from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.jobs import enqueue
+from msoc_review.tables.problems import BadTable
+from offers.models import Auction, Upload
+from offers.uploads.kinds import IMPORTERS
+from offers.uploads.kinds.base import UNCHANGED
+
+logger = logging.getLogger(__name__)
+TASK = "offers.tasks.process_upload"
+LARGE_BYTES = 30_000
+OUT_OF_DATE = (
+    "Something changed after the preview, so nothing was applied. This is the preview as things stand now."
+)
+_MAX_PROBLEMS = 20_000
+_TRIES = 3
+
+
+def _require_uploader(kind: str, user: User) -> None:
+    roles = IMPORTERS[kind].roles
+    require(
+        user,
+        *roles,
+        seller_id=user.sellers.values_list("pk", flat=True).first() if Role.SELLER in roles else None,
+    )
+
+
+def _set_going(upload: Upload) -> None:
+    if upload.is_large:
+        enqueue(TASK, upload.pk)
+    else:
+        process(upload.pk)
+
+
+def receive(
+    *,
+    kind: str,
+    file: File[bytes],
+    auction: Auction | None = None,
+    options: Mapping[str, Any] | None = None,
+    by: User,
+) -> Upload:
+    _require_uploader(kind, by)
+    with files.storing(file.chunks()) as stored, transaction.atomic():
+        upload = Upload.objects.create(
+            kind=kind,
+            auction=auction,
+            options=dict(options or {}),
+            filename=files.clean_filename(file.name or ""),
+            stored_as=stored.name,
+            sha256=stored.sha256,
+            is_large=stored.size > LARGE_BYTES,
+            created_by=by,
+            role=by.role,
+        )
+        upload.sellers.set(by.sellers.all())
+    _set_going(upload)
+    return upload
+
+
+def confirm(*, upload: Upload, fingerprint: str, by: User) -> None:
+    """`fingerprint` is that of the preview which the user read. Confirming twice does nothing more."""
+    previewed = Upload.objects.visible_to(by).filter(
+        pk=upload.pk, status=JobStatus.DONE, is_confirmed=False, fingerprint=fingerprint
+    )
+    fresh = {
+        "status": JobStatus.QUEUED,
+        "attempts": 0,
+        "progress": 0,
+        "error": "",
+        "heard_at": timezone.now(),
+    }
+    if previewed.update(is_confirmed=True, **fresh):
+        _set_going(upload)
+
+
+def _reporter(upload: Upload, start: float, end: float) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > 0.5:
+            upload.mark(progress=start + (end - start) * share)
+            last = time.monotonic()
+
+    return report
+
+
+def _plan_and_apply(upload: Upload) -> None:
+    user = User.objects.get(pk=upload.created_by_id)
+    _require_uploader(upload.kind, user)
+    importer = IMPORTERS[upload.kind](user, upload.auction, upload.options)
+    importer.progress = _reporter(upload, 0, 0.4 if upload.is_confirmed else 1)
+    items = importer.plan(files.path_of(upload.stored_as).read_bytes())
+    fingerprint = hashlib.sha256(json.dumps(items).encode()).hexdigest()
+    if not (upload.is_confirmed and fingerprint == upload.fingerprint):
+        upload.mark(
+            status=JobStatus.DONE,
+            is_confirmed=False,
+            error=OUT_OF_DATE if upload.is_confirmed else "",
+            preview=[item._asdict() for item in items],
+            fingerprint=fingerprint,
+            warnings=importer.warnings[:_MAX_PROBLEMS],
+        )
+        return
+    importer.progress = _reporter(upload, 0.4, 0.8)  # The rest is for storing.
+    importer.prepare()
+    with transaction.atomic():
+        upload.mark(status=JobStatus.DONE, applied_at=timezone.now(), progress=1)
+        importer.apply(f"upload {upload.reference}")
+        count = sum(item.status != UNCHANGED for item in items)
+        summary = (
+            f"Applied upload {upload.reference} ({upload.get_kind_display().lower()}): "
+            f"{count} new or changed."
+        )
+        audit.record(user, "upload.applied", summary, internal=True, data={"sha256": upload.sha256})
+
+
+def process(pk: int) -> None:
+    """Make the preview; or, once that is confirmed and still holds, apply it."""
+    upload = Upload.claim(pk)
+    if upload is None:
+        return None
+    with suppress(JobLost), uncollected() if upload.is_large else nullcontext():
+        try:
+            for _ in range(_TRIES - 1):
+                with suppress(Conflict):
+                    return _plan_and_apply(upload)
+            _plan_and_apply(upload)
+        except BadTable as bad:
+            upload.mark(
+                status=JobStatus.FAILED,
+                errors=bad.errors[:_MAX_PROBLEMS],
+                warnings=bad.warnings[:_MAX_PROBLEMS],
+            )
+        except Refusal as refusal:
+            upload.mark(status=JobStatus.FAILED, error=str(refusal))
+        except JobLost:
+            raise
+        except Exception:
+            logger.exception("Upload %s failed", upload.reference)
+            upload.mark(
+                status=JobStatus.FAILED, error="The sheet could not be processed. The server's log says why."
+            )
+
+
+def recover() -> None:
+    for pk in Upload.release_abandoned() + Upload.overdue():
+        enqueue(TASK, pk)

@@ -1,0 +1,18 @@
+"""The sheets that can be uploaded.
+
+Each kind knows its template, what a file would change, and how to store that.
+"""
+
+from offers.models import UploadKind
+from offers.uploads.kinds.base import Importer
+from offers.uploads.kinds.costs import CostImporter
+from offers.uploads.kinds.figures import FigureImporter
+from offers.uploads.kinds.offers import OfferImporter
+from offers.uploads.kinds.resources import ResourceImporter
+
+IMPORTERS: dict[str, type[Importer]] = {
+    UploadKind.OFFERS: OfferImporter,
+    UploadKind.COSTS: CostImporter,
+    UploadKind.FIGURES: FigureImporter,
+    UploadKind.RESOURCES: ResourceImporter,
+}

@@ -1,0 +1,123 @@
+"""The monitor's net revenues, UCAP factors and floors, for one auction."""
+
+from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from msoc_review.accounts.access import MONITOR
+from msoc_review.core.forms import typed
+from msoc_review.tables.columns import Column
+from msoc_review.tables.reader import Row
+from offers.models import Case
+from offers.services import monitor, screening, sheets, terms
+from offers.services.cases import in_batches
+from offers.sheets.offer_columns import offer_columns
+from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item, described
+
+_YEAR_HEADINGS = ("{}", "{} net E&AS", "net E&AS revenue {}", "net revenue {}", "{} net revenue")
+_RATIOS = ("ucap_factor", "eford", "class_rating")
+
+
+class FigureImporter(CaseImporter):
+    roles = MONITOR
+    needs_auction = True
+    purpose = "Net revenues, UCAP factors and posted floors, for every resource in an auction."
+    places = dict.fromkeys(sheets.FIGURE_FIELDS, 2) | dict.fromkeys(_RATIOS, 6)
+    notes = (
+        "One row for each resource. A blank cell leaves the stored figure as it is.",
+        "Give all three years of net revenue, or one figure in net_eas, which overrides their mean.",
+    )
+    help = {
+        "mopr_floor": "A posted floor. It replaces the default one for a resource that is subject to MOPR."
+    }
+
+    def _years(self) -> dict[str, str]:
+        assert self.auction
+        return sheets.revenue_columns(self.auction)
+
+    def columns(self) -> list[Column]:
+        known = {column.name: column for column in offer_columns(self.parameters)}
+        years = [
+            replace(known["net_eas"], name=name, aliases=tuple(each.format(year) for each in _YEAR_HEADINGS))
+            for name, year in self._years().items()
+        ]
+        figures = [known[name] for name in sheets.FIGURE_FIELDS]
+        return [known["seller"], known["resource"], *self.auction_columns(), *years, *figures]
+
+    def places_of(self, column: str) -> int | None:
+        return super().places_of("net_eas" if column.startswith("net_eas_") else column)
+
+    def stored_rows(self) -> Iterator[Mapping[str, Any]]:
+        return sheets.figure_rows(self.cases())
+
+    def _plan(self, data: bytes) -> Iterator[Item]:
+        assert self.auction
+        rows, seen = self.read_cases(data), dict[int, Row]()
+        self._changes: list[tuple[Case, dict[str, monitor.Figure]]] = []
+        uses_eford = (
+            basis := self.parameters.get(self.auction.delivery_year, "ucap_basis")
+        ) and basis.value == "eford"
+        for done, (case, (row, values)) in enumerate(rows):
+            self.progress(done / len(rows))
+            if self.is_repeat(seen, case.pk, Row(row, values)):
+                continue
+            before = sheets.figures_of(case)
+            changed = {name: values[name] for name in before if values[name] not in (None, before[name])}
+            if "eford" in changed and not uses_eford:
+                self.refuse(
+                    f"EFORd does not convert to UCAP in {self.auction.delivery_year}. Give ucap_factor.",
+                    row,
+                    "eford",
+                )
+            figures: dict[str, monitor.Figure] = {
+                sheets.FIGURE_FIELDS[name]: value
+                for name, value in changed.items()
+                if name in sheets.FIGURE_FIELDS
+            }
+            if changed.keys() & self._years().keys():
+                figures["net_eas_years"] = self._history(row, before | changed)
+                if (before | changed)["net_eas"] is not None:
+                    self.warn("This figure applies, and not the mean of the three years.", row, "net_eas")
+            if changed:
+                self._changes.append((case, figures))
+            status = (
+                UNCHANGED
+                if not changed
+                else CHANGED
+                if any(each is not None for each in before.values())
+                else NEW
+            )
+            yield Item(
+                row,
+                case.seller.name,
+                case.resource.name,
+                status,
+                described(before, changed),
+                self._verdict(case, figures),
+                str(case.figures_version),
+                case.get_absolute_url(),
+            )
+
+    def _history(self, row: int, values: Mapping[str, Decimal | None]) -> dict[str, str]:
+        for name in self._years():
+            if values[name] is None:
+                self.refuse("The mean needs all three years.", row, name)
+        return {
+            year: typed(value) for name, year in self._years().items() if (value := values[name]) is not None
+        }
+
+    def _verdict(self, case: Case, figures: Mapping[str, monitor.Figure]) -> str:
+        """The standing offer's, once these figures apply."""
+        if not (figures and case.offer.stands) or self.errors:
+            return case.offer.verdict if case.offer.stands else ""
+        after = copy(case)
+        vars(after).update(figures)
+        return str(screening.screen(after, terms.submitted_filing(case), self.parameters)["verdict"])
+
+    def apply(self, source: str) -> None:
+        self.hold([case for case, _ in self._changes])
+        monitor.store_figures(self._changes, self.user, f" from {source}")
+        for pks in in_batches([case for case, _ in self._changes]):
+            screening.rescreen_later(Case.objects.filter(pk__in=pks), "The monitor's figures changed")

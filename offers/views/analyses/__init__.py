@@ -1,1 +1,0 @@
-"""The market analyses and the auction report."""
