@@ -54,7 +54,7 @@ def submit_offers(pks: list[int], by: User) -> None:
         with transaction.atomic():
             entries = []
             for case in Case.objects.in_full().filter(pk__in=pks[start : start + 200]):
-                cap = Decimal(screening.screen(case, Filing())["limits"][0]["cap"]["value"])
+                cap = screening.screen(case, Filing()).limits[0].cap.value
                 spread = dice.choice((0, 2000, 9000))
                 prices = sorted(cap + Decimal(dice.randint(0, spread)) / 100 for _ in range(10))
                 filing = Filing(tuple(Block(Decimal(10), price) for price in prices))

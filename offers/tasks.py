@@ -39,6 +39,7 @@ def sweep() -> None:
     studies.recover()
     deadlines.note_missed_certifications()
     deadlines.follow_response_deadlines()
+    screening.follow_release()
     rescreen_owed()
 
 

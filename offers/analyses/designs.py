@@ -15,11 +15,11 @@ from offers.display.charts import supply_chart
 from offers.display.tables import Column, Table, count, notes_table, price, quantity, steps_table
 from offers.models import Auction, Case
 from offers.models.workflow import STANDING_OFFER
-from offers.rules import OfferInput, ParameterSet, Verdict
+from offers.rules import OfferInput, ParameterSet, Verdict, wording
 from offers.rules.analyses import no_look
 from offers.rules.analyses.blank import blank_sheet
 from offers.rules.analyses.cap_designs import Assumptions, Comparison, Design, compare_designs, default_cap
-from offers.rules.records import derivation_record
+from offers.rules.derivations import StoredDerivation
 from offers.services import parameters, terms
 from offers.views.downloads import exported_tables
 
@@ -60,7 +60,7 @@ def page(request: UserRequest) -> HttpResponse:
         if comparison.caps:
             context["example"] = example = max((offer for offer, _ in comparison.caps), key=_highest_price)
             context["steps"] = {
-                each.label: derivation_record(default_cap(each, example, figures, assumptions))["steps"]
+                each.label: StoredDerivation.of(default_cap(each, example, figures, assumptions)).steps
                 for each in Design
             }
         tables = [context["summary"], context["caps"], _curves(comparison)]
@@ -109,7 +109,7 @@ def _scope(comparison: Comparison) -> str:
 def _gaps(comparison: Comparison) -> list[str]:
     return [
         f"The {each.design.label} cap is unknown for {each.unknown:,} of the resources, which its counts "
-        f"leave out. Not on file: {'; '.join(list(each.missing)[:_MOST_NAMED])}"
+        f"leave out. Not on file: {wording.labels(list(each.missing)[:_MOST_NAMED])}"
         f"{'; and more' * (len(each.missing) > _MOST_NAMED)}."
         for each in comparison.outcomes
         if each.unknown

@@ -27,9 +27,9 @@ from offers.rules.analyses.competitive_offer import (
     risk_premium,
 )
 from offers.rules.building_blocks import OfferSheet, in_lda, stop_loss
+from offers.rules.derivations import StoredDerivation
 from offers.rules.inputs import MAX_DAILY_PRICE
 from offers.rules.money import ZERO, to_cents
-from offers.rules.records import derivation_record
 from offers.rules.requests.lines import CPQR, Method
 from offers.rules.vocabulary import Regime
 from offers.services.requests import drafting, valuing
@@ -132,11 +132,10 @@ def _expected_values(filing: Request) -> dict[str, Decimal]:
 def _unit(filing: Request) -> dict[str, Decimal]:
     claim, case = filing.working_claim, filing.case
     resource, figures, _ = valuing.terms_of(case)
-    steps = valuing.valuation(case, claim)["derivations"][0]["steps"]
-    net_acr = next((step["value"] for step in steps if step["label"] == "Net ACR in UCAP terms"), None)
+    net_acr = valuing.valuation(case, claim).net_acr
     factor = OfferSheet(resource, figures).factor().value or 1
     found = {
-        "net_acr": net_acr and round(Decimal(net_acr), 6),
+        "net_acr": net_acr and round(net_acr, 6),
         "ucap_mw": round(case.icap_mw * factor, 3) or None,
     }
     return {name: value for name, value in found.items() if value is not None}
@@ -195,7 +194,7 @@ def _page(request: UserRequest, form: ExplorerForm, context: dict[str, Any]) -> 
             "Risk premium": premium.derivation,
             **{f"{risk.name}, the level": risk.level.derivation for risk in premium.risks},
         }
-        steps = {title: derivation_record(each)["steps"] for title, each in derivations.items()}
+        steps = {title: StoredDerivation.of(each).steps for title, each in derivations.items()}
         tables = [_result(premium), risks, *map(steps_table, steps, steps.values())]
         if export := exported_tables(request, "competitive-offer", tables):
             return export

@@ -16,7 +16,7 @@ from offers.rules import DeliveryYear, ParameterSet, units
 from offers.rules.analyses import no_look
 from offers.rules.analyses.blank import ASSUMED
 from offers.rules.building_blocks import in_lda
-from offers.rules.records import derivation_record
+from offers.rules.derivations import StoredDerivation
 from offers.rules.worksheet import Worksheet
 from offers.services import parameters
 from offers.views.downloads import exported_tables
@@ -31,7 +31,7 @@ def page(request: UserRequest) -> HttpResponse:
     if form.is_valid():
         context |= _worked_out(form.cleaned_data, figures)
         table = context["table"]
-        tables = [table, steps_table("Steps", context["cap"]["steps"])]
+        tables = [table, steps_table("Steps", context["cap"].steps)]
         notes = notes_table([f"{context['area']}, {context['year']}", PROPOSAL, table.note, context["gap"]])
         if export := exported_tables(request, "no-look-cap", [*tables, notes]):
             return export
@@ -59,7 +59,7 @@ def _worked_out(given: dict[str, Any], figures: ParameterSet) -> dict[str, Any]:
     return {
         "year": year,
         "area": area,
-        "cap": derivation_record(no_look.conclude_no_look(sheet, net_cone, hours, ratio)),
+        "cap": StoredDerivation.of(no_look.conclude_no_look(sheet, net_cone, hours, ratio)),
         "net_cone": net_cone.value,
         "hours": hours.value,
         "gap": gap_in(missing),

@@ -8,8 +8,9 @@ from json import dumps
 from msoc_review.tables.writing import Value, csv_lines
 from offers.commands.screened import ScreenedRow, with_cents
 from offers.rules import Derivation, Finding, Step
+from offers.rules.derivations import as_stored
 from offers.rules.limits import Limits
-from offers.rules.records import step_record
+from offers.rules.records import text
 
 CSV_HEADER = (
     *("row", "seller", "resource", "delivery_year", "auction", "segment", "block_mw"),
@@ -58,7 +59,7 @@ def _steps(limits: Limits) -> str:
 def _step(step: Step) -> str:
     return (
         f'{{"letter": {dumps(step.letter)}, "label": {dumps(step.label)}, "formula": {dumps(step.formula)}, '
-        f'"value": {step_record(step)["value"] or "null"}, '
+        f'"value": {text(as_stored(step.value)) or "null"}, '
         f'"unit": {dumps(step.unit)}, "source": {dumps(step.source)}}}'
     )
 

@@ -16,6 +16,7 @@ from offers.rules.requests import lines
 from offers.rules.requests.changes import Change
 from offers.rules.requests.claims import Values
 from offers.rules.requests.lines import Method
+from offers.rules.requests.results import prices
 from offers.services import conversation, documents
 from offers.services.requests import drafting, outcomes, reviewing
 
@@ -164,7 +165,9 @@ def play(case: Case, plot: Plot, cast: Cast) -> None:
         request = outcomes.agree(request=request, version=request.review_version, by=analyst)
     if request.state == until:
         return
-    middle = to_cents((Decimal(request.requested[0]["value"]) + Decimal(request.determined[0]["value"])) / 2)
+    middle = to_cents(
+        sum(prices([request.schedules.requested[0], request.schedules.determined[0]]), Decimal(0)) / 2
+    )
     reasons = "The inspection is routine for this model, and our energy offers do not recover it."
     request = outcomes.disagree(
         request=request, values=[middle], reasons=reasons, version=request.review_version, by=analyst

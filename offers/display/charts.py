@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from msoc_review.core import charts
 from msoc_review.core.templatetags.ui import money
 from offers.rules import Segment, units
-from offers.rules.records import Record
+from offers.rules.results import Result, StoredBlock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,9 +33,9 @@ def label_axes(axes: "Axes", quantity: str) -> None:
     axes.yaxis.set_major_formatter("${x:,.10g}")
 
 
-def _cut_off_outliers(axes: "Axes", blocks: list[Record], edges: list[float], result: Record) -> None:
+def _cut_off_outliers(axes: "Axes", blocks: list[StoredBlock], edges: list[float], result: Result) -> None:
     """One very high block would flatten the limits against the axis."""
-    highest = max(float(limits[name]["value"] or 0) for limits in result["limits"] for name, *_ in _LIMITS)
+    highest = max(float(each.value or 0) for limits in result.limits for each in limits.derivations.values())
     if not 0 < 4 * highest < axes.get_ylim()[1]:
         return
     top = 3 * highest
@@ -43,28 +43,26 @@ def _cut_off_outliers(axes: "Axes", blocks: list[Record], edges: list[float], re
     for collection in axes.collections:
         collection.set_clip_on(True)
     for block, edge in zip(blocks, edges, strict=False):
-        if float(block["price"]) > top:
+        if float(block.price) > top:
             axes.text(
-                edge + float(block["mw"]) / 2, top * 0.97, f"↑ {money(block['price'])}", ha="center", va="top"
+                edge + float(block.mw) / 2, top * 0.97, f"↑ {money(block.price)}", ha="center", va="top"
             )
 
 
-def blocks_chart(result: Record) -> bytes:
+def blocks_chart(result: Result) -> bytes:
     order = list(Segment)
-    blocks = sorted(
-        result["blocks"], key=lambda block: (order.index(block["segment"]), float(block["price"]))
-    )
-    edges = [0.0, *accumulate(float(block["mw"]) for block in blocks)]
+    blocks = sorted(result.blocks, key=lambda block: (order.index(block.segment), float(block.price)))
+    edges = [0.0, *accumulate(float(block.mw) for block in blocks)]
 
     def draw(axes: "Axes") -> None:
         for segment, hatch in zip(Segment, ("", "//", ".."), strict=True):
             part = [
-                (edge, each) for edge, each in zip(edges, blocks, strict=False) if each["segment"] == segment
+                (edge, each) for edge, each in zip(edges, blocks, strict=False) if each.segment == segment
             ]
             if not part:
                 continue
-            lefts, prices = [edge for edge, _ in part], [float(each["price"]) for _, each in part]
-            widths = [float(each["mw"]) for _, each in part]
+            lefts, prices = [edge for edge, _ in part], [float(each.price) for _, each in part]
+            widths = [float(each.mw) for _, each in part]
             label = f"{segment.label} blocks"
             axes.bar(
                 lefts,
@@ -79,9 +77,9 @@ def blocks_chart(result: Record) -> bytes:
             rights = [left + width for left, width in zip(lefts, widths, strict=True)]
             axes.hlines(prices, lefts, rights, color=charts.BLUE, linewidth=2.5, clip_on=False)
         for name, label, color, style in _LIMITS:
-            values = [result["limits"][block["limits"]][name]["value"] for block in blocks]
-            if all(values):
-                levels = [float(value) for value in values]
+            values = [result.limits_of(block).derivations[name].value for block in blocks]
+            if None not in values:
+                levels = [float(value or 0) for value in values]
                 line: dict[str, Any] = {"color": color, "linestyle": style, "linewidth": 1.6, "zorder": 3}
                 axes.stairs(levels, edges, baseline=None, label=label, clip_on=False, **line)
         label_axes(axes, units.MW_ICAP)

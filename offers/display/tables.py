@@ -10,8 +10,8 @@ from msoc_review.accounts.exports import cell
 from msoc_review.core.templatetags import ui
 from msoc_review.tables.writing import Value, csv_lines
 from msoc_review.tables.xlsx import workbook_bytes
+from offers.rules.derivations import StoredStep
 from offers.rules.money import round_half_up
-from offers.rules.records import Record
 
 _EXPORTED_PLACES = 12
 _MOST_PHONE_COLUMNS = 5
@@ -100,22 +100,14 @@ def _exported(value: Any) -> Value:
     return cell(value)
 
 
-def steps_table(title: str, steps: Iterable[Record]) -> Table:
+def steps_table(title: str, steps: Iterable[StoredStep]) -> Table:
     columns = [
         *map(Column, ("Step", "Quantity", "Formula")),
         count("Value"),
         Column("Unit"),
         Column("Source"),
     ]
-    rows = [
-        [
-            *(step[name] for name in ("letter", "label", "formula")),
-            None if step["value"] is None else Decimal(step["value"]),
-            step["unit"],
-            step["source"],
-        ]
-        for step in steps
-    ]
+    rows = [[step.letter, step.label, step.formula, step.value, step.unit, step.source] for step in steps]
     return Table(title, columns, rows)
 
 

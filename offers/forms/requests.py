@@ -13,7 +13,7 @@ from offers.models import Case, PjmOutcome, Request, live_request
 from offers.rules.requests import lines
 from offers.rules.requests.claims import title
 from offers.rules.requests.lines import Method
-from offers.rules.requests.records import Schedule
+from offers.rules.requests.results import Schedule
 from offers.services.requests import drafting, outcomes, reviewing, valuing
 
 _METHOD_HELP = {
@@ -87,8 +87,8 @@ class MoveForm(forms.Form):
 
     def add_values(self, label: str, blocks: Schedule, *, required: bool) -> None:
         for block in blocks:
-            name = label if len(blocks) == 1 else f"{label}, block {block['number']} ({block['mw']} MW)"
-            self.fields[f"value_{block['number']}"] = price_field(name, required=required)
+            name = label if len(blocks) == 1 else f"{label}, block {block.number} ({block.mw} MW)"
+            self.fields[f"value_{block.number}"] = price_field(name, required=required)
 
     def values(self) -> list[Decimal]:
         return [
@@ -140,7 +140,7 @@ class DisagreementForm(MoveForm):
         super().__init__(data, request=request)
         self.add_values(
             f"The {'cap' if request.limit == 'cap' else 'minimum offer'} that you commit to",
-            request.requested,
+            request.schedules.requested,
             required=True,
         )
         self.fields["reasons"] = ProseField(label="Why you disagree")
@@ -151,7 +151,7 @@ class PjmForm(MoveForm):
 
     def __init__(self, data: Any, *, request: Request) -> None:
         super().__init__(data, request=request)
-        self.add_values("The other value, if PJM set one", request.determined, required=False)
+        self.add_values("The other value, if PJM set one", request.schedules.determined, required=False)
         self.fields["decided_on"] = DayField(label="Date of PJM's decision", initial=timezone.localdate())
         self.fields["note"] = ProseField(label="PJM's reasons or reference", required=False, rows=3)
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case, LetterKind
-from offers.rules.records import Record
+from offers.rules.derivations import StoredStep
 
 PROVISIONAL = "These figures use provisional parameters, and may change when PJM posts its own."
 
@@ -33,7 +33,7 @@ class Section:
     paragraphs: list[str] = field(default_factory=list)
     table: Table | None = None
     notes: list[str] = field(default_factory=list)
-    steps: list[Record] = field(default_factory=list)
+    steps: list[StoredStep] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from operator import eq, itemgetter
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
-from offers.display.screenings import block_numbers, derivations, in_words
+from offers.display.screenings import block_numbers, derivations
 from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
 from offers.models import Case, LetterKind, Screening
-from offers.rules import Code, Verdict, units
+from offers.rules import Code, units
 from offers.rules.calendar import Deadline
-from offers.rules.records import Record
+from offers.rules.derivations import StoredStep
+from offers.rules.results import Result
 
 TOPIC = "offer"
 NOTICE_TOPIC = "pjm_notice"
@@ -30,33 +31,32 @@ def _the_offer(case: Case) -> str:
     )
 
 
-def _limits_sentence(result: Record) -> str:
+def _limits_sentence(result: Result) -> str:
     sentences = []
     for name, title in (("cap", "offer cap"), ("floor", "MOPR floor")):
-        values = list(
-            dict.fromkeys(money(each[name]["value"]) for each in result["limits"] if each[name]["value"])
-        )
+        limits = (each.derivations[name].value for each in result.limits)
+        values = list(dict.fromkeys(money(value) for value in limits if value is not None))
         if values:
             by_block = ", by block," if len(values) > 1 else ""
             sentences.append(f"The {title}{by_block} is {' or '.join(values)} per MW-day UCAP.")
     return " ".join(sentences)
 
 
-def _screened_blocks(result: Record) -> Section:
+def _screened_blocks(result: Result) -> Section:
     """A limit gets a column only if it differs between the blocks."""
-    blocks = result["blocks"]
-    varying = [name for name in _LIMITS if len({block[name] for block in blocks}) > 1]
+    blocks = result.blocks
+    varying = [name for name in _LIMITS if len({getattr(block, name) for block in blocks}) > 1]
     shared = [
-        f"{title} {money(blocks[0][name])}"
+        f"{title} {money(getattr(blocks[0], name))}"
         for name, title in _LIMITS.items()
-        if name not in varying and blocks[0][name]
+        if name not in varying and getattr(blocks[0], name) is not None
     ]
     rows = [
         [
-            f"{block['number']} {block['segment']}",
-            number(block["mw"]),
-            *(money(block[name]) for name in ("price", *varying, "mitigated_price")),
-            Verdict(block["verdict"]).label,
+            f"{block.number} {block.segment}",
+            number(block.mw),
+            *(money(getattr(block, name)) for name in ("price", *varying, "mitigated_price")),
+            block.verdict.label,
         ]
         for block in blocks
     ]
@@ -70,19 +70,19 @@ def _screened_blocks(result: Record) -> Section:
     return Section("The offer as screened", [key, *held_to], table, _findings(result))
 
 
-def _findings(result: Record) -> list[str]:
+def _findings(result: Result) -> list[str]:
     """Findings that differ only in their first sentence give the rest, and the source, once."""
     notes, explained = [], set()
-    for finding in result["findings"]:
-        first, *rest = re.split(r"(?<=\.) ", in_words(finding["message"]), maxsplit=1)
-        explanation = (finding["code"], *rest, f"({finding['source']})")
+    for finding in result.findings:
+        first, *rest = re.split(r"(?<=\.) ", finding.words, maxsplit=1)
+        explanation = (finding.code, *rest, f"({finding.source})")
         words = [first] if explanation in explained else [first, *explanation[1:]]
         notes.append(block_numbers(finding, result) + " ".join(words))
         explained.add(explanation)
     return notes
 
 
-def _appendix(result: Record) -> list[Section]:
+def _appendix(result: Result) -> list[Section]:
     """A derivation that begins as an earlier one does refers to it for those steps."""
     found, sections = derivations(result), []
     for index, each in enumerate(found):
@@ -91,34 +91,31 @@ def _appendix(result: Record) -> list[Section]:
         if common < 3:
             sections.append(Section(each.title, steps=each.steps))
         else:
-            reference = f"Steps A to {each.steps[common - 1]['letter']} are as under “{title}”."
+            reference = f"Steps A to {each.steps[common - 1].letter} are as under “{title}”."
             sections.append(Section(each.title, [reference], steps=each.steps[common:]))
     return sections
 
 
-def _common_steps(steps: list[Record], earlier: list[Record]) -> int:
+def _common_steps(steps: list[StoredStep], earlier: list[StoredStep]) -> int:
     """The last step, which is the result, always stays."""
     return len(list(takewhile(bool, map(eq, steps[:-1], earlier))))
 
 
 def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, by: User) -> Content:
-    result = _screening(case).result
-    codes = {finding["code"] for finding in result["findings"]}
+    result = _screening(case).found
     sentences = [
         f"We {'approve' if approves else 'dispute'} your {_the_offer(case)}.",
         _limits_sentence(result),
     ]
-    if result["mopr_reasons"]:
-        sentences.append(
-            f"The resource is subject to MOPR because of {' and '.join(result['mopr_reasons'])}."
-        )
-    if approves and Code.ABOVE_CAP in codes:
+    if result.mopr_reasons:
+        sentences.append(f"The resource is subject to MOPR because of {' and '.join(result.mopr_reasons)}.")
+    if approves and result.finds(Code.ABOVE_CAP):
         sentences.append("This approval does not raise the cap: PJM may still lower the blocks above it.")
     if anti_competitive:
         sentences.append("We find the offer anti-competitively low, and are notifying PJM.")
-    if Code.PROVISIONAL_PARAMETERS in codes:
+    if result.finds(Code.PROVISIONAL_PARAMETERS):
         sentences.append(PROVISIONAL)
-    if Code.UNVERIFIED_INPUT in codes:
+    if result.finds(Code.UNVERIFIED_INPUT):
         sentences.append("They rest on figures of yours that we have not verified.")
 
     closes = f"the end of {day(case.due(Deadline.OFFER))}, Eastern time"
@@ -149,7 +146,7 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
 
 
 def notice(case: Case, reasons: str, by: User) -> Content:
-    result = _screening(case).result
+    result = _screening(case).found
     next_step = (
         "The seller has been told of this finding. The offer window opens on "
         f"{day(case.auction.window_opens)}; "

@@ -1,7 +1,6 @@
 """Letters about a request for a unit-specific cap or floor."""
 
 from datetime import date
-from decimal import Decimal
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, signed_money
@@ -12,8 +11,8 @@ from offers.models import LetterKind, Request
 from offers.models.workflow import RequestState
 from offers.rules import units
 from offers.rules.calendar import Deadline
-from offers.rules.records import Record
-from offers.rules.requests.records import claimed_cpqr
+from offers.rules.derivations import StoredDerivation
+from offers.rules.requests.results import Comparison
 from simulations.models import Run
 
 _NAMES = {"cap": "offer cap", "floor": "MOPR floor"}
@@ -49,29 +48,27 @@ def information_request(request: Request, question: str, answer_by: date, by: Us
     )
 
 
-def _line_by_line(comparison: Record, limit: str) -> list[Section]:
-    first, *later = comparison["totals"]
-    changed = [row for row in comparison["rows"] if row["effects"]]
+def _line_by_line(comparison: Comparison, limit: str) -> list[Section]:
+    first, *later = comparison.totals
+    changed = [row for row in comparison.rows if row.effects]
     if not changed:
         lines = Table(
             ["Line", "As claimed and accepted"],
-            [[row["line"], row["sellers"]] for row in comparison["rows"]],
+            [[row.line, row.sellers] for row in comparison.rows],
             [0, 1],
         )
         return [Section("Line by line", table=lines)]
     rows = [
         [
-            row["line"],
-            row["sellers"],
-            row["monitors"] if row["effects"] else "Accepted",
-            signed_money(row["effects"][0]) if row["effects"] else "",
+            row.line,
+            row.sellers,
+            row.monitors if row.effects else "Accepted",
+            signed_money(row.effects[0]) if row.effects else "",
         ]
-        for row in comparison["rows"]
+        for row in comparison.rows
     ]
     name = f"{_NAMES[limit][0].upper()}{_NAMES[limit][1:]}{', block 1' if later else ''}"
-    rows.append(
-        [name, money(first["requested"]), money(first["determined"]), signed_money(first["difference"])]
-    )
+    rows.append([name, money(first.requested), money(first.determined), signed_money(first.difference)])
     method = (
         f"Effects are in {units.PER_DAY_UCAP}. The changes are made in the order listed, "
         "and each is credited "
@@ -90,37 +87,31 @@ def _line_by_line(comparison: Record, limit: str) -> list[Section]:
         )
     ]
     for index, block in enumerate(later, 1):
-        effects = [
-            [row["line"], signed_money(row["effects"][index])]
-            for row in changed
-            if Decimal(row["effects"][index] or 0)
-        ]
+        effects = [[row.line, signed_money(row.effects[index])] for row in changed if row.effects[index]]
         effects.append(
             [
-                f"From {money(block['requested'])} to {money(block['determined'])}",
-                signed_money(block["difference"]),
+                f"From {money(block.requested)} to {money(block.determined)}",
+                signed_money(block.difference),
             ]
         )
-        sections.append(
-            Section(f"Block {block['number']}", table=Table(["Line", "Effect"], effects, [0], True))
-        )
+        sections.append(Section(f"Block {block.number}", table=Table(["Line", "Effect"], effects, [0], True)))
     return [
         *sections,
-        Section("Why each line was changed", [f"{row['line']}. {row['reason']}" for row in changed]),
+        Section("Why each line was changed", [f"{row.line}. {row.reason}" for row in changed]),
     ]
 
 
 def determination(
-    request: Request, approves: bool, comparison: Record, reasons: str, run: Run | None, by: User
+    request: Request, approves: bool, comparison: Comparison, reasons: str, run: Run | None, by: User
 ) -> Content:
-    name, monitors = _NAMES[request.limit], comparison["monitors"]
-    requested, determined = (schedule_text(comparison[side]["schedule"]) for side in ("sellers", "monitors"))
+    name, monitors = _NAMES[request.limit], comparison.monitors
+    requested, determined = (schedule_text(side.schedule) for side in (comparison.sellers, monitors))
     sentences = [
         f"We {'approve' if approves else 'dispute'} your {_the_request(request)}.",
         f"We determine {'an' if request.limit == 'cap' else 'a'} {name} of {determined} per MW-day UCAP"
         f"{'' if requested == determined else f'; you requested {requested}'}.",
         f"Please respond by {day(request.case.due(request.response_deadline))}.",
-        PROVISIONAL if monitors["is_provisional"] else "",
+        PROVISIONAL if monitors.is_provisional else "",
     ]
     commits = "the cap" if request.limit == "cap" else "the minimum offer"
     next_step = (
@@ -132,7 +123,7 @@ def determination(
     appendix = [Section(f"Ours: {each.title}", steps=each.steps) for each in valuation_derivations(monitors)]
     if not approves or requested != determined:
         ours = [section.steps for section in appendix]
-        yours = valuation_derivations(comparison["sellers"])
+        yours = valuation_derivations(comparison.sellers)
         appendix += [
             Section(f"Yours: {each.title}", steps=each.steps) for each in yours if each.steps not in ours
         ]
@@ -148,11 +139,7 @@ def determination(
             *([Section("Reasons", [reasons])] if reasons else []),
             *_line_by_line(comparison, request.limit),
             *(
-                [
-                    simulation_section(
-                        run, *(claimed_cpqr(comparison[side]) for side in ("sellers", "monitors"))
-                    )
-                ]
+                [simulation_section(run, comparison.sellers.claimed_cpqr, monitors.claimed_cpqr)]
                 if run
                 else []
             ),
@@ -162,7 +149,7 @@ def determination(
     )
 
 
-def outcome(request: Request, fallback: Record, note: str, by: User) -> Content:
+def outcome(request: Request, fallback: StoredDerivation, note: str, by: User) -> Content:
     """`fallback` is the derivation of the limit that applies without the request."""
     case, name = request.case, _NAMES[request.limit]
     assert request.determination
@@ -176,22 +163,25 @@ def outcome(request: Request, fallback: Record, note: str, by: User) -> Content:
             f"On {day(request.pjm_decided_on)}, PJM decided your {_the_request(request)}. It "
             f"{request.get_pjm_outcome_display().lower()}."
         )
-    if request.pjm_schedule:
-        result = f"The {name} that governs is {schedule_text(request.pjm_schedule)} per MW-day UCAP."
-    elif fallback["value"]:
+    if request.schedules.pjm:
+        result = f"The {name} that governs is {schedule_text(request.schedules.pjm)} per MW-day UCAP."
+    elif fallback.value is not None:
         result = (
-            f"The default {name} governs, which is {money(fallback['value'])} per MW-day "
+            f"The default {name} governs, which is {money(fallback.value)} per MW-day "
             "UCAP on today's figures."
         )
     else:
         result = f"The default {name} governs. None can be worked out for this resource at present."
-    if fallback["is_provisional"] and not request.pjm_schedule:
+    if fallback.is_provisional and not request.schedules.pjm:
         result += f" {PROVISIONAL}"
     stages = [
-        ("You requested", request.requested),
-        (f"We determined, on {day(request.determination.decided_at)}", request.determined),
-        ("You disagreed, and committed to" if request.disagreed else "You agreed to", request.commitment),
-        ("PJM decided", request.pjm_schedule),
+        ("You requested", request.schedules.requested),
+        (f"We determined, on {day(request.determination.decided_at)}", request.schedules.determined),
+        (
+            "You disagreed, and committed to" if request.disagreed else "You agreed to",
+            request.schedules.committed,
+        ),
+        ("PJM decided", request.schedules.pjm),
     ]
     table = Table(
         ["Stage", units.PER_DAY_UCAP],
@@ -220,7 +210,7 @@ def outcome(request: Request, fallback: Record, note: str, by: User) -> Content:
             Section("How it was reached", list(filter(None, [note, referral])), table),
             Section("Next step", [next_step]),
         ],
-        appendix=[Section(f"The default {name}", steps=fallback["steps"])]
-        if fallback["value"] and not request.pjm_schedule
+        appendix=[Section(f"The default {name}", steps=fallback.steps)]
+        if fallback.value is not None and not request.schedules.pjm
         else [],
     )

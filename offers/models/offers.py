@@ -1,5 +1,7 @@
 """An offer, its frozen revisions, their screenings, and the decisions on them."""
 
+from functools import cached_property
+
 from django.db import models
 from django.utils import timezone
 
@@ -10,6 +12,8 @@ from offers.models.auctions import Auction
 from offers.models.cases import Case
 from offers.models.workflow import STANDING_OFFER, OfferState
 from offers.rules import CapBasis, Verdict
+from offers.rules.records import from_record
+from offers.rules.results import Result
 
 # An offer's rank is minus its stake. Those that cannot be priced follow, then those that pass.
 UNPRICED_RANK, PASSING_RANK, UNRANKED = 1, 2, 3
@@ -39,8 +43,7 @@ class Screening(AppendOnly):
     revision = models.ForeignKey(OfferRevision, models.PROTECT, related_name="screenings")
     reason = models.CharField(max_length=200)
     screened_at = models.DateTimeField(default=timezone.now)
-    # Blocks, findings, steps, inputs and parameter values: see `offers.rules.records`.
-    result = models.JSONField()
+    result = models.JSONField()  # Read it as `found`.
 
     objects = ScreeningQuerySet.as_manager()
 
@@ -50,6 +53,10 @@ class Screening(AppendOnly):
 
     def __str__(self) -> str:
         return f"Screening {self.number}"
+
+    @cached_property
+    def found(self) -> Result:
+        return from_record(Result, self.result)
 
 
 class OfferQuerySet(ScopedQuerySet["Offer"]):

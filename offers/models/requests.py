@@ -1,7 +1,8 @@
 """A request for a unit-specific cap or floor, its frozen revisions, and the monitor's determinations."""
 
 from datetime import date
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from django.db import models
 from django.urls import reverse
@@ -14,9 +15,10 @@ from msoc_review.core.references import new_reference
 from offers.models.cases import Case
 from offers.models.workflow import DETERMINED, RequestState
 from offers.rules.calendar import Deadline
+from offers.rules.records import Record, from_record, to_record
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
-from offers.rules.requests.records import Schedule
+from offers.rules.requests.results import Comparison, Schedule, StoredValuation
 
 
 class PjmOutcome(models.TextChoices):
@@ -24,6 +26,15 @@ class PjmOutcome(models.TextChoices):
     SELLERS = "sellers", "Adopted the value that the seller committed to"
     OTHER = "other", "Set another value"
     REJECTED = "rejected", "Rejected the request"
+
+
+class Schedules(NamedTuple):
+    """The limit at each stage. One that has not been reached is empty."""
+
+    requested: Schedule
+    determined: Schedule
+    committed: Schedule
+    pjm: Schedule
 
 
 class RequestQuerySet(ScopedQuerySet["Request"]):
@@ -86,13 +97,24 @@ class Request(models.Model):
         return self.revision is not None and self.draft != self.revision.lines
 
     @property
-    def requested(self) -> Schedule:
-        filed = self.determination.comparison["sellers"] if self.determination else None
-        return list((filed or self.revision.valuation)["schedule"]) if self.revision else []
+    def schedules(self) -> Schedules:
+        filed = self.revision.valued if self.revision else None
+        compared = self.determination.compared if self.determination else None
+        return Schedules(
+            compared.sellers.schedule if compared else filed.schedule if filed else [],
+            compared.monitors.schedule if compared else [],
+            from_record(Schedule, self.commitment or []),
+            from_record(Schedule, self.pjm_schedule or []),
+        )
 
     @property
-    def determined(self) -> Schedule:
-        return list(self.determination.comparison["monitors"]["schedule"]) if self.determination else []
+    def requested(self) -> list[Record]:
+        """As JSON, like `commitment` and `pjm_schedule`. Code reads `schedules`."""
+        return list(to_record(self.schedules.requested))
+
+    @property
+    def determined(self) -> list[Record]:
+        return list(to_record(self.schedules.determined))
 
     @property
     def response_deadline(self) -> Deadline:
@@ -126,7 +148,7 @@ class RequestRevision(AppendOnly):
     request = models.ForeignKey(Request, models.PROTECT, related_name="revisions")
     number = models.PositiveIntegerField()
     lines = models.JSONField()
-    valuation = models.JSONField()  # See `offers.rules.requests.records`.
+    valuation = models.JSONField()  # Read it as `valued`.
     documents = models.JSONField()  # As they were attached at the time.
     certification = models.JSONField()  # The officer, and the statements that they made.
     flags = models.JSONField()  # The automatic checks, for the monitor only.
@@ -140,18 +162,26 @@ class RequestRevision(AppendOnly):
     def __str__(self) -> str:
         return f"Revision {self.number}"
 
+    @cached_property
+    def valued(self) -> StoredValuation:
+        return from_record(StoredValuation, self.valuation)
+
 
 class Determination(AppendOnly):
     revision = models.ForeignKey(RequestRevision, models.PROTECT, related_name="determinations")
     outcome = models.CharField(max_length=24, choices=RequestState)
     changes = models.JSONField()
-    comparison = models.JSONField()
+    comparison = models.JSONField()  # Read it as `compared`.
     reasons = models.TextField(blank=True)
     decided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     decided_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return self.get_outcome_display()
+
+    @cached_property
+    def compared(self) -> Comparison:
+        return from_record(Comparison, self.comparison)
 
 
 def live_request(case: Case, limit: str) -> Request | None:

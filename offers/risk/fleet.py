@@ -20,7 +20,8 @@ from offers.models.workflow import RequestState
 from offers.risk import jobs
 from offers.risk.forms import RiskForm, lacking_from
 from offers.rules import Technology
-from offers.rules.requests.records import claimed_cpqr
+from offers.rules.records import from_record
+from offers.rules.requests.results import StoredValuation
 from simulations import presentation
 from simulations.models import History
 
@@ -60,7 +61,7 @@ def _rows(auction: Auction) -> list[dict[str, Any]]:
         .exclude(state=RequestState.WITHDRAWN)
     )
     claims = {
-        reference: claimed_cpqr(valuation)
+        reference: from_record(StoredValuation, valuation).claimed_cpqr
         for reference, valuation in filed.values_list("case__reference", "revision__valuation")
     }
     rows = []

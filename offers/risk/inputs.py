@@ -60,7 +60,7 @@ class UsualInputs:
                 record or outage_class
             ),
             "a UCAP factor": draws_output and factor is None,
-            "; ".join(rates.missing): rates.charge_rate is None,
+            rates.wanted: rates.charge_rate is None,
         }
         if missing := [what for what, is_missing in lacking.items() if is_missing]:
             return Refusal(f"The simulation needs {'; '.join(missing)}.")

@@ -139,7 +139,7 @@ class OfferSheet(Worksheet):
 def in_lda(sheet: Worksheet, parameter: str, zone: str) -> Term:
     lda = sheet.parameters.lda(sheet.year, zone)
     if lda is None:
-        return sheet.lacks(f"The LDAs modelled in {sheet.year} (parameter net_cone_icap)")
+        return sheet.lacks(f"The LDAs modelled in {sheet.year}", "net_cone_icap", is_parameter=True)
     return sheet.published(parameter, lda)
 
 

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from offers.rules.wording import Keyed
+
 
 class Code(StrEnum):
     # These make the offer invalid.
@@ -50,3 +52,8 @@ class Finding(NamedTuple):
     code: Code
     message: str
     source: str
+
+    @property
+    def words(self) -> str:
+        """The message for a page or a letter."""
+        return self.message.words if isinstance(self.message, Keyed) else self.message

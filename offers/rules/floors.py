@@ -9,6 +9,7 @@ from offers.rules.findings import Code, Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import DeliveryYear, Mopr, Technology
+from offers.rules.wording import Keyed
 from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term
 
 LABEL = "MOPR floor"
@@ -34,10 +35,11 @@ def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
     cleared = offer.mopr is Mopr.CLEARED
     table = "default_gross_acr" if cleared else "gross_cone"
     if offer.delivery_year < FIRST_YEAR_OF_DEFAULTS or sheet.has_no_default(table):
-        message = (
+        words = (
             f"The resource is subject to MOPR, and its technology ({offer.technology.label.lower()}) has no "
-            f"default floor in {offer.delivery_year}. It needs a posted or unit-specific floor (mopr_floor)."
+            f"default floor in {offer.delivery_year}. It needs a posted or unit-specific floor"
         )
+        message = Keyed(f"{words} (mopr_floor).", f"{words}.")
         return Floor(sheet.derivation(None), (Finding(Code.NO_MOPR_FLOOR, message, sources.MOPR_RULES),))
     floor = sheet.net(sheet.default_gross_acr()) if cleared else _net_cost_of_new_entry(sheet)
     return Floor(sheet.conclude_price(LABEL, floor, sources.MOPR_RULES))

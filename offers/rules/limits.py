@@ -10,6 +10,7 @@ from offers.rules.findings import Code, Finding
 from offers.rules.inputs import Determined, OfferInput
 from offers.rules.money import dollars
 from offers.rules.parameters import CATALOGUE, Figure, ParameterSet
+from offers.rules.wording import Missing, naming
 from offers.rules.worksheet import Derivation
 
 
@@ -20,7 +21,7 @@ class Limits:
     competitive: Derivation
     ceiling: Decimal | None  # The larger of cap and floor; None where no cap applies.
     level: Decimal | None  # What a low price is compared with.
-    missing: tuple[str, ...]  # What the cap or the floor lacks.
+    missing: tuple[Missing, ...]  # What the cap or the floor lacks.
     figures: tuple[Figure, ...]
     findings: tuple[Finding, ...]
 
@@ -65,12 +66,10 @@ def limits_for(
     missing = tuple(dict.fromkeys(cap.missing + floor.missing))
     for name, derivation in (("cap", cap), ("floor", floor)):
         if derivation.missing:
-            message = f"The {name} cannot be worked out without: {'; '.join(derivation.missing)}."
+            message = naming(f"The {name} cannot be worked out without:", derivation.missing)
             findings.append(Finding(Code.MISSING_INPUT, message, sources.OUR_CHOICE))
     if competitive.missing and not missing:
-        message = (
-            f"Low prices are not checked. The competitive level needs: {'; '.join(competitive.missing)}."
-        )
+        message = naming("Low prices are not checked. The competitive level needs:", competitive.missing)
         findings.append(Finding(Code.COMPETITIVE_UNKNOWN, message, sources.OUR_CHOICE))
 
     figures = tuple(dict.fromkeys(cap.figures + floor.figures + competitive.figures))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from offers.rules import DeliveryYear, ParameterSet, Technology, sources, units
 from offers.rules.building_blocks import charge_rate, stop_loss
+from offers.rules.wording import Missing, labels
 from offers.rules.worksheet import Worksheet
 
 # DPL is no LDA, so the list of LDAs does not show that it holds its southern part.
@@ -27,8 +28,12 @@ class Rates(NamedTuple):
     charge_rate: Decimal | None  # $/MWh
     stop_loss: Decimal | None  # $/MW-year UCAP
     rate_days: int | None
-    missing: tuple[str, ...]
+    missing: tuple[Missing, ...]
     is_provisional: bool
+
+    @property
+    def wanted(self) -> str:
+        return labels(self.missing)
 
 
 def areas_of(parameters: ParameterSet, zone: str) -> frozenset[str]:

@@ -13,6 +13,7 @@ from offers.rules import units
 from offers.rules.money import ARITHMETIC, dollars, plain, to_cents
 from offers.rules.parameters import CATALOGUE, Figure, ParameterSet
 from offers.rules.vocabulary import DeliveryYear
+from offers.rules.wording import Missing
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
@@ -116,7 +117,7 @@ class Derivation:
 
     value: Decimal | None
     steps: tuple[Step, ...] = ()
-    missing: tuple[str, ...] = ()
+    missing: tuple[Missing, ...] = ()
     figures: tuple[Figure, ...] = ()
     inputs: frozenset[str] = frozenset()
 
@@ -136,7 +137,7 @@ class Worksheet:
         self.parameters = parameters
         self.year = year
         self._steps: list[Step] = []
-        self._missing: dict[str, None] = {}
+        self._missing: dict[Missing, None] = {}
         self._figures: list[Figure] = []
         self._inputs: set[str] = set()
         self._recorded: dict[tuple[str, str, Decimal | None], Term] = {}
@@ -149,14 +150,14 @@ class Worksheet:
             self._recorded[key] = Term(value, letter)
         return self._recorded[key]
 
-    def lacks(self, what: str) -> Term:
-        self._missing[what] = None
+    def lacks(self, label: str, key: str = "", *, is_parameter: bool = False) -> Term:
+        self._missing[Missing(label, key, is_parameter=is_parameter)] = None
         return UNKNOWN
 
     def given(self, label: str, value: Decimal | None, unit: str, source: str, name: str = "") -> Term:
         """An input. `name` is its column in the offer sheet."""
         if value is None:
-            self.lacks(f"{label} ({name})" if name else label)
+            self.lacks(label, name)
             source = "Not given"
         elif name:
             self._inputs.add(name)
@@ -175,7 +176,7 @@ class Worksheet:
     def figure(self, parameter: str, applies_to: str = "", year: DeliveryYear | None = None) -> Figure | None:
         figure = self.parameters.get(year or self.year, parameter, applies_to)
         if figure is None:
-            self.lacks(f"{_describe(parameter, applies_to, year or self.year)} (parameter {parameter})")
+            self.lacks(_describe(parameter, applies_to, year or self.year), parameter, is_parameter=True)
         elif figure not in self._figures:
             self._figures.append(figure)
         return figure

@@ -139,6 +139,8 @@ def _request(request: Request, user: User) -> Iterator[Entry]:
     standing = (
         "method",
         "state",
+        "requested",
+        "determined",
         "disagreed",
         "commitment",
         "pjm_outcome",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 
 from django.db import transaction
 
@@ -33,19 +32,6 @@ def live_notice(case: Case) -> Letter | None:
     return notice if notice and notice.kind == LetterKind.PJM_NOTICE else None
 
 
-def has_low_block(case: Case) -> bool:
-    """By any margin: the tolerance only trims the queue, and the monitor may review any shortfall."""
-    if case.offer.screening is None:
-        return False
-    result = case.offer.screening.result
-    for block in result["blocks"]:
-        limits = result["limits"][block["limits"]]
-        marks = [Decimal(mark) for mark in (limits["level"], limits["floor"]["value"]) if mark]
-        if limits["competitive"]["missing"] or Decimal(block["price"]) < max(marks, default=0):
-            return True
-    return False
-
-
 def obstacle_to_approval(case: Case) -> str:
     offer = case.offer
     if offer.verdict in _UNAPPROVABLE:
@@ -73,7 +59,7 @@ def preview(*, case: Case, ruling: Ruling, version: int, by: User) -> list[Conte
         raise Refusal("Give your reasons. Only the first approval of a passing offer needs none.")
     if ruling.anti_competitive and approves:
         raise Refusal("An offer cannot be both approved and found anti-competitive.")
-    if ruling.anti_competitive and not has_low_block(case):
+    if ruling.anti_competitive and not (offer.screening and offer.screening.found.has_low_block):
         raise Refusal("No block is below its floor or competitive level, so the offer is not low.")
     contents = [offer_letters.decision(case, approves, ruling.reasons, ruling.anti_competitive, by)]
     if ruling.anti_competitive:

@@ -9,7 +9,7 @@ from offers.models import Case, Request
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules import CapBasis, Determined, Mopr, OfferInput
 from offers.rules.requests.lines import Method
-from offers.rules.requests.records import Schedule
+from offers.rules.requests.results import Schedule, is_priced
 from offers.rules.requests.schedules import with_caps
 
 
@@ -20,10 +20,11 @@ class Governing(NamedTuple):
 
     def caps(self) -> list[tuple[Decimal, Determined]]:
         determination = self.request.determination
-        level = determination.comparison["monitors"]["competitive"] if determination else None
+        level = determination.compared.monitors.competitive if determination else None
         return [
-            (Decimal(each["mw"]), Determined(Decimal(each["value"]), self.source, level and Decimal(level)))
+            (each.mw, Determined(each.value, self.source, level))
             for each in self.schedule
+            if each.value is not None
         ]
 
 
@@ -32,12 +33,18 @@ def governing(request: Request | None) -> Governing | None:
     if request is None or request.determination is None or request.is_unanswered:
         return None
     decided = day(request.determination.decided_at)
-    if request.state == RequestState.PJM_DECIDED and request.pjm_schedule:
-        schedule, source = request.pjm_schedule, f"PJM's decision of {day(request.pjm_decided_on)}"
+    if request.state == RequestState.PJM_DECIDED and request.schedules.pjm:
+        schedule, source = request.schedules.pjm, f"PJM's decision of {day(request.pjm_decided_on)}"
     elif request.state == RequestState.AGREED:
-        schedule, source = request.determined, f"The monitor's determination of {decided}, as agreed"
+        schedule, source = (
+            request.schedules.determined,
+            f"The monitor's determination of {decided}, as agreed",
+        )
     elif request.state in OPEN_REQUEST:
-        schedule, source = request.determined, f"The monitor's determination of {decided}, not yet final"
+        schedule, source = (
+            request.schedules.determined,
+            f"The monitor's determination of {decided}, not yet final",
+        )
     else:
         return None
     return Governing(request, schedule, f"{source} (request {request.reference})")
@@ -47,9 +54,11 @@ def requested(request: Request | None) -> Governing | None:
     """What the seller asked for, while that is still open and is not what governs."""
     if request is None or request.state not in OPEN_REQUEST or request.is_unanswered:
         return None
-    if request.requested == request.determined or not all(each["value"] for each in request.requested):
+    if request.schedules.requested == request.schedules.determined or not is_priced(
+        request.schedules.requested
+    ):
         return None
-    return Governing(request, request.requested, f"As requested (request {request.reference})")
+    return Governing(request, request.schedules.requested, f"As requested (request {request.reference})")
 
 
 def fallback_basis(case: Case) -> CapBasis:
@@ -68,5 +77,5 @@ def governed(offer: OfferInput, cap: Governing | None, floor: Governing | None) 
         )
     if floor and offer.mopr is not Mopr.NO:
         origins = {**offer.origins, "mopr_floor": floor.source}
-        offer = replace(offer, mopr_floor=Decimal(floor.schedule[0]["value"]), origins=origins)
+        offer = replace(offer, mopr_floor=floor.schedule[0].value, origins=origins)
     return offer

@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils import timezone
@@ -18,6 +18,7 @@ from msoc_review.core.references import new_reference
 from msoc_review.core.templatetags.ui import day
 from offers.letters.content import Content
 from offers.models import Case, Letter
+from offers.rules.records import from_record, to_record
 from offers.services.cases import log
 
 logger = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ def issue(case: Case, content: Content, by: User) -> Letter:
         topic=content.topic,
         is_for_pjm=content.is_for_pjm,
         supersedes=latest(case, content.topic),
-        content=asdict(content),
+        content=to_record(content),
         signed_by=by,
     )
     enqueue(_RENDER, letter.pk)
@@ -73,7 +74,7 @@ def render(pk: int) -> None:
 
 
 def as_pdf(letter: Letter) -> bytes:
-    return pdf_of("letters/pdf.html", {"letter": letter.content})
+    return pdf_of("letters/pdf.html", {"letter": from_record(Content, letter.content)})
 
 
 def _render(letter: Letter) -> None:

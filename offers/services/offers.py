@@ -14,6 +14,7 @@ from offers.rules import Verdict
 from offers.rules.calendar import Deadline
 from offers.rules.filing import Filing
 from offers.rules.records import Record
+from offers.rules.results import Result
 from offers.services import decisions, letters, screening, terms
 from offers.services.cases import (
     event,
@@ -69,7 +70,7 @@ def store_drafts(drafts: Sequence[tuple[Case, Filing]], by: User) -> None:
     )
 
 
-def store_revisions(entries: Sequence[tuple[Case, Filing, Record]], by: User, origin: str = "") -> None:
+def store_revisions(entries: Sequence[tuple[Case, Filing, Result]], by: User, origin: str = "") -> None:
     """Freeze each filing with its screening. The caller holds the cases' locks, and has checked the move."""
     revisions = OfferRevision.objects.bulk_create(
         (

@@ -1,11 +1,9 @@
 from django import template
 
-from offers.display import screenings as presentation
+from offers.display import screenings
 
 register = template.Library()
-register.filter(presentation.block_numbers)
-register.filter(presentation.derivations)
-register.filter(presentation.schedule_text)
-register.filter(presentation.valuation_derivations)
-register.filter(presentation.in_words)
-register.filter(presentation.with_unit)
+register.filter(screenings.block_numbers)
+register.filter(screenings.derivations)
+register.filter(screenings.schedule_text)
+register.filter(screenings.valuation_derivations)

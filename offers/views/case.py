@@ -78,7 +78,7 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
     context = {
         "offer": offer,
         "screening": stored,
-        "result": stored.result if stored else screening.screen(case, Filing(claims=claims)),
+        "result": stored.found if stored else screening.screen(case, Filing(claims=claims)),
         "decision": Decision.objects.filter(screening__case=case).select_related("decided_by").last(),
         "refusals": {name: why_not(move, offer.state, case, user) for name, move in OFFER_MOVES.items()},
         "due": {deadline.name.lower(): case.due(deadline) for deadline in Deadline},
@@ -113,9 +113,9 @@ def letter_list(request: UserRequest, reference: str) -> HttpResponse:
 def screening_page(request: UserRequest, reference: str, number: int) -> HttpResponse:
     stored = screening_or_404(request, reference, number)
     return render(
-        request, "offers/screening.html", {"case": stored.case, "screening": stored, "result": stored.result}
+        request, "offers/screening.html", {"case": stored.case, "screening": stored, "result": stored.found}
     )
 
 
 def screening_chart(request: UserRequest, reference: str, number: int) -> HttpResponse:
-    return svg_response(blocks_chart(screening_or_404(request, reference, number).result))
+    return svg_response(blocks_chart(screening_or_404(request, reference, number).found))

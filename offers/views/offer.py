@@ -23,7 +23,7 @@ from offers.views.lookups import case_or_404
 def _preview(case: Case, form: OfferForm) -> dict[str, Any]:
     problems = list(problems_of(form).values())
     result = screening.screen(case, form.filing())
-    verdicts = dict(zip(form.blocks(), (block["verdict"] for block in result["blocks"]), strict=True))
+    verdicts = dict(zip(form.blocks(), (block.verdict for block in result.blocks), strict=True))
     return {
         "case": case,
         "result": result,

@@ -46,7 +46,7 @@ def decide(request: UserRequest, reference: str) -> HttpResponse:
     context = {
         "case": case,
         "form": form,
-        "result": offer.screening.result if offer.screening else None,
+        "result": offer.screening.found if offer.screening else None,
         "obstacle": decisions.obstacle_to_approval(case),
     }
     return render(request, "offers/decide.html", context)

@@ -32,6 +32,8 @@ class Readings:
 
 def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tuple[Seconds, Floats, Report]:
     """The hours since 1970 that have readings, and the mean of each."""
+    import pandas as pd  # Slow to load, and most commands never need it.
+
     total = 0
 
     def within_limit(file: File) -> Readings:
@@ -47,9 +49,9 @@ def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tupl
     parts = read_each(files, within_limit)
     times, values = np.concatenate([p.times for p in parts]), np.concatenate([p.values for p in parts])
     times, values = times[~np.isnan(values)], values[~np.isnan(values)]
-    hours, hour_of = np.unique(times // HOUR, return_inverse=True)
     # Rounded, so that float noise cannot push 50 °F out of the range that ends there.
-    means = (np.bincount(hour_of, values) / np.bincount(hour_of)).round(6)
+    hourly = pd.Series(values).groupby(times // HOUR).mean().round(6)
+    hours, means = hourly.index.to_numpy(copy=True), hourly.to_numpy(copy=True)
 
     report = Report()
     report.state("Format", (part.format for part in parts))

@@ -23,7 +23,8 @@ from offers.display.tables import Column, Table, count, notes_table, quantity, s
 from offers.models import BalancingStudy
 from offers.rules import DeliveryYear
 from offers.rules.analyses.balancing import shown_coverage
-from offers.rules.records import Record
+from offers.rules.derivations import StoredStep
+from offers.rules.records import Record, from_record
 from offers.views.downloads import exported_tables
 
 _START = Column("Start, Eastern")
@@ -72,7 +73,15 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
         notes = notes_table(
             [study.name, "It rests on synthetic load." * study.is_synthetic, *result["warnings"]]
         )
-        tables = [methods, years, intervals, existing, excluded, steps_table("Steps", result["steps"]), notes]
+        tables = [
+            methods,
+            years,
+            intervals,
+            existing,
+            excluded,
+            steps_table("Steps", from_record(list[StoredStep], result["steps"])),
+            notes,
+        ]
         if export := exported_tables(request, f"balancing-ratio-{reference}", tables):
             return export
         context |= {

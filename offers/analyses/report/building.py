@@ -1,6 +1,6 @@
 """The auction report, for whichever cases its reader may see. It reads nothing from a draft."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -20,9 +20,10 @@ from offers.rules.analyses.auction_report import (
     cap_type,
     request_type,
     tallies,
-    tally,
-    weighted_price,
+    total_of,
+    weighted_prices,
 )
+from offers.rules.requests.changes import difference
 from offers.rules.requests.lines import Method
 from offers.services import governing, parameters, terms
 
@@ -68,14 +69,14 @@ def build(auction: Auction, cases: QuerySet[Case]) -> Report:
         if case.offer.stands or not case.resource.is_retired
     ]
     entries = [_entry(case, figures) for case in members]
-    total = tally("All", entries)
     orders = {
         "cap_type": ("Cap type", [each.label for each in CapType]),
         "verdict": ("Verdict", [*(each.label for each in Verdict), _NO_OFFER]),
         "lda": ("LDA", []),
         "technology": ("Technology", [each.label for each in Technology]),
     }
-    grouped = {name: tallies(entries, attrgetter(name), order) for name, (_, order) in orders.items()}
+    grouped = {name: tallies(entries, name, order) for name, (_, order) in orders.items()}
+    total = total_of(grouped["lda"])
     tables = [
         Table(
             f"By {label if label.isupper() else label.lower()}",
@@ -141,18 +142,19 @@ def _kind(request: Request) -> str:
     return request_type(request.filed_claim).label if request.limit == "cap" else Method(request.method).label
 
 
-def _compared(requests: list[Request]) -> list[Any]:
-    asked = weighted_price([each for request in requests for each in request.requested])
-    given = weighted_price([each for request in requests for each in request.determined])
-    return [asked, given, None if asked is None or given is None else given - asked]
+def _compared(requests: list[Request], group: Callable[[Request], str]) -> dict[str, list[Decimal | None]]:
+    asked = weighted_prices((group(each), each.schedules.requested) for each in requests)
+    given = weighted_prices((group(each), each.schedules.determined) for each in requests)
+    return {name: [asked[name], given[name], difference(asked[name], given[name])] for name in asked}
 
 
 def _by_kind(requests: list[Request]) -> Table:
     kinds: dict[str, list[Request]] = {}
     for request in sorted(requests, key=_kind):
         kinds.setdefault(_kind(request), []).append(request)
+    compared = _compared(requests, _kind)
     rows = [
-        [kind, len(group), sum((each.case.icap_mw for each in group), Decimal(0)), *_compared(group)]
+        [kind, len(group), sum((each.case.icap_mw for each in group), Decimal(0)), *compared[kind]]
         for kind, group in kinds.items()
     ]
     note = "Requests that have a determination, in $/MW-day UCAP. Prices are means weighted by ICAP MW."
@@ -165,14 +167,16 @@ def _by_kind(requests: list[Request]) -> Table:
 
 
 def _each_request(requests: list[Request]) -> Table:
+    compared = _compared(requests, attrgetter("reference"))
+    by_pjm = weighted_prices((each.reference, each.schedules.pjm) for each in requests)
     rows: list[list[Any]] = [
         [
             Link(each.case.resource.name, each.get_absolute_url()),
             each.case.seller.name,
             _kind(each),
             each.get_state_display(),
-            *_compared([each]),
-            weighted_price(each.pjm_schedule or []),
+            *compared[each.reference],
+            by_pjm.get(each.reference),
         ]
         for each in requests
     ]

@@ -1,14 +1,17 @@
 """The counts and sums of an auction report."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from offers.rules.money import ARITHMETIC, ZERO, to_cents
+from offers.rules.money import ARITHMETIC, to_cents
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import PROJECTS, Method
-from offers.rules.requests.records import Schedule
+from offers.rules.requests.results import Schedule
 from offers.rules.vocabulary import CapBasis, Labelled, Regime, Status, Technology
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class CapType(Labelled):
@@ -73,25 +76,41 @@ def cap_type(
     return CapType.DEFAULT if regime == Regime.NET_CONE_B and any(prices) else CapType.PRICE_TAKER
 
 
-def tally(label: str, entries: Sequence[Entry]) -> Tally:
-    offered = [each.offered_mw for each in entries if each.offered_mw is not None]
-    return Tally(
-        label, len(entries), sum((each.icap_mw for each in entries), ZERO), len(offered), sum(offered, ZERO)
-    )
+def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str]) -> "DataFrame":
+    """Of objects, so that Decimals are added exactly."""
+    import pandas as pd  # Slow to load, and only the report needs it.
+
+    return pd.DataFrame(list(rows), columns=columns, dtype=object)
 
 
-def tallies(entries: Iterable[Entry], key: Callable[[Entry], str], order: Iterable[str] = ()) -> list[Tally]:
+def total_of(groups: Sequence[Tally]) -> Tally:
+    return Tally("All", *(sum(each[place] for each in groups) for place in range(1, 5)))  # type: ignore[arg-type, misc]
+
+
+def tallies(entries: Sequence[Entry], column: str, order: Sequence[str] = ()) -> list[Tally]:
     """Groups named in `order` come first, then the rest by name. Empty ones are left out."""
-    groups: dict[str, list[Entry]] = {label: [] for label in order}
-    for entry in sorted(entries, key=key):
-        groups.setdefault(key(entry), []).append(entry)
-    return [tally(label, members) for label, members in groups.items() if members]
+    sums = (
+        _frame(entries, Entry._fields)
+        .groupby(column)
+        .agg(
+            resources=("icap_mw", "size"),
+            icap_mw=("icap_mw", "sum"),
+            offers=("offered_mw", "count"),
+            offered_mw=("offered_mw", "sum"),
+        )
+    )
+    labels = [*(label for label in order if label in sums.index), *sums.index.difference(order)]
+    return [Tally(*row) for row in sums.loc[labels].itertuples()]
 
 
-def weighted_price(schedule: Schedule) -> Decimal | None:
-    """The mean of a schedule's prices by MW, or None if any is unknown."""
-    if not schedule or any(each["value"] is None for each in schedule):
-        return None
+def weighted_prices(schedules: Iterable[tuple[str, Schedule]]) -> dict[str, Decimal | None]:
+    """For each name, the mean of its prices by MW. None if any of them is unknown."""
+    rows = ((name, each.mw, each.value) for name, schedule in schedules for each in schedule)
+    blocks = _frame(rows, ("name", "mw", "price"))
     with localcontext(ARITHMETIC):
-        mw = sum(Decimal(each["mw"]) for each in schedule)
-        return to_cents(sum((Decimal(each["mw"]) * Decimal(each["value"]) for each in schedule), ZERO) / mw)
+        blocks = blocks.assign(dollars=blocks.mw * blocks.price.fillna(0), unknown=blocks.price.isna())
+        sums = blocks.groupby("name")[["dollars", "mw", "unknown"]].sum()
+        return {
+            name: None if unknown else to_cents(dollars / mw)
+            for name, dollars, mw, unknown in sums.itertuples()
+        }

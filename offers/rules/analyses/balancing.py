@@ -14,8 +14,9 @@ from typing import NamedTuple
 from offers.rules import units
 from offers.rules.analyses.blank import blank_sheet
 from offers.rules.calendar import EASTERN
+from offers.rules.derivations import StoredStep
 from offers.rules.money import ARITHMETIC, ZERO, plain
-from offers.rules.records import Record, step_record
+from offers.rules.records import Record, to_record
 from offers.rules.sources import OUR_CHOICE, PJM_2018
 from offers.rules.vocabulary import DeliveryYear
 from offers.rules.worksheet import Term, Worksheet, total
@@ -101,7 +102,7 @@ def balancing_study(
                 *(warning for year in years for warning in _about_one_year(year)),
                 *_about_the_pais(given, years, calendar_years, len(recent)),
             ],
-            "steps": [step_record(step) for step in sheet.derivation(proposed).steps],
+            "steps": [to_record(StoredStep.of(step)) for step in sheet.derivation(proposed).steps],
         }
 
 

@@ -14,6 +14,7 @@ from offers.rules.inputs import Block, OfferInput
 from offers.rules.money import ARITHMETIC, ZERO
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import Labelled, Segment
+from offers.rules.wording import Missing
 from offers.rules.worksheet import NOT_APPLICABLE, Derivation, as_term
 
 
@@ -44,7 +45,7 @@ class Outcome:
     mitigated: int = 0
     mitigated_mw: Decimal = ZERO
     unknown: int = 0
-    missing: dict[str, None] = field(default_factory=dict)  # What the unknown caps lack, each once.
+    missing: dict[Missing, None] = field(default_factory=dict)  # What the unknown caps lack, each once.
     curve: list[Slice] = field(default_factory=list)
 
 

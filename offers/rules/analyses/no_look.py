@@ -32,7 +32,9 @@ def running_mean(sheet: Worksheet, history: History, before: DeliveryYear, windo
     """The mean of the earlier years on file, or of the last `window` of them. A gap is not a year of zero."""
     years = sorted(year for year in history if year < before)[-window if window else 0 :]
     if not years:
-        return sheet.lacks(f"Assessment hours for a year before {before} (parameter assessment_hours)")
+        return sheet.lacks(
+            f"Assessment hours for a year before {before}", "assessment_hours", is_parameter=True
+        )
     hours = [
         sheet.given(f"Assessment hours, {year}", _hours(history[year]), units.HOURS, history[year].citation)
         for year in years

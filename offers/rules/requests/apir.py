@@ -65,7 +65,7 @@ def crf(parameters: ParameterSet, first_year: DeliveryYear, years: int) -> Deriv
     sheet = Worksheet(parameters, first_year)
     if lacking := [name for name in _INPUTS if parameters.get(first_year, name) is None]:
         sheet.lacks(
-            f"The CRF for {first_year}, whose inputs an administrator has yet to enter ({', '.join(lacking)})"
+            f"The CRF for {first_year}, whose inputs an administrator has yet to enter", ", ".join(lacking)
         )
         return sheet.derivation(None)
 

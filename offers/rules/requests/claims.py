@@ -35,6 +35,9 @@ class Claim:
         written = self.text(line, name)
         return Decimal(written) if written else None
 
+    def amount(self, line: Line, name: str) -> Decimal:
+        return self.number(line, name) or Decimal(0)
+
     def among(self, lines: Iterable[Line]) -> list[Line]:
         return [line for line in lines if line.key in self.lines]
 

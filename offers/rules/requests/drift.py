@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from msgspec.structs import asdict
 
 from offers.rules.building_blocks import OfferSheet
-from offers.rules.inputs import OfferInput
 from offers.rules.money import dollars, plain
-from offers.rules.records import Record, text
+from offers.rules.requests.results import MonitorsFigures
 from offers.rules.requests.valuation import Terms
 
 _FIGURES = {
@@ -25,13 +25,6 @@ class Drift(NamedTuple):
     terms: Terms  # With this figure, and those before it, brought up to date.
 
 
-def figures_record(resource: OfferInput) -> Record:
-    record: Record = {
-        name: text(getattr(resource, name)) for name in ("net_eas", "ucap_factor", "eford", "icap_mw")
-    }
-    return record | {"net_eas_years": [[year, text(value)] for year, value in resource.net_eas_years]}
-
-
 def _shown(terms: Terms) -> list[str]:
     sheet = OfferSheet(terms.resource, terms.parameters)
     revenue, factor = sheet.revenue().value, sheet.factor().value
@@ -42,13 +35,9 @@ def _shown(terms: Terms) -> list[str]:
     ]
 
 
-def drifts(filed: Record, today: Terms) -> Iterator[Drift]:
-    """`filed` is the `figures_record` of the filing. Parameters come first, as today's serve throughout."""
-    then: dict[str, Any] = {
-        name: value and Decimal(value) for name, value in filed.items() if name != "net_eas_years"
-    }
-    then["net_eas_years"] = tuple((year, Decimal(value)) for year, value in filed["net_eas_years"])
-    terms = today._replace(resource=replace(today.resource, **then))
+def drifts(filed: MonitorsFigures, today: Terms) -> Iterator[Drift]:
+    """Parameters come first, as today's serve throughout."""
+    terms = today._replace(resource=replace(today.resource, **asdict(filed)))
     yield Drift("Parameters", "As in force when filed", "As now in force", terms)
     for (name, fields), old, new in zip(_FIGURES.items(), _shown(terms), _shown(today), strict=True):
         updated = {field: getattr(today.resource, field) for field in fields}

@@ -22,7 +22,6 @@ from offers.rules.requests.lines import CPQR, ESCALATION, Line, Method
 from offers.rules.vocabulary import CapBasis, DeliveryYear, Regime
 from offers.rules.worksheet import Derivation, Term, as_term, total
 
-GROSS_ACR = "Gross ACR"
 ESTIMATE = "The seller's estimate (unverified)"
 ADDER = Decimal("1.10")
 _RISK_INPUTS = ("expected_performance", "balancing_ratio", "expected_hours", "bonus_ratio", "risk_premium")
@@ -42,12 +41,23 @@ class Tranche(NamedTuple):
     limit: Derivation
 
 
+@dataclass
+class Parts:
+    """Figures on the way to a limit, unrounded. One that played no part is None."""
+
+    gross_acr: Decimal | None = None
+    net_acr: Decimal | None = None
+    cpqr: Decimal | None = None
+    uses_estimate: bool = False
+
+
 @dataclass(frozen=True)
 class Valuation:
     tranches: tuple[Tranche, ...]  # One, unless the claim asks for a cap for each block.
     competitive: Decimal | None  # Only where it is not the cap itself.
     crfs: dict[str, Derivation]
     resource: OfferInput  # With the monitor's figures that were used.
+    parts: Parts  # Of the first block.
 
     def value_of(self, number: int) -> Decimal | None:
         """A block that is not there has fallen back into the first."""
@@ -69,7 +79,7 @@ class ClaimSheet(OfferSheet):
     def __init__(
         self, claim: Claim, terms: Terms, changed: frozenset[str], block: Line | None = None
     ) -> None:
-        self.claim, self.changed, self.block = claim, changed, block
+        self.claim, self.changed, self.block, self.parts = claim, changed, block, Parts()
         super().__init__(self._with_claim(terms), terms.parameters)
 
     @property
@@ -140,7 +150,19 @@ class ClaimSheet(OfferSheet):
         if recovery := apir(self, [project_of(self.claim, line) for line in projects], source):
             parts.append(recovery)
         yearly = self.step("Gross ACR for the year", total(parts), units.PER_YEAR, sources.ACR_FORMULA)
-        return self.step(GROSS_ACR, self._per_mw_day(yearly), units.PER_DAY_ICAP, sources.ACR_FORMULA)
+        gross = self.step("Gross ACR", self._per_mw_day(yearly), units.PER_DAY_ICAP, sources.ACR_FORMULA)
+        self.parts.gross_acr = gross.value
+        return gross
+
+    def net_acr(self, gross: Term) -> Term:
+        net = super().net_acr(gross)
+        self.parts.net_acr = net.value
+        return net
+
+    def factor(self) -> Term:
+        factor = super().factor()
+        self.parts.uses_estimate = factor.value is not None and self.offer.origin("ucap_factor") == ESTIMATE
+        return factor
 
     def cpqr(self, total: Decimal | None) -> Term | None:
         if self.claim.cpqr_basis == "insurance":
@@ -149,6 +171,7 @@ class ClaimSheet(OfferSheet):
             risk: Term | None = self.step("CPQR", daily, units.PER_DAY_UCAP, sources.IMM_2021)
         else:
             risk = super().cpqr(self.claim.number(CPQR, "amount"))
+        self.parts.cpqr = risk.value if risk else None
         if self.block is None:
             return risk
         added = self.claimed(
@@ -192,4 +215,4 @@ def value_claim(claim: Claim, terms: Terms, changed: frozenset[str] = frozenset(
             (each.first_year, each.recovery_years) for each in projects if each.recovers_in(first.year)
         ]
         crfs = {crf_title(*period): crf(terms.parameters, *period) for period in periods}
-    return Valuation(tuple(tranches), competitive, crfs, terms.resource)
+    return Valuation(tuple(tranches), competitive, crfs, terms.resource, first.parts)

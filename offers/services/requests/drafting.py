@@ -11,6 +11,7 @@ from msoc_review.core.errors import Refusal
 from offers.models import Case, Request, RequestRevision, live_request
 from offers.models.workflow import RequestState
 from offers.rules.calendar import Deadline
+from offers.rules.records import to_record
 from offers.rules.requests import lines
 from offers.rules.requests.checks import Background, Flag, run_checks
 from offers.rules.requests.claims import Claim, Values
@@ -143,14 +144,14 @@ def submit(
         request=request,
         number=request.revision.number + 1 if request.revision else 1,
         lines=request.draft,
-        valuation=valuing.valuation(case, claim),
+        valuation=to_record(valuing.valuation(case, claim)),
         documents=documents,
         certification=asdict(certification),
         flags=[flag._asdict() for flag in flags],
         submitted_by=by,
     )
     request.documents.update(is_on_record=True)
-    request.stake = valuing.stake(case, claim, request.requested)
+    request.stake = valuing.stake(case, claim, request.schedules.requested)
     # A change to a line that is no longer claimed would put the line back.
     kept = {*request.draft, lines.REVENUE.key, lines.CPQR.key}
     request.changes = {key: change for key, change in request.changes.items() if key in kept}

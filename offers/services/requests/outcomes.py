@@ -18,7 +18,8 @@ from offers.letters.content import Content
 from offers.models import PjmOutcome, Request
 from offers.models.workflow import RequestState
 from offers.rules.money import to_cents
-from offers.rules.requests.records import Schedule
+from offers.rules.records import to_record
+from offers.rules.requests.results import Schedule, Stretch, prices
 from offers.services import conversation, letters
 from offers.services.requests import moves, valuing
 
@@ -34,15 +35,17 @@ class PjmDecision:
 def _priced(blocks: Schedule, values: Sequence[Decimal]) -> Schedule:
     if len(values) != len(blocks):
         raise Refusal("Give a value for each block.")
-    return [{**block, "value": f"{to_cents(value):f}"} for block, value in zip(blocks, values, strict=True)]
+    return [
+        Stretch(block.number, block.mw, to_cents(value)) for block, value in zip(blocks, values, strict=True)
+    ]
 
 
 @transaction.atomic
 def agree(*, request: Request, version: int, by: User) -> Request:
     request = moves.begin(request, "agree", by, version)
-    request.commitment = request.determined
+    request.commitment = to_record(request.schedules.determined)
     return moves.finish(
-        request, "agree", by, f"Agreed to a {request.limit} of {schedule_text(request.determined)}."
+        request, "agree", by, f"Agreed to a {request.limit} of {schedule_text(request.schedules.determined)}."
     )
 
 
@@ -50,16 +53,18 @@ def agree(*, request: Request, version: int, by: User) -> Request:
 def disagree(*, request: Request, values: Sequence[Decimal], reasons: str, version: int, by: User) -> Request:
     request = moves.begin(request, "disagree", by, version)
     moves.need_words(reasons, "why you disagree")
-    request.commitment, request.disagreed = _priced(request.requested, values), True
+    request.commitment, request.disagreed = to_record(_priced(request.schedules.requested, values)), True
     best = max if request.limit == "cap" else min
-    for block, value in zip(request.requested, values, strict=True):
-        limit = best(Decimal(block["value"]), *(Decimal(each["value"]) for each in request.determined))
+    for block, value in zip(request.schedules.requested, values, strict=True):
+        limit = best(prices([block, *request.schedules.determined]))
         if best(value, limit) != limit:
             raise Refusal(
                 f"You cannot commit to a {request.limit} beyond the {money(limit)} that was under review."
             )
     conversation.add(request.case, by, reasons, heading=f"Disagreement with the {request.limit}")
-    summary = f"Disagreed, and committed to a {request.limit} of {schedule_text(request.commitment)}."
+    summary = (
+        f"Disagreed, and committed to a {request.limit} of {schedule_text(request.schedules.committed)}."
+    )
     return moves.finish(request, "disagree", by, summary)
 
 
@@ -73,12 +78,12 @@ def _with_decision(request: Request, decision: PjmDecision, version: int, by: Us
     decided.state, decided.pjm_outcome = RequestState.PJM_DECIDED, decision.outcome
     decided.pjm_decided_on = decision.decided_on
     adopted: dict[str, Schedule | None] = {
-        PjmOutcome.MONITORS: request.determined,
-        PjmOutcome.SELLERS: request.commitment,
+        PjmOutcome.MONITORS: request.schedules.determined,
+        PjmOutcome.SELLERS: request.schedules.committed,
     }
     is_other = decision.outcome == PjmOutcome.OTHER
-    decided.pjm_schedule = (
-        _priced(request.determined, decision.values) if is_other else adopted.get(decision.outcome)
+    decided.pjm_schedule = to_record(
+        _priced(request.schedules.determined, decision.values) if is_other else adopted.get(decision.outcome)
     )
     return decided
 
@@ -95,7 +100,7 @@ def pjm_letter(*, request: Request, decision: PjmDecision, version: int, by: Use
 def record_pjm(*, request: Request, decision: PjmDecision, version: int, by: User) -> Request:
     request = _with_decision(moves.locked(request), decision, version, by)
     letter = letters.issue(request.case, _outcome_letter(request, decision.note, by), by)
-    value = f", {schedule_text(request.pjm_schedule)}" if request.pjm_schedule else ""
+    value = f", {schedule_text(request.schedules.pjm)}" if request.pjm_schedule else ""
     summary = (
         f"Recorded PJM's decision of {day(decision.decided_on)}: "
         f"{request.get_pjm_outcome_display().lower()}{value}."

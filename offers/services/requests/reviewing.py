@@ -6,7 +6,6 @@ A move that issues a letter has a `…_letter` twin, which makes the same checks
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -19,10 +18,11 @@ from offers.letters.content import Content
 from offers.models import Determination, Request
 from offers.models.workflow import REQUEST_MOVES
 from offers.rules.calendar import Deadline
-from offers.rules.records import Record
+from offers.rules.records import to_record
 from offers.rules.requests.changes import Change, changed_claim
 from offers.rules.requests.checks import proposes_other_revenue
 from offers.rules.requests.lines import REVENUE
+from offers.rules.requests.results import Comparison
 from offers.services import cases, conversation, evidence, letters, monitor
 from offers.services.requests import moves, valuing
 
@@ -96,14 +96,14 @@ def keeps_sellers_revenue(request: Request) -> bool:
     return unchanged and proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
 
 
-def determination_move(request: Request, comparison: Record) -> str:
+def determination_move(request: Request, comparison: Comparison) -> str:
     """A value worse than the seller asked for is a dispute, even if only the monitor's own figures moved."""
     worse = -1 if request.limit == "cap" else 1
-    is_worse = any(Decimal(total["difference"] or 0) * worse > 0 for total in comparison["totals"])
+    is_worse = any((total.difference or 0) * worse > 0 for total in comparison.totals)
     return "dispute" if request.changes or is_worse else "approve"
 
 
-def _determined(request: Request, finding: Finding, version: int, by: User) -> tuple[Record, Content]:
+def _determined(request: Request, finding: Finding, version: int, by: User) -> tuple[Comparison, Content]:
     case = request.case
     moves.check(request, "approve", by, version)  # Disputing is allowed exactly when approving is.
     if case.is_late_for(request.response_deadline):
@@ -111,9 +111,9 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> t
             f"The seller's time to respond has passed. Extend “{request.response_deadline.label}” first."
         )
     comparison = valuing.comparison(request, request.changes)
-    if missing := comparison["monitors"]["missing"] or comparison["sellers"]["missing"]:
-        raise Refusal(f"The {request.limit} cannot be worked out without: {'; '.join(missing)}.")
-    if comparison["monitors"]["uses_estimate"]:
+    if wanted := comparison.monitors.wanted or comparison.sellers.wanted:
+        raise Refusal(f"The {request.limit} cannot be worked out without: {wanted}.")
+    if comparison.monitors.uses_estimate:
         raise Refusal("The UCAP factor is still the seller's estimate. Enter the monitor's own on the case.")
     if keeps_sellers_revenue(request) and not finding.accepts_revenue:
         raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
@@ -139,7 +139,7 @@ def determine(*, request: Request, finding: Finding, version: int, by: User) -> 
         revision=request.revision,
         outcome=str(REQUEST_MOVES[name].target),
         changes=request.changes,
-        comparison=comparison,
+        comparison=to_record(comparison),
         reasons=finding.reasons,
         decided_by=by,
     )

@@ -6,14 +6,16 @@ from decimal import Decimal
 from offers.models import Case, Request
 from offers.rules import CapBasis, Mopr, ParameterSet
 from offers.rules.building_blocks import OfferSheet
+from offers.rules.derivations import StoredDerivation
 from offers.rules.filing import Filing
 from offers.rules.money import to_cents
-from offers.rules.records import Record, derivation_record
+from offers.rules.records import Record
 from offers.rules.requests.changes import Change
 from offers.rules.requests.checklist import Need, checklist
 from offers.rules.requests.claims import Claim
+from offers.rules.requests.comparison import compare
 from offers.rules.requests.lines import FACTOR, Method
-from offers.rules.requests.records import Schedule, comparison_record, valuation_record
+from offers.rules.requests.results import Comparison, Schedule, StoredValuation, is_priced
 from offers.rules.requests.valuation import ClaimSheet, Terms, value_claim
 from offers.rules.worksheet import Derivation
 from offers.services import parameters, terms
@@ -37,8 +39,8 @@ def has_block_caps(case: Case) -> bool:
     return parameters.rule(case.auction.delivery_year, "cpqr_floor") == "yes"
 
 
-def valuation(case: Case, claim: Claim) -> Record:
-    return valuation_record(value_claim(claim, terms_of(case)))
+def valuation(case: Case, claim: Claim) -> StoredValuation:
+    return StoredValuation.of(value_claim(claim, terms_of(case)))
 
 
 def default_limit(case: Case, claim: Claim) -> Derivation:
@@ -61,15 +63,15 @@ def default_limit(case: Case, claim: Claim) -> Derivation:
     return terms.limits_of(subject, given.parameters).floor
 
 
-def fallback(request: Request) -> Record:
+def fallback(request: Request) -> StoredDerivation:
     """The limit that the case is screened against when this request does not govern."""
     offer = terms.ungoverned_input(request.case, terms.submitted_filing(request.case))
-    return derivation_record(terms.limits_of(offer, parameters.current()).derivations[request.limit])
+    return StoredDerivation.of(terms.limits_of(offer, parameters.current()).derivations[request.limit])
 
 
 def stake(case: Case, claim: Claim, requested: Schedule) -> Decimal | None:
     """Distance from the default × UCAP MW × days, for ranking."""
-    if not all(each["value"] for each in requested):
+    if not is_priced(requested):
         return None
     given = terms_of(case)
     factor = (
@@ -78,9 +80,7 @@ def stake(case: Case, claim: Claim, requested: Schedule) -> Decimal | None:
         or 1
     )
     default = default_limit(case, claim).value or 0
-    daily = sum(
-        (abs(Decimal(each["value"]) - default) * Decimal(each["mw"]) for each in requested), Decimal(0)
-    )
+    daily = sum((abs((each.value or Decimal(0)) - default) * each.mw for each in requested), Decimal(0))
     return min(to_cents(daily * factor * case.auction.delivery_year.days), Decimal(10) ** 15)
 
 
@@ -96,10 +96,10 @@ def changes_from(record: Record) -> dict[str, Change]:
     return {key: Change(**change) for key, change in record.items()}
 
 
-def comparison(request: Request, changes: Record, figures: ParameterSet | None = None) -> Record:
+def comparison(request: Request, changes: Record, figures: ParameterSet | None = None) -> Comparison:
     assert request.revision
     given = terms_of(request.case, figures)
-    return comparison_record(request.filed_claim, request.revision.valuation, changes_from(changes), given)
+    return compare(request.filed_claim, request.revision.valued, changes_from(changes), given)
 
 
 def is_outdated(request: Request, figures: ParameterSet | None = None) -> bool:
@@ -107,4 +107,4 @@ def is_outdated(request: Request, figures: ParameterSet | None = None) -> bool:
     if request.determination is None:
         return False
     again = comparison(request, request.determination.changes, figures)
-    return bool(again["monitors"]["schedule"] != request.determined)
+    return again.monitors.schedule != request.schedules.determined

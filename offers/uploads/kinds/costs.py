@@ -167,12 +167,12 @@ class CostImporter(CaseImporter):
         if status != UNCHANGED:
             self._changes.append(_Change(case, method, values))
         valuation = valuing.valuation(case, claim)
-        value = valuation["schedule"][0]["value"]
-        caveat = ", on provisional parameters" if valuation["is_provisional"] else ""
+        value = valuation.schedule[0].value
+        caveat = ", on provisional parameters" if valuation.is_provisional else ""
         names = ", ".join(key.upper() for key in values if key != lines.ESCALATION.key)
         detail = f"{names}. " + (
             f"The {method.limit} comes to {money(value)}{caveat}."
-            if value
+            if value is not None
             else "More figures are needed in the form."
         )
         return Item(

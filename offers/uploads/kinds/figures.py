@@ -114,7 +114,7 @@ class FigureImporter(CaseImporter):
             return case.offer.verdict if case.offer.stands else ""
         after = copy(case)
         vars(after).update(figures)
-        return str(screening.screen(after, terms.submitted_filing(case), self.parameters)["verdict"])
+        return str(screening.screen(after, terms.submitted_filing(case), self.parameters).verdict)
 
     def apply(self, source: str) -> None:
         self.hold([case for case, _ in self._changes])

@@ -13,7 +13,7 @@ from offers.models.workflow import OfferState
 from offers.rules import AuctionKind, Block, CapBasis, DeliveryYear, OfferInput, Segment, screen_offer
 from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS, Filing
-from offers.rules.records import Record
+from offers.rules.results import Result
 from offers.services import declarations, offers, screening, sheets, terms
 from offers.services.cases import require_in_time
 from offers.sheets.offer_columns import offer_columns
@@ -174,7 +174,7 @@ class OfferImporter(CaseImporter):
         )
 
     def prepare(self) -> None:
-        self._screened: list[tuple[Case, Filing, Record]] = []
+        self._screened: list[tuple[Case, Filing, Result]] = []
         for done, (case, filing, _) in enumerate([] if self.options.get("as_draft") else self._changes):
             self.progress(done / len(self._changes))
             self._screened.append((case, filing, screening.screen(case, filing, self.parameters)))

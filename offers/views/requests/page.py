@@ -16,7 +16,7 @@ from offers.rules.requests import lines
 from offers.rules.requests.changes import differences
 from offers.rules.requests.claims import Claim, shown, summary, title
 from offers.rules.requests.lines import Method
-from offers.rules.requests.records import claimed_cpqr
+from offers.rules.requests.results import prices
 from offers.services import evidence, governing
 from offers.services.requests import drafting, moves, valuing
 from offers.views.case import letters_of
@@ -52,7 +52,7 @@ def _progress(filing: Request) -> list[tuple[str, str]]:
 
 
 def _is_better(default: Decimal | None, filing: Request) -> bool:
-    values = [Decimal(block["value"]) for block in filing.determined]
+    values = prices(filing.schedules.determined)
     if default is None or not values:
         return False
     return default > max(values) if filing.limit == "cap" else default < min(values)
@@ -67,7 +67,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
     )
     refusals = moves.refusals(filing, user)
     default = valuing.default_limit(case, claim)
-    valuation = filing.revision.valuation if filing.revision else valuing.valuation(case, claim)
+    valuation = filing.revision.valued if filing.revision else valuing.valuation(case, claim)
     issued = filing.determination.changes if filing.determination else {}
     context = {
         "filing": filing,
@@ -86,7 +86,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         else None,
         "is_outdated": not refusals["change_lines"] and valuing.is_outdated(filing),
         "runs": evidence.runs_of(case).visible_to(user).defer("result")[:8],
-        "claimed_cpqr": claimed_cpqr(valuation),
+        "claimed_cpqr": valuation.claimed_cpqr,
         "cited": claim.text(lines.CPQR, lines.RUN),
         "revisions": filing.revisions.select_related("submitted_by"),
         "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
@@ -112,7 +112,7 @@ def revision_page(request: UserRequest, reference: str, number: int) -> HttpResp
         "filing": filing,
         "case": filing.case,
         "revision": revision,
-        "valuation": revision.valuation,
+        "valuation": revision.valued,
         "rows": claim_rows(filing, claim, revision.documents),
         "others": others,
         "other": other,

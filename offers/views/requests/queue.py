@@ -13,7 +13,7 @@ from msoc_review.core.pages import paginate
 from offers.models import Request
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules.requests.lines import Method
-from offers.rules.requests.records import Schedule
+from offers.rules.requests.results import Schedule
 from offers.views.queue import CASE_COLUMNS, CaseFilter
 
 _GROUPS = {"open": [*OPEN_REQUEST, RequestState.AGREED], "all": list(RequestState)}
@@ -32,8 +32,8 @@ class RequestFilter(CaseFilter):
         return requests.filter(state__in=_GROUPS.get(key, [key]))
 
 
-def _first(schedule: Schedule | None) -> Decimal | None:
-    return Decimal(schedule[0]["value"]) if schedule and schedule[0]["value"] else None
+def _first(schedule: Schedule) -> Decimal | None:
+    return schedule[0].value if schedule else None
 
 
 @for_roles(*MONITOR)
@@ -47,9 +47,9 @@ def request_queue(request: UserRequest) -> HttpResponse:
         "kind": "method",
         "status": "state",
         "stake": "stake",
-        "requested": lambda each: _first(each.requested),
-        "determined": lambda each: _first(each.determined),
-        "pjm": lambda each: _first(each.pjm_schedule),
+        "requested": lambda each: _first(each.schedules.requested),
+        "determined": lambda each: _first(each.schedules.determined),
+        "pjm": lambda each: _first(each.schedules.pjm),
         "next_due": "next_due",
     }
     return exported_list(request, "requests", columns, ranked) or render(

@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 from offers.parameters import shipped
 from offers.rules import DeliveryYear, Determined
 from offers.rules.money import round_half_up, to_cents
+from offers.rules.records import to_record
 from offers.rules.requests.apir import Project, apir, crf, equivalent_investment, recovery_for_age
 from offers.rules.requests.changes import Change, differences
 from offers.rules.requests.checklist import checklist
 from offers.rules.requests.checks import Background, run_checks
 from offers.rules.requests.claims import Claim
+from offers.rules.requests.comparison import compare
 from offers.rules.requests.lines import COSTS, LINES, Method
-from offers.rules.requests.records import comparison_record, valuation_record
+from offers.rules.requests.results import StoredValuation
 from offers.rules.requests.schedules import with_caps
 from offers.rules.requests.valuation import Terms, value_claim
 from offers.rules.worksheet import Worksheet
@@ -159,9 +161,8 @@ def test_what_a_claim_comes_to(lines, method, changes, expected):
 
 def compared(lines, changes, filed_under=None):
     claim = Claim(Method.ACR, lines)
-    return comparison_record(
-        claim, valuation_record(value_claim(claim, filed_under or terms())), changes, terms()
-    )
+    filed = StoredValuation.of(value_claim(claim, filed_under or terms()))
+    return to_record(compare(claim, filed, changes, terms()))
 
 
 def test_each_change_is_credited_with_its_effect():
