@@ -12,6 +12,7 @@ def test_screen_needs_neither_django_nor_a_data_folder(tmp_path):
     assert "--tolerance" in result.stdout
     assert "msoc_review.cli" in imported
     assert not imported & {"django", "celery"}
+    assert "pandas" not in imported
     assert not (tmp_path / "data").exists()
 
 

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
-from tests.offers.views.test_analyses import sheets
+from tests.offers.analyses.test_pages import sheets
 
 from offers.models import Request
 from offers.rules.requests.lines import Method

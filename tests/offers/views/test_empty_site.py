@@ -34,3 +34,13 @@ def test_an_incomplete_offer_leads_the_reviewer_to_the_monitors_figures(world, c
     assert "(net_eas)" in str(case.offer.screening.result)
     assert "(net_eas)" not in page
     assert f"/cases/{case.reference}/figures/" in client.get(reverse("decide", args=[case.reference])).text
+
+
+def test_a_seller_reads_no_parameter_key(world, client_of):
+    case = world.add_auction(2028).cases.get(resource=world.case.resource)
+    project = {"name": "Upgrade", "investment": "1", "first_year": "2028/2029", "recovery_years": "5"}
+    request = world.file_request({"project_1": project}, case=case)
+    assert request.revision.valued.needs("net_eas")
+    page = client_of(world.owner).get(request.get_absolute_url()).text
+    assert "The CRF for 2028/2029" in page
+    assert not [key for key in ("state_tax_rate", "net_eas", "default_gross_acr") if key in page]

@@ -8,19 +8,22 @@ from collections import Counter, deque
 from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import urlsplit
 
 from allauth.mfa.totp.internal.auth import TOTP
 from django.core.files.base import ContentFile
 from django.test import Client
 from django.urls import resolve
+from django.utils import timezone
+from msgspec.structs import replace
 
 from msoc_review.accounts import chain, two_factor
 from msoc_review.accounts.models import TwoFactorRule, User
-from offers.models import Auction, Letter, Upload
+from offers.models import Auction, Case, Determination, Letter, RequestRevision, Screening, Upload
 from offers.rules import DeliveryYear
 from offers.rules.calendar import Deadline
-from offers.services import monitor, parameter_versions
+from offers.services import monitor, parameter_versions, screening
 from offers.uploads import jobs as uploads
 from simulations.models import Run
 from tests.accounts.test_login_security import code
@@ -102,6 +105,29 @@ def faults_of_pages(path):
             elif digest and _hash_if_stored(address, response) != digest:
                 faults.append(f"{address} is not the file that was stored")
     return faults
+
+
+def read_and_screen_again():
+    """With a key that no release has stored, as a later one may add."""
+    results = [each.found for each in Screening.objects.all()]
+    valuations = [each.valued for each in RequestRevision.objects.all()]
+    valuations += [each.compared.monitors for each in Determination.objects.all()]
+    screen = screening.screen
+
+    def with_new_key(*arguments):
+        result = screen(*arguments)
+        return replace(result, inputs={**result.inputs, "new_key": "1"})
+
+    last = Screening.objects.latest("pk").screened_at
+    with patch.object(screening, "screen", with_new_key), patch.object(timezone, "now", lambda: last):
+        for case in Case.objects.all():
+            screening.rescreen(case=case)
+    assert Screening.objects.count() > len(results)
+    return {
+        "lacks": [[lack.key, lack.label] for each in results for lack in each.limits[0].cap.lacks],
+        "words": [finding.words for each in results for finding in each.findings],
+        "claimed_cpqr": sum(each.claimed_cpqr is not None for each in valuations),
+    }
 
 
 def log_in(email, password):

@@ -1,11 +1,13 @@
 """Keeps an installation made by this release, for every later one to open.
 
-Run `python -m tests.stack.releases.record` when a release is cut, and commit the file. It holds the demo's
-data folder, a backup of that, and a list of its pages. Its key and passwords guard only fictional data.
+Run `python -m tests.stack.releases.record` when a release is cut, and commit the files. The archive
+holds the demo's data folder, a backup of that, and a list of its pages. Its key and passwords guard only
+fictional data.
 """
 
 import json
 import shutil
+import subprocess
 import sys
 import tarfile
 import tempfile
@@ -52,4 +54,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="msoc-release-") as folder:
         record(Path(folder, path.name), Path(folder))
         shutil.move(Path(folder, path.name), path)
-    print(f"Wrote {path}.")
+    listing = [sys.executable, "-m", f"{__package__}.surface"]
+    path.with_name(f"{__version__}.txt").write_bytes(subprocess.check_output(listing))
+    print(f"Wrote {path}, and the list of public names beside it.")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from msoc_review import __version__
+from tests.stack.releases.surface import facts, surface
 from tests.stack.sites import Site
 
 RELEASES = {path.name.removesuffix(".tar.xz"): path for path in Path(__file__).parent.glob("*.tar.xz")}
@@ -33,6 +34,26 @@ def assert_usable(site, release):
 
 def test_this_release_is_on_record():
     assert __version__ in RELEASES
+
+
+@pytest.mark.parametrize("version", sorted(RELEASES))
+def test_every_route_command_task_and_name_is_still_there(version):
+    promised = facts(Path(__file__).with_name(f"{version}.txt").read_text().splitlines())
+    assert len(promised) > 500
+    assert promised - facts(surface()) == set()
+
+
+def test_its_results_read_as_typed_and_screening_again_reopens_nothing(release):
+    site = Site(release / "data")
+    decided = "SELECT id, state FROM offers_offer WHERE state IN ('approved', 'disputed')"
+    before = site.query(decided)
+    site.succeed("migrate")
+    read = site.call("read_and_screen_again", package="tests.stack.releases")
+    assert len(before) > 10
+    assert site.query(decided) == before
+    assert ["net_eas", "Net E&AS revenue"] in read["lacks"]
+    assert not [words for words in read["words"] if "_" in words]
+    assert read["claimed_cpqr"] > 0
 
 
 def test_its_data_folder_migrates_with_every_value(release):
