@@ -66,7 +66,7 @@ def open_auction(start_year: int = 2026, kind: str = "BRA") -> Any:
 def thermal_fleet(size: int, sellers: int = 150) -> Any:
     """An auction of invented thermal units across every zone, with the monitor's figures."""
     from msoc_review.accounts.models import Seller
-    from offers.models import Case, Resource
+    from offers.models import Case, Resource, Unit
     from offers.parameters import shipped
 
     dice = random.Random(size)
@@ -82,6 +82,7 @@ def thermal_fleet(size: int, sellers: int = 150) -> Any:
     ]
     Resource.objects.bulk_create(
         Resource(
+            unit=Unit.objects.create(icap_mw=100),
             seller=owners[number % sellers],
             name=f"Unit {number}",
             technology=dice.choice(technologies),

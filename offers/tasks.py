@@ -3,7 +3,7 @@
 from celery import shared_task
 
 from offers.analyses.balancing import studies
-from offers.services import deadlines, letters, screening
+from offers.services import deadlines, letters, sales, screening
 from offers.uploads import jobs as uploads
 
 _BATCH = 100
@@ -39,6 +39,8 @@ def sweep() -> None:
     studies.recover()
     deadlines.note_missed_certifications()
     deadlines.follow_response_deadlines()
+    deadlines.note_closed_windows()
+    sales.complete_due()
     screening.follow_release()
     rescreen_owed()
 

@@ -25,6 +25,13 @@ def world(db):
 
 
 @pytest.fixture
+def standard(db):
+    from tests.offers.services.standard import Standard
+
+    return Standard()
+
+
+@pytest.fixture
 def client_of():
     def logged_in(user):
         client = Client()

@@ -10,9 +10,9 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
 from offers.analyses.balancing import studies
-from offers.models import BalancingStudy
+from offers.models import BalancingStudy, Concern, Sale
 from offers.rules import DeliveryYear
-from offers.services import conversation, letters, offers
+from offers.services import conversation, letters, offers, sales
 from offers.services import parameter_versions as versions
 from offers.uploads import jobs as uploads
 from simulations.engine import Settings
@@ -76,6 +76,11 @@ def planted(world):
         by=world.reviewer,
     )
     Run.objects.update(monitor_may_see=True)
+    world.concern = Concern.objects.create(case=world.case, kind="sale", message="Internal concern")
+    later = {"effective_on": world.auction.window_closes, "mw": Decimal(1), "name": "Bought"}
+    world.sale = sales.record(
+        sale=Sale(resource=world.case.resource, buyer=world.rival_seller, **later), by=world.admin
+    )
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
     return world
@@ -121,6 +126,14 @@ def routes(w):
         "resources": ("get", [], ADMIN),
         "resource_new": ("get", [], ADMIN),
         "resource_edit": ("get", [w.case.resource.reference], ADMIN),
+        "resource_sell": ("get", [w.case.resource.reference], ADMIN),
+        "sale_cancel": ("post", [w.sale.pk], ADMIN),
+        "concerns": ("get", [], MONITOR),
+        "concern_close": ("get", [w.concern.pk], REVIEWER),
+        **dict.fromkeys(("withheld", "certifications"), ("get", auction, MONITOR)),
+        "certification_record": ("get", case, MONITOR),
+        **dict.fromkeys(("retraction", "buyer_side_open", "mopr_finding"), ("get", case, REVIEWER)),
+        **dict.fromkeys(("buyer_side_answer", "plant_costs"), ("get", case, OWNERS)),
         "audit": ("get", [], MONITOR),
         "queue": ("get", [], MONITOR),
         "queue_bulk": ("post", [], REVIEWER),
@@ -153,11 +166,14 @@ def routes(w):
         "request_step": ("get", [*request, "costs"], OWNERS),
         "request_preview": ("post", [*request, "costs"], OWNERS),
         "request_withdraw": ("post", request, OWNERS),
-        **{f"request_{move}": ("get", request, OWNERS) for move in ("answer", "agree", "disagree")},
+        **{
+            f"request_{move}": ("get", request, OWNERS)
+            for move in ("answer", "agree", "disagree", "commit", "share")
+        },
         **{f"request_{move}": ("post", request, REVIEWER) for move in ("start_review", "resume")},
         **{
             f"request_{move}": ("get", request, REVIEWER)
-            for move in ("ask", "changes", "determine", "pjm", "refer")
+            for move in ("ask", "changes", "determine", "deny", "pjm", "refer", "reinstate")
         },
         "runs": ("get", [], USERS - ADMIN),
         "run_new": ("get", [], USERS - ADMIN),
@@ -274,7 +290,7 @@ def test_the_seller_sees_nothing_internal(planted, client_of):
         body_of(client_of(user).get(planted.case.get_absolute_url()))
         for user in (planted.reviewer, planted.owner)
     )
-    for internal in ("Assigned the case", "Internal thought", planted.notice.reference):
+    for internal in ("Assigned the case", "Internal thought", "Internal concern", planted.notice.reference):
         assert (internal in monitors, internal in sellers) == (True, False)
     assert client_of(planted.owner).get(reverse("letter", args=[planted.notice.reference])).status_code == 404
 

@@ -16,14 +16,23 @@ from offers.rules.calendar import EASTERN, default_dates
 from offers.rules.filing import Filing
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
-from offers.services import decisions, declarations, documents, letters, monitor, offers, setup
+from offers.services import (
+    certifications,
+    decisions,
+    declarations,
+    documents,
+    letters,
+    monitor,
+    offers,
+    setup,
+)
 from offers.services.requests import drafting, outcomes, reviewing
 
 # With the default ACR of a combustion turbine in 2023/2024, these give the monitor's published $13.77.
 EXAMPLE = {"net_eas": Decimal(14000), "eford": Decimal("0.06")}
 
 
-SELLERS_MOVES = {"edit", "submit", "answer", "agree", "disagree", "withdraw"}
+SELLERS_MOVES = {"edit", "submit", "answer", "agree", "disagree", "commit", "withdraw"}
 
 
 def cost(total, avoidable="1", **more):
@@ -52,6 +61,10 @@ def filing(*prices, mw=100, **claims):
     return Filing(blocks, {name: Decimal(value) for name, value in claims.items()})
 
 
+def analyst_of(case):
+    return case.seller.users.order_by("pk").first()
+
+
 def fresh(case):
     return Case.objects.in_full().get(pk=case.pk)
 
@@ -72,6 +85,8 @@ def text_of_letter(letter):
 
 
 class World:
+    YEAR = 2023
+
     def __init__(self):
         self.seller = Seller.objects.create(name="Owner Power", address="1 Nowhere Street")
         self.rival_seller = Seller.objects.create(name="Rival Energy")
@@ -81,7 +96,7 @@ class World:
         self.consultant = user("consultant", Role.SELLER, self.seller, self.rival_seller)
         self.reviewer = user("reviewer", Role.REVIEWER)
         self.admin = user("admin", Role.ADMINISTRATOR)
-        self.auction = self.add_auction(2023)
+        self.auction = self.add_auction(self.YEAR)
         self.case = self.add_case("Secret Station")
         self.rival_case = self.add_case("Rival Unit", seller=self.rival_seller)
 
@@ -93,14 +108,16 @@ class World:
         )
         return setup.save_auction(auction=auction, by=self.admin)
 
-    def add_case(self, name, **changes):
+    def add_case(self, name, placing=None, **changes):
         details = {
             "seller": self.seller,
             "technology": "combustion_turbine",
             "zone": "PECO",
             "icap_mw": Decimal(100),
         }
-        resource = setup.save_resource(resource=Resource(name=name, **details | changes), by=self.admin)
+        resource = setup.save_resource(
+            resource=Resource(name=name, **details | changes), placing=placing, by=self.admin
+        )
         return fresh(resource.cases.get(auction=self.auction))
 
     def set_figures(self, case=None, **figures):
@@ -114,14 +131,14 @@ class World:
     def prepare(self, case=None, *, verified=True):
         """Certified, on the default cap, and with the monitor's figures unless told otherwise."""
         case = case or self.case
-        analyst = case.seller.users.order_by("pk").first()
-        declarations.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
+        analyst = analyst_of(case)
+        certifications.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
         declarations.elect(cases=[case], basis=CapBasis.DEFAULT, by=analyst)
         return self.set_figures(case) if verified else fresh(case)
 
     def submit(self, *prices, case=None, **kwargs):
         case = fresh(case or self.case)
-        analyst = case.seller.users.order_by("pk").first()
+        analyst = analyst_of(case)
         offers.submit(
             case=case, filing=filing(*prices, **kwargs), version=case.offer.edit_version, by=analyst
         )
@@ -137,8 +154,22 @@ class World:
         return documents.attach(case=self.case, upload=ContentFile(content, name), by=self.owner)
 
     def draft_request(self, lines=None, method=Method.ACR, case=None):
-        request = drafting.start(case=case or self.case, method=method, by=self.owner)
-        self.request = drafting.save_lines(request=request, values=lines or CLAIM, version=0, by=self.owner)
+        case = case or self.case
+        request = drafting.start(case=case, method=method, by=analyst_of(case))
+        self.request = drafting.save_lines(
+            request=request, values=lines or CLAIM, version=0, by=analyst_of(case)
+        )
+        return self.request
+
+    def support(self, *lines, content=b"Support"):
+        case, upload = self.request.case, ContentFile(content, "support.pdf")
+        return documents.attach(
+            case=case, upload=upload, request=self.request, lines=lines, by=analyst_of(case)
+        )
+
+    def draft_floor(self, lines=None, method=Method.FLOOR_ACR, case=None):
+        self.draft_request(lines, method, case)
+        self.support("officer")
         return self.request
 
     def file_request(self, *args, **kwargs):
@@ -167,6 +198,12 @@ class World:
                 {"changes": {"ame": Change(None, "Major maintenance.")}, **version},
             ),
             "determine": (reviewing.determine, {"finding": reviewing.Finding("General reasons."), **version}),
+            "deny": (
+                reviewing.determine,
+                {"finding": reviewing.Finding("No support.", denies=True), **version},
+            ),
+            "commit": (outcomes.commit, {"value": Decimal(60), **version}),
+            "reinstate": (outcomes.reinstate, {"reasons": "It came too late.", **version}),
             "agree": (outcomes.agree, version),
             "disagree": (
                 outcomes.disagree,
@@ -179,7 +216,7 @@ class World:
             "refer": (outcomes.decide_referral, {"refer": True, "reasons": "It matters.", **version}),
             "withdraw": (drafting.withdraw, {}),
         }[move]
-        actor = by or (self.owner if move in SELLERS_MOVES else self.reviewer)
+        actor = by or (analyst_of(request.case) if move in SELLERS_MOVES else self.reviewer)
         self.request = service(request=request, by=actor, **usual | given)
         return self.request
 

@@ -9,9 +9,14 @@ from msoc_review.accounts.models import Role, Seller, TwoFactorRule, User
 class SellerForm(forms.ModelForm[Seller]):
     class Meta:
         model = Seller
-        fields = ["name", "address"]
+        fields = ["name", "address", "group"]
+        labels = {"group": "Group of affiliates"}
         widgets = {"address": forms.Textarea({"rows": 4})}
-        help_texts = {"name": "The company's legal name.", "address": "Printed on letters."}
+        help_texts = {
+            "name": "The company's legal name.",
+            "address": "Printed on letters.",
+            "group": "Sellers with the same group are one supplier. They still see nothing of each other.",
+        }
 
 
 class UserForm(forms.ModelForm[User]):

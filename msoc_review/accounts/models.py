@@ -21,6 +21,7 @@ class Seller(models.Model):
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
     name = models.CharField(max_length=200)
     address = models.TextField(max_length=500, blank=True)
+    group = models.CharField(max_length=200, blank=True)  # Of affiliates. It gives no access.
 
     class Meta:
         ordering = ["name"]

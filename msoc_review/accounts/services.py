@@ -21,7 +21,7 @@ def save_seller(*, seller: Seller, by: User) -> Seller:
         f"seller.{verb}",
         f"{verb.capitalize()} the seller {seller.name}.",
         seller_id=seller.pk,
-        data={"name": seller.name, "address": seller.address},
+        data={"name": seller.name, "address": seller.address, "group": seller.group},
     )
     return seller
 

@@ -99,7 +99,7 @@ def seller_list(request: UserRequest) -> HttpResponse:
     search = SearchForm(request.GET)
     sellers = Seller.objects.filter(name__icontains=search.text).annotate(user_count=Count("users"))
     page = paginate(request, sellers.order_by("name"))
-    columns: Columns = {"seller": "name", "address": "address", "users": "user_count"}
+    columns: Columns = {"seller": "name", "address": "address", "users": "user_count", "group": "group"}
     return exported_list(request, "sellers", columns, page.paginator.object_list) or render(
         request, "accounts/sellers.html", {"search": search, "page": page}
     )

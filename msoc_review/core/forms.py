@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
 from django.http import QueryDict
 
-from msoc_review.core.errors import Conflict, Refusal
+from msoc_review.core.errors import Conflict, Misfit, Refusal
 from msoc_review.core.files import MAX_UPLOAD_BYTES, MAX_UPLOAD_MB
 from msoc_review.tables.values import BadValue, parse_fraction, parse_number
 
@@ -164,7 +164,8 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        form.add_error(None, str(refusal))
+        field = refusal.field if isinstance(refusal, Misfit) and refusal.field in form.fields else None
+        form.add_error(field, str(refusal))
         if isinstance(refusal, Conflict) and refusal.current_version is not None:
             # The user has now been told, so their next save goes through.
             if replaced := _differing_from_stored(form):

@@ -28,7 +28,8 @@ GLOSSARY = {
 TERMS = {
     "A, B and H": "In emergencies: the unit's expected output as a share of its UCAP (A), the share of all "
     "committed capacity that the system needs (B, the balancing ratio), and the hours in a year (H).",
-    "At stake": "For each block that does not pass: its distance from the limit × UCAP MW × days.",
+    "At stake": "For each block that does not pass: its distance from the limit × UCAP MW × days. "
+    "Withheld MW count at Net CONE.",
     "Block": "One step of an offer: a quantity in ICAP MW at one price.",
     "Case": "Everything about one resource in one auction.",
     "Competitive level": "What a seller without market power would offer. An offer well below it is "
@@ -40,11 +41,12 @@ TERMS = {
     "the market power test and the offer would raise the clearing price.",
     "Level unknown": "The competitive level lacks a figure, so low prices were not checked.",
     "Must-offer": "An existing generator must offer its whole position, unless it has an exception.",
-    "Position": "The ICAP MW of a resource that the seller has to offer.",
+    "Position": "The ICAP MW that a seller may offer in one auction. It is at most its share of the unit.",
     "Provisional": "Rests on parameters that stand in for those PJM has yet to post.",
     "Screening": "The automatic check of each block against its cap, floor and competitive level.",
     "Segment": "The part of the year that a block covers: annual, summer or winter.",
     "Stop-loss": "The most that a resource can be charged for non-performance in a year.",
     "Unit-specific": "Worked out from one resource's own costs, at the seller's request.",
     "Unverified": "Rests on the seller's own figures, because the monitor has not entered its own.",
+    "Withheld": "The position, less the MW that are offered and those that are excepted.",
 }

@@ -52,7 +52,7 @@ def explore(request: UserRequest) -> HttpResponse:
     if request.user.is_seller:
         editable = Request.objects.visible_to(request.user).filter(
             state__in=REQUEST_MOVES["edit"].sources,
-            method__in=[method for method in Method if not method.is_one_price],
+            method__in=[method for method in Method if method.takes_cpqr],
             case__in=Case.objects.open(),
         )
         context["requests"] = editable.select_related("case__resource", "case__auction")[:100]
@@ -62,7 +62,7 @@ def explore(request: UserRequest) -> HttpResponse:
 @for_roles(Role.SELLER)
 def for_request(request: UserRequest, reference: str) -> HttpResponse:
     filing = request_or_404(request, reference)
-    if Method(filing.method).is_one_price:
+    if not filing.kind.takes_cpqr:
         raise Http404
     market, own, data = _market(filing), _expected_values(filing), posted(request)
     lacking = [name for name in _MARKET if name not in market]
@@ -112,9 +112,9 @@ def _market(filing: Request) -> dict[str, Any]:
     sheet = OfferSheet(resource, figures)
     by_rto = sheet.rule("rate_net_cone") == "rto"
     net_cone = (
-        sheet.published("net_cone_icap", "RTO") if by_rto else in_lda(sheet, "net_cone_icap", resource.zone)
+        sheet.published("net_cone_icap", "RTO") if by_rto else in_lda(sheet, "net_cone_icap", resource.place)
     )
-    limit = stop_loss(sheet, resource.zone).value
+    limit = stop_loss(sheet, resource.place).value
     found = {
         "regime": sheet.rule("cap_regime"),
         "net_cone": net_cone.value,
@@ -136,7 +136,7 @@ def _unit(filing: Request) -> dict[str, Decimal]:
     factor = OfferSheet(resource, figures).factor().value or 1
     found = {
         "net_acr": net_acr and round(net_acr, 6),
-        "ucap_mw": round(case.icap_mw * factor, 3) or None,
+        "ucap_mw": round(case.share_mw * factor, 3) or None,
     }
     return {name: value for name, value in found.items() if value is not None}
 

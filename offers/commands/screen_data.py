@@ -25,7 +25,7 @@ def as_json(rows: Sequence[ScreenedRow], *, explain: bool) -> Iterator[str]:
     separator = "\n"
     limits, steps = None, ""
     for row in rows:
-        number, offer, result = row
+        number, offer, result, withheld = row
         price, cap, floor, competitive, mitigated = map(_amount, row.prices)
         if explain and result.limits is not limits:
             limits, steps = result.limits, f', "steps": {_steps(result.limits)}'
@@ -35,7 +35,7 @@ def as_json(rows: Sequence[ScreenedRow], *, explain: bool) -> Iterator[str]:
             f'"auction": "{offer.auction}", "segment": "{result.block.segment}", '
             f'"block_mw": {result.block.mw:f}, "price": {price}, "cap": {cap}, "floor": {floor}, '
             f'"competitive": {competitive}, "mitigated_price": {mitigated}, "verdict": "{result.verdict}", '
-            f'"findings": [{", ".join(map(_finding, result.findings))}]{steps}}}'
+            f'"withheld_mw": {withheld:f}, "findings": [{", ".join(map(_finding, result.findings))}]{steps}}}'
         )
         separator = ",\n"
     yield "\n]}\n"
@@ -65,12 +65,13 @@ def _step(step: Step) -> str:
 
 
 def as_csv(rows: Sequence[ScreenedRow], *, explain: bool) -> Iterator[str]:
-    header = CSV_HEADER + CSV_STEPS if explain else CSV_HEADER
+    # New columns go last, so that a script that counts them keeps working.
+    header = (*CSV_HEADER, *(CSV_STEPS if explain else ()), "withheld_mw")
     return csv_lines(header, (_cells(row, explain) for row in rows))
 
 
 def _cells(row: ScreenedRow, explain: bool) -> list[Value]:
-    number, offer, result = row
+    number, offer, result, withheld = row
     return [
         *(number, offer.seller, offer.resource, str(offer.delivery_year), offer.auction),
         *(result.block.segment, result.block.mw),
@@ -79,6 +80,7 @@ def _cells(row: ScreenedRow, explain: bool) -> list[Value]:
         " ".join(finding.code for finding in result.findings),
         " ".join(finding.message for finding in result.findings),
         *(map(_in_one_cell, result.limits.derivations.values()) if explain else ()),
+        withheld,
     ]
 
 

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import groupby
 
 from msoc_review.tables.terminal import aligned_lines, printable
 from offers.commands.screened import ScreenedRow, with_cents
 from offers.rules import Finding, Verdict
 from offers.rules.limits import Limits
+from offers.rules.money import plain
 
 _PRICES = ("Price", "Cap", "Floor", "Competitive", "Mitigated")
 _HEADER = ("Row", "Seller", "Resource", "MW", *_PRICES, "Verdict")
@@ -26,6 +28,9 @@ def as_table(rows: Sequence[ScreenedRow], *, explain: bool) -> Iterator[str]:
     counts = Counter(row.result.verdict for row in rows)
     tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in Verdict if counts[verdict])
     yield f"\n{_count(len(rows), 'block')} in {_count(len(offers), 'offer')}: {tally}.\n"
+    if withheld := [first.withheld_mw for first, *_ in offers.values() if first.withheld_mw]:
+        total = plain(sum(withheld, Decimal(0)))
+        yield f"Withheld, whatever the blocks' verdicts: {total} MW, by {_count(len(withheld), 'offer')}.\n"
 
 
 def _count(number: int, noun: str) -> str:
@@ -33,15 +38,16 @@ def _count(number: int, noun: str) -> str:
 
 
 def _cells(row: ScreenedRow) -> list[str]:
-    number, offer, result = row
+    number, offer, result, withheld = row
     prices = ("-" if price is None else with_cents(price) for price in row.prices)
-    return [str(number), offer.seller, offer.resource, f"{result.block.mw:f}", *prices, result.verdict]
+    verdict = f"{result.verdict}, withholds {plain(withheld)} MW" if withheld else result.verdict
+    return [str(number), offer.seller, offer.resource, f"{result.block.mw:f}", *prices, verdict]
 
 
 def _details(rows: list[ScreenedRow], explain: bool) -> Iterator[str]:
     findings: dict[Finding, list[int]] = {}
     limits: dict[int, tuple[Limits, list[int]]] = {}
-    for number, _, result in rows:
+    for number, _, result, _ in rows:
         limits.setdefault(id(result.limits), (result.limits, []))[1].append(number)
         for finding in result.findings:
             findings.setdefault(finding, []).append(number)

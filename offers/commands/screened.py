@@ -13,6 +13,7 @@ class ScreenedRow(NamedTuple):
     number: int
     offer: OfferInput
     result: BlockResult
+    withheld_mw: Decimal  # By the whole offer.
 
     @property
     def prices(self) -> tuple[Decimal | None, ...]:
@@ -25,9 +26,10 @@ def screen_rows(
     offers: Iterable[SheetOffer], parameters: ParameterSet, tolerance: Decimal
 ) -> list[ScreenedRow]:
     rows = [
-        ScreenedRow(number, offer, result)
+        ScreenedRow(number, offer, result, screening.withheld_mw)
         for offer, numbers in offers
-        for number, result in zip(numbers, screen_offer(offer, parameters, tolerance).blocks, strict=True)
+        for screening in [screen_offer(offer, parameters, tolerance)]
+        for number, result in zip(numbers, screening.blocks, strict=True)
     ]
     return sorted(rows, key=attrgetter("number"))
 

@@ -1,6 +1,7 @@
 """Sixty invented resources, ten for each seller."""
 
 import random
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -43,8 +44,7 @@ _FEATURES = ("Creek", "Ridge", "Point", "Valley", "Ferry", "Hollow", "Junction",
 _ZONES = ("PECO", "AEP", "COMED", "DOM", "PPL", "PSEG", "ATSI", "BGE", "APS", "JCPL")
 
 
-def create_fleet(sellers: list[Seller], by: User, dice: random.Random) -> list[tuple[Resource, Kind]]:
-    fleet = []
+def create_fleet(sellers: list[Seller], by: User, dice: random.Random) -> Iterator[tuple[Resource, Kind]]:
     for row, (seller, kinds) in enumerate(zip(sellers, FLEETS, strict=True)):
         for place, kind in enumerate(kinds):
             planned = kind is BATTERY
@@ -59,5 +59,4 @@ def create_fleet(sellers: list[Seller], by: User, dice: random.Random) -> list[t
                 icap_mw=Decimal(dice.randrange(*kind.sizes, 10)),
                 in_service_year=None if planned else dice.randrange(1995, 2019),
             )
-            fleet.append((setup.save_resource(resource=resource, by=by), kind))
-    return fleet
+            yield setup.save_resource(resource=resource, by=by), kind

@@ -21,7 +21,7 @@ def _add(file: File, by: User, **details: object) -> None:
     histories.read(history.pk)
 
 
-def create_histories(cast: Cast, *, thermal: Resource, wind: Resource) -> None:
+def create_shared(cast: Cast) -> None:
     reviewer = cast.reviewers[0]
     _add(
         synthetic.weather(_SEED),
@@ -39,6 +39,9 @@ def create_histories(cast: Cast, *, thermal: Resource, wind: Resource) -> None:
         is_shared=True,
         options=_COVER,
     )
+
+
+def create_records(cast: Cast, *, thermal: Resource, wind: Resource) -> None:
     for resource, kind, make in (
         (thermal, HistoryKind.OUTAGES, synthetic.outages),
         (wind, HistoryKind.OUTPUT, synthetic.output),

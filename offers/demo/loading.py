@@ -3,6 +3,7 @@
 import random
 from datetime import timedelta
 from decimal import Decimal
+from itertools import islice
 
 from django.db import transaction
 from django.utils import timezone
@@ -16,7 +17,7 @@ from offers.models import Auction, PjmOutcome, Resource
 from offers.rules import AuctionKind
 from offers.rules.calendar import default_dates
 from offers.rules.requests.lines import Method
-from offers.services import deadlines, declarations, monitor, setup
+from offers.services import certifications, deadlines, monitor, screening, setup
 from offers.services.requests import outcomes, reviewing
 
 _YEAR = 2026  # The latest delivery year whose default ACRs and gross CONE are published.
@@ -32,10 +33,13 @@ def load() -> list[accounts.Login]:
         )
     dice = random.Random(_YEAR)
     cast = accounts.create_cast()
-    fleet = create_fleet(cast.sellers, cast.administrator, dice)
+    histories.create_shared(cast)
+    arriving = create_fleet(cast.sellers, cast.administrator, dice)
+    fleet = list(islice(arriving, len(FLEETS[0])))
+    _last_year(cast, [resource for resource, _ in fleet])  # Only the first seller was on the site then.
+    fleet += arriving
     auction = setup.save_auction(auction=_scheduled(Auction(start_year=_YEAR), 160), by=cast.administrator)
-    histories.create_histories(cast, thermal=fleet[5][0], wind=fleet[21][0])
-    _last_year(cast, lapsing=fleet[9][0], copied=fleet[7][0])
+    histories.create_records(cast, thermal=fleet[5][0], wind=fleet[21][0])
     for index, (resource, kind) in enumerate(fleet):
         case = resource.cases.get(auction=auction)
         offers.tell(case, kind, offers.story_of(*divmod(index, len(FLEETS[0]))), cast, dice)
@@ -58,17 +62,17 @@ def _scheduled(auction: Auction, days_to_window: int) -> Auction:
     return auction
 
 
-def _last_year(cast: accounts.Cast, *, lapsing: Resource, copied: Resource) -> None:
-    """A closed auction, with a request that lapsed and one that this year's can be copied from."""
+def _last_year(cast: accounts.Cast, resources: list[Resource]) -> None:
+    """A closed auction: a request that lapsed, one to copy this year's from, and units with no offer."""
     auction = setup.save_auction(
         auction=_scheduled(Auction(start_year=_YEAR - 1), 160), by=cast.administrator
     )
-    reviewer = cast.reviewers[0]
+    reviewer, lapsing, copied = cast.reviewers[0], resources[9], resources[7]
     for resource in (lapsing, copied):
         case, analyst = resource.cases.get(auction=auction), cast.analysts[resource.seller_id]
         figures = {"net_eas": Decimal(9_000), "ucap_factor": Decimal("0.62")}
         monitor.set_figures(case=case, figures=figures, version=0, by=reviewer)
-        declarations.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
+        certifications.certify(cases=[case], state_support=False, buyer_side_power=False, by=analyst)
         request = reviewing.start_review(request=requests.file_request(case, Method.ACR, cast), by=reviewer)
         request = requests.determine(request, cast, disputed=resource is lapsing)
         if resource is copied:
@@ -77,5 +81,13 @@ def _last_year(cast: accounts.Cast, *, lapsing: Resource, copied: Resource) -> N
             outcomes.record_pjm(
                 request=request, decision=decision, version=request.review_version, by=reviewer
             )
+    cases = [resource.cases.get(auction=auction) for resource in resources]
+    absent = cases[3:6]
+    for case in cases:
+        if case not in absent:
+            offers.take_the_price(case, cast)
     setup.save_auction(auction=_scheduled(auction, -200), by=cast.administrator)
     deadlines.follow_response_deadlines()
+    screening.rescreen_owed(len(cases))
+    offers.rule_on_absences(absent, cast)
+    offers.approve_price_takers(cases, cast)

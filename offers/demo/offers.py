@@ -12,7 +12,16 @@ from offers.models import Case
 from offers.rules import Block, CapBasis, Verdict
 from offers.rules.filing import Filing
 from offers.rules.money import to_cents
-from offers.services import decisions, declarations, documents, monitor, offers, parameters, terms
+from offers.services import (
+    certifications,
+    decisions,
+    declarations,
+    documents,
+    monitor,
+    offers,
+    parameters,
+    terms,
+)
 from offers.services.cases import locked
 
 
@@ -75,7 +84,9 @@ def tell(case: Case, kind: Kind, story: Story, cast: Cast, dice: random.Random) 
         monitor.set_figures(case=case, figures=monitors, version=case.figures_version, by=reviewer)
     if story.until == "untouched":
         return
-    declarations.certify(cases=[case], state_support=story.state_support, buyer_side_power=False, by=analyst)
+    certifications.certify(
+        cases=[case], state_support=story.state_support, buyer_side_power=False, by=analyst
+    )
     if story.elects:
         declarations.elect(cases=[case], basis=CapBasis.DEFAULT, by=analyst)
     claims = figures if story.figures == "seller" else {}
@@ -106,3 +117,26 @@ def _ruling(case: Case) -> decisions.Ruling:
         return decisions.Ruling("dispute", reasons)
     reasons = "Most of the unit is offered far below its avoidable cost, and nothing on file explains why."
     return decisions.Ruling("dispute", reasons, anti_competitive=True)
+
+
+def take_the_price(case: Case, cast: Cast) -> None:
+    filing = Filing((Block(case.icap_mw, Decimal(0)),))
+    offers.submit(case=case, filing=filing, version=0, by=cast.analysts[case.seller_id])
+
+
+def approve_price_takers(cases: list[Case], cast: Cast) -> None:
+    versions = [(case, case.offer.review_version) for case in map(locked, cases)]
+    reasons = (
+        "An offer at $0 takes the clearing price, and nothing suggests that this one is meant to lower it."
+    )
+    decisions.approve_passing(versions=versions, reasons=reasons, by=cast.reviewers[0])
+
+
+def rule_on_absences(cases: list[Case], cast: Cast) -> None:
+    """The last is left waiting."""
+    rulings = (
+        decisions.Ruling("approve", "A fire put the unit out for the year, too late for an exception."),
+        decisions.Ruling("dispute", "The unit was available, and no exception was requested."),
+    )
+    for case, ruling in zip(map(locked, cases), rulings, strict=False):
+        decisions.decide(case=case, ruling=ruling, version=case.offer.review_version, by=cast.reviewers[0])

@@ -36,6 +36,9 @@ PLOTS = {
     11: Plot(RequestState.SUBMITTED, with_project=False),
     18: Plot(RequestState.IN_REVIEW, Method.FLOOR_NEW_ENTRY),
     21: Plot(RequestState.APPROVED, Method.CPQR_ALONE, disputed=False),
+    28: Plot(RequestState.DENIED, Method.FLOOR_NEW_ENTRY),
+    47: Plot(RequestState.APPROVED, Method.EXCEPTION, disputed=False),
+    48: Plot(RequestState.COMMITTED, Method.FLOOR_NEW_ENTRY, disputed=False),
     31: Plot(RequestState.DISAGREED),
     40: Plot(RequestState.AGREED, Method.OPPORTUNITY_COST, disputed=False),
     51: Plot(RequestState.PJM_DECIDED),
@@ -51,13 +54,14 @@ _COSTS = {  # $/MW-year, the share avoidable, and what it covers
 
 
 def _claim(case: Case, method: Method, with_project: bool) -> dict[str, Values]:
+    if method is Method.EXCEPTION:
+        facts = (
+            "A cracked rotor limits output. Its replacement is ordered, and is due after the delivery year."
+        )
+        return {"exception": {"ground": "unable", "mw": "15", "note": facts}}
     if method.is_one_price:
-        return {
-            "price": {
-                "amount": "140" if method.limit == "cap" else "310",
-                "note": "See the attached contract.",
-            }
-        }
+        price = {"amount": "140" if method.limit == "cap" else "310", "note": "See the attached contract."}
+        return {"price": price} | ({"sale": {"mw": "200"}} if method.limit == "cap" else {})
     risk = {
         "basis": "formula",
         "expected_performance": "0.72",
@@ -160,7 +164,21 @@ def play(case: Case, plot: Plot, cast: Cast) -> None:
         request = _submit(
             request, cast, "Two posts are shared with another site, so we have lowered the share."
         )
+    if until == RequestState.DENIED:
+        finding = reviewing.Finding(
+            "The figure leaves out the cost of interconnection and of land.", denies=True
+        )
+        reviewing.determine(request=request, finding=finding, version=request.review_version, by=reviewer)
+        return
     request = determine(request, cast, disputed=plot.disputed)
+    if until == RequestState.COMMITTED:
+        decision = outcomes.PjmDecision(PjmOutcome.MONITORS, timezone.localdate())
+        request = outcomes.record_pjm(
+            request=request, decision=decision, version=request.review_version, by=reviewer
+        )
+        request = outcomes.commit(
+            request=request, value=Decimal(325), version=request.review_version, by=analyst
+        )
     if until == RequestState.AGREED:
         request = outcomes.agree(request=request, version=request.review_version, by=analyst)
     if request.state == until:

@@ -9,7 +9,7 @@ from django import forms
 
 from msoc_review.core.forms import FractionField, NumberField, PercentField, ProseField, VersionField, typed
 from offers.forms.fields import DeliveryYearField, YearField
-from offers.models import Request
+from offers.models import Auction, Request
 from offers.rules import DeliveryYear
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change
@@ -61,23 +61,32 @@ class LineRow(NamedTuple):
     cells: list[tuple[Item, forms.BoundField]]
 
 
+class ReviewRow(NamedTuple):
+    row: LineRow
+    claimed: str
+    strike: forms.BoundField
+    reason: forms.BoundField
+    is_open: bool
+    is_addition: bool
+
+
 class LinesForm(forms.Form):
     """The seller's form for some of a request's lines."""
 
     version = VersionField()
 
     def __init__(
-        self, data: Any, *, request: Request, claim: Claim, shown: Sequence[Line], version: int
+        self, data: Any, *, auction: Auction, claim: Claim, shown: Sequence[Line], version: int
     ) -> None:
         super().__init__(data, initial={"version": version})
-        self.claim, self.shown, self.years = claim, shown, request.case.auction.revenue_years
+        self.claim, self.shown, self.years = claim, shown, auction.revenue_years
         self.values: dict[str, Values] = {}  # The lines that were filled in without a fault.
         for line in shown:
             for item in self.items(line):
                 name, label = f"{line.key}-{item.name}", item_label(item, self.years)
-                in_table = line in (*lines.COSTS, *lines.PROJECTS, *lines.BLOCKS)
+                in_table = line in (*lines.ALL_COSTS, *lines.PROJECTS, *lines.BLOCKS)
                 if item.name == "data_year":
-                    item = replace(item, maximum=request.case.auction.start_year)
+                    item = replace(item, maximum=auction.start_year)
                 self.fields[name] = _field(item, self.label(line, label) if in_table else label)
                 self.initial[name] = _to_form(item, claim.text(line, item.name))
 
@@ -85,7 +94,7 @@ class LinesForm(forms.Form):
         return line.items
 
     def label(self, line: Line, label: str) -> str:
-        return f"{line.label.split(':')[0]} {label.lower()}"
+        return f"{line.short} {label.lower()}"
 
     def rows(self) -> Iterator[LineRow]:
         for line in self.shown:
@@ -120,17 +129,25 @@ class ChangesForm(LinesForm):
 
     def __init__(self, data: Any, *, request: Request) -> None:
         self.filed = filed = request.filed_claim
-        always = [lines.REVENUE] if filed.method.uses_costs else []
-        always += [] if filed.method.is_one_price else [lines.CPQR]
+        # A floor is understated by leaving costs out, so lines can be added: any cost, and one more project.
+        used = {*filed.lines, *request.changes}
+        spare = [line for line in lines.PROJECTS if line.key not in used][:1]
+        addable = [
+            line
+            for line in filed.own_lines()
+            if line in spare or line not in (*lines.PROJECTS, *lines.BLOCKS)
+        ]
         shown = [
             line
             for line in lines.LINES.values()
-            if line in always or (line.key in filed.lines and line is not lines.FACTOR)
+            if (line in addable or line.key in used) and line is not lines.FACTOR
         ]
         edited = filed.with_lines(
             {key: change["values"] for key, change in request.changes.items() if change["values"]}
         )
-        super().__init__(data, request=request, claim=edited, shown=shown, version=request.review_version)
+        super().__init__(
+            data, auction=request.case.auction, claim=edited, shown=shown, version=request.review_version
+        )
         self.changes: dict[str, Change] = {}
         for line in shown:
             change = request.changes.get(line.key)
@@ -146,17 +163,26 @@ class ChangesForm(LinesForm):
             )
 
     def items(self, line: Line) -> Sequence[Item]:
-        return [item for item in line.items if item.is_figure]
+        is_new = line.key not in self.filed.lines
+        return [item for item in line.items if item.is_figure or (is_new and item.name == "name")]
 
     def label(self, line: Line, label: str) -> str:
         return label
 
-    def review_rows(self) -> Iterator[tuple[LineRow, str, forms.BoundField, forms.BoundField, bool]]:
+    def claimed_rows(self) -> list[ReviewRow]:
+        return [each for each in self._review_rows() if not each.is_addition]
+
+    def addable_rows(self) -> list[ReviewRow]:
+        return [each for each in self._review_rows() if each.is_addition]
+
+    def _review_rows(self) -> Iterator[ReviewRow]:
         for row in self.rows():
             key = row.line.key
+            is_addition = key not in self.filed.lines and row.line not in (lines.REVENUE, lines.CPQR)
             strike, reason = self[f"{key}-strike"], self[f"{key}-reason"]
             is_open = bool(reason.value()) or any(name.startswith(f"{key}-") for name in self.errors)
-            yield row, summary(row.line, self.filed.lines.get(key, {}), self.years), strike, reason, is_open
+            claimed = summary(row.line, self.filed.lines.get(key, {}), self.years)
+            yield ReviewRow(row, claimed, strike, reason, is_open, is_addition)
 
     def clean(self) -> None:
         super().clean()
@@ -170,7 +196,8 @@ class ChangesForm(LinesForm):
             reason = self.cleaned_data.get(f"{key}-reason", "")
             figures = self.values.get(key, claimed)
             if self.cleaned_data[f"{key}-strike"] or not figures:
-                self.changes[key] = Change(None, reason)
+                if claimed:
+                    self.changes[key] = Change(None, reason)
             elif figures != claimed:
                 names = {lines.RUN, *(item.name for item in line.items if item.is_figure or item.only_for)}
                 self.changes[key] = Change(

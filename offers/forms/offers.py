@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django import forms
 
-from msoc_review.core.forms import ProseField, UploadField, VersionField, YesNoField
+from msoc_review.core.forms import ProseField, UploadField, VersionField
 from offers.forms.fields import figure_fields, mw_field, price_field
 from offers.models import Auction, Case
 from offers.rules import Block, CapBasis, Segment
@@ -102,18 +102,6 @@ class ElectionForm(forms.Form):
         super().__init__(data, initial={"basis": CapBasis.DEFAULT.value})
         choices = [(basis.value, self.HELP[basis]) for basis in declarations.electable(auction)]
         self.fields["basis"].choices = choices  # type: ignore[attr-defined]
-
-
-class CertificationForm(forms.Form):
-    state_support = YesNoField(
-        label="Does the resource receive, or expect, conditioned state support?",
-        help_text="Support from a state that depends on the resource clearing, or on the price it offers.",
-    )
-    buyer_side_power = YesNoField(
-        label="Will the resource be used to exercise buyer-side market power?",
-        help_text="Offering below cost to lower the price that the seller or an affiliate pays for load.",
-    )
-    affirmed = forms.BooleanField(label="I am authorized to certify this for the seller, and it is true.")
 
 
 class DocumentForm(forms.Form):

@@ -10,8 +10,7 @@ from django import forms
 from msoc_review.core.forms import PercentField, ProseField, UploadField, VersionField
 from offers.forms.fields import DeliveryYearField
 from offers.rules import DeliveryYear, Figure, ParameterSet, Technology
-from offers.rules.parameters import CATALOGUE
-from offers.rules.vocabulary import Regime
+from offers.rules.parameters import CATALOGUE, word_label
 from offers.sheets.parameters import NO_DEFAULT, parse_value
 
 _STANDINGS = {
@@ -19,19 +18,6 @@ _STANDINGS = {
     "unconfirmed": "Not confirmed",
     "provisional": "Provisional: whatever uses it will say so",
 }
-_WORDS = {
-    **dict(Regime.choices()),
-    "lda": "The resource's LDA",
-    "rto": "The RTO",
-    "net_cone": "Net CONE",
-    "bra_price": "BRA price",
-    "eford": "1 − EFORd",
-    "accredited": "Accredited UCAP factor",
-}
-
-
-def word_label(word: str) -> str:
-    return _WORDS.get(word, word.capitalize())
 
 
 def subjects(parameter: str, parameters: ParameterSet) -> list[tuple[str, str]]:

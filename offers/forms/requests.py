@@ -6,23 +6,27 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from msoc_review.core.forms import DayField, ProseField, VersionField, YesNoField
+from msoc_review.core.forms import DayField, NumberField, ProseField, VersionField, YesNoField
 from offers.forms.fields import price_field
 from offers.forms.offers import DocumentForm
 from offers.models import Case, PjmOutcome, Request, live_request
+from offers.rules import units
+from offers.rules.inputs import MAX_MW
 from offers.rules.requests import lines
 from offers.rules.requests.claims import title
 from offers.rules.requests.lines import Method
-from offers.rules.requests.results import Schedule
-from offers.services.requests import drafting, outcomes, reviewing, valuing
+from offers.rules.requests.results import Comparison, Schedule
+from offers.services.requests import drafting, outcomes, reviewing, sharing, valuing
 
 _METHOD_HELP = {
     Method.ACR: "your costs and projects, less net revenue, plus CPQR",
     Method.CPQR_ALONE: "no cost data is needed",
-    Method.OPPORTUNITY_COST: "the documented price of a sale outside PJM",
+    Method.OPPORTUNITY_COST: "the MW and price of a sale outside PJM; it can stand beside another cap",
     Method.FLOOR_ACR: "for a resource that has cleared before; as for a cap, without the 10% adder",
     Method.FLOOR_NEW_ENTRY: "your own documented figure, for a new resource",
+    Method.EXCEPTION: "to offer less than the position",
 }
+_COMMITTED = {"cap": "cap", "floor": "minimum offer", "exception": "exception"}
 
 
 class StartForm(forms.Form):
@@ -30,22 +34,28 @@ class StartForm(forms.Form):
 
     def __init__(self, data: Any, *, case: Case) -> None:
         super().__init__(data)
-        methods = [method for method in valuing.methods_for(case) if not live_request(case, method.limit)]
-        earlier = filter(None, (drafting.previous_request(case, limit) for limit in ("cap", "floor")))
+        methods = [method for method in valuing.methods_for(case) if not live_request(case, method.slot)]
+        earlier = filter(None, (drafting.previous_request(case, slot) for slot in lines.SLOTS))
         choices = [
             (
                 f"{each.method}:copy",
                 f"A copy of the {each.limit} request for {each.case.auction}, to bring up to date",
             )
             for each in earlier
-            if each.method in methods
+            if each.method in methods and not each.adopts_id
+        ]
+        choices += [
+            (f"{method}:adopt", f"{method.label}, adopting the filing that a co-owner of the unit has shared")
+            for method in methods
+            if method.uses_costs and sharing.on_offer(case, method)
         ]
         choices += [(method.value, f"{method.label}: {_METHOD_HELP[method]}") for method in methods]
         self.fields["choice"].choices = choices  # type: ignore[attr-defined]
 
-    def chosen(self) -> tuple[Method, bool]:
-        method, _, copy = self.cleaned_data["choice"].partition(":")
-        return Method(method), bool(copy)
+    def chosen(self) -> tuple[Method, str]:
+        """With "copy" or "adopt" if it starts from another."""
+        method, _, origin = self.cleaned_data["choice"].partition(":")
+        return Method(method), origin
 
 
 class LineDocumentForm(DocumentForm):
@@ -88,7 +98,11 @@ class MoveForm(forms.Form):
     def add_values(self, label: str, blocks: Schedule, *, required: bool) -> None:
         for block in blocks:
             name = label if len(blocks) == 1 else f"{label}, block {block.number} ({block.mw} MW)"
-            self.fields[f"value_{block.number}"] = price_field(name, required=required)
+            self.fields[f"value_{block.number}"] = (
+                NumberField(label=name, unit=units.MW_ICAP, maximum=MAX_MW, places=1, required=required)
+                if self.request.kind is Method.EXCEPTION
+                else price_field(name, required=required)
+            )
 
     def values(self) -> list[Decimal]:
         return [
@@ -123,15 +137,20 @@ class DeterminationForm(MoveForm):
         label="General reasons", required=False, help_text="Printed above the line-by-line table."
     )
 
-    def __init__(self, data: Any, *, request: Request) -> None:
+    def __init__(self, data: Any, *, request: Request, comparison: Comparison) -> None:
         super().__init__(data, request=request)
+        if reviewing.determination_move(request, comparison) == "deny":
+            return
         if reviewing.keeps_sellers_revenue(request):
             label = "I accept the seller's net revenue in place of the monitor's figure"
             self.fields["accepts_revenue"] = forms.BooleanField(label=label, required=False)
+        if favourable := reviewing.favourable_changes(request, comparison):
+            label = f"I mean to give the seller more than it asked for, on: {'; '.join(favourable)}"
+            self.fields["favours_seller"] = forms.BooleanField(label=label, required=False)
 
     def finding(self) -> reviewing.Finding:
         return reviewing.Finding(
-            self.cleaned_data["reasons"], self.cleaned_data.get("accepts_revenue", False)
+            **{name: each for name, each in self.cleaned_data.items() if name != "version"}
         )
 
 
@@ -139,11 +158,21 @@ class DisagreementForm(MoveForm):
     def __init__(self, data: Any, *, request: Request) -> None:
         super().__init__(data, request=request)
         self.add_values(
-            f"The {'cap' if request.limit == 'cap' else 'minimum offer'} that you commit to",
+            f"The {_COMMITTED[request.limit]} that you commit to",
             request.schedules.requested,
             required=True,
         )
         self.fields["reasons"] = ProseField(label="Why you disagree")
+
+
+class CommitmentForm(MoveForm):
+    def __init__(self, data: Any, *, request: Request) -> None:
+        super().__init__(data, request=request)
+        self.add_values("The minimum offer that you commit to", request.schedules.requested, required=True)
+
+
+class ReasonsForm(MoveForm):
+    reasons = ProseField(help_text="The seller reads this.")
 
 
 class PjmForm(MoveForm):
@@ -151,7 +180,7 @@ class PjmForm(MoveForm):
 
     def __init__(self, data: Any, *, request: Request) -> None:
         super().__init__(data, request=request)
-        self.add_values("The other value, if PJM set one", request.schedules.determined, required=False)
+        self.add_values("The other value, if PJM set one", outcomes.blocks_for_pjm(request), required=False)
         self.fields["decided_on"] = DayField(label="Date of PJM's decision", initial=timezone.localdate())
         self.fields["note"] = ProseField(label="PJM's reasons or reference", required=False, rows=3)
 

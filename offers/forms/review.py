@@ -1,5 +1,6 @@
 """The reviewer's forms."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -12,7 +13,7 @@ from offers.forms.fields import figure_fields, mw_field, price_field, revenue_fi
 from offers.models import Case
 from offers.rules.calendar import Deadline
 from offers.services.decisions import Ruling
-from offers.services.monitor import FIGURES
+from offers.services.monitor import FIGURES, stored
 
 
 def reviewers() -> QuerySet[User]:
@@ -42,7 +43,7 @@ class FiguresForm(forms.Form):
     version = VersionField()
 
     def __init__(self, data: Any, *, case: Case, claims: dict[str, str]) -> None:
-        super().__init__(data, initial={name: getattr(case, name) for name in FIGURES})
+        super().__init__(data, initial={name: stored(case, name) for name in FIGURES})
         self.initial["version"] = case.figures_version
         self.years = {f"net_eas_{year}": str(year) for year in case.auction.revenue_years}
         for name, year in self.years.items():
@@ -60,15 +61,25 @@ class FiguresForm(forms.Form):
                 required=False,
                 help_text="Replaces the default floor, if MOPR applies.",
             ),
-            "icap_mw": mw_field(FIGURES["icap_mw"], help_text="For this auction only."),
+            "icap_mw": mw_field(
+                FIGURES["icap_mw"],
+                minimum=Decimal(0),
+                required=case.has_position,
+                help_text=f"What it may offer in this auction, of its share of {typed(case.share_mw)} MW.",
+            ),
             "summer_mw": season_field(FIGURES["summer_mw"]),
             "winter_mw": season_field(FIGURES["winter_mw"]),
+            "excepted_mw": mw_field(
+                FIGURES["excepted_mw"],
+                required=False,
+                help_text="For an exception that was granted with no request here.",
+            ),
             "must_offer_exception": ProseField(
                 label=FIGURES["must_offer_exception"],
                 required=False,
                 rows=2,
                 max_length=1000,
-                help_text="Why the resource may offer less than its position. The seller sees this.",
+                help_text="The seller sees this.",
             ),
         }
 
@@ -100,3 +111,13 @@ class ExtensionForm(forms.Form):
         if self.cleaned_data["until"] < timezone.localdate():
             raise forms.ValidationError("That day has passed already.")
         return self.cleaned_data["until"]
+
+
+class SharedReasonForm(forms.Form):
+    reasons = ProseField(label="The reason, for all of them", rows=3, help_text="Printed in each letter.")
+
+
+class ConcernForm(forms.Form):
+    note = ProseField(
+        label="What you did, or why nothing is needed", rows=3, help_text="Kept as an internal note."
+    )

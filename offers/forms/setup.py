@@ -1,5 +1,6 @@
-"""The administrator's forms for auctions and resources."""
+"""The administrator's form for an auction."""
 
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
@@ -8,11 +9,10 @@ from django.utils import timezone
 
 from msoc_review.core.forms import DayField, PercentField
 from msoc_review.core.templatetags.ui import day
-from offers.forms.fields import DeliveryYearField, YearField, mw_field, season_field
-from offers.models import Auction, Resource
-from offers.rules import DEFAULT_TOLERANCE, Status
+from offers.forms.fields import DeliveryYearField, YearField, price_field
+from offers.models import Auction
+from offers.rules import DEFAULT_TOLERANCE
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline, default_dates
-from offers.services import parameters
 
 _SEQUENCES = (
     ("certification_due", "window_closes"),
@@ -24,6 +24,10 @@ _SEQUENCES = (
 def _deadline_field(deadline: Deadline) -> DayField:
     help_text = f"If blank, {DAYS_BEFORE_WINDOW[deadline]} days before the window opens."
     return DayField(label=deadline.label, required=False, help_text=help_text)
+
+
+def _occasional_field(deadline: Deadline, usual: str) -> DayField:
+    return DayField(label=deadline.label, required=False, help_text=f"If blank, {usual}.")
 
 
 class AuctionForm(forms.ModelForm[Auction]):
@@ -46,6 +50,23 @@ class AuctionForm(forms.ModelForm[Auction]):
         required=False,
         help_text="If blank, the year before the BRA's.",
     )
+    buyer_side_due = _occasional_field(Deadline.BUYER_SIDE, "135 days before the window opens")
+    deactivation_notice_due = _occasional_field(
+        Deadline.DEACTIVATION_NOTICE, "September 1; day 240 of an incremental auction"
+    )
+    deactivation_due = _occasional_field(
+        Deadline.DEACTIVATION, "December 1; day 120 of an incremental auction"
+    )
+    inflation = PercentField(
+        label="The monitor's inflation rate",
+        minimum=Decimal("-0.5"),
+        maximum=Decimal("0.5"),
+        required=False,
+        help_text="Optional. A request that uses another is flagged.",
+    )
+    assumed_bra_price = price_field(
+        "Assumed BRA price", required=False, help_text="Optional. It sets the stop-loss until the BRA clears."
+    )
     past_is_intended = forms.BooleanField(
         label="Some deadlines have passed already, as intended", required=False
     )
@@ -58,8 +79,13 @@ class AuctionForm(forms.ModelForm[Auction]):
             "window_opens",
             "window_closes",
             *DAYS_BEFORE_WINDOW,
+            "buyer_side_due",
+            "deactivation_notice_due",
+            "deactivation_due",
             "tolerance",
             "last_revenue_year",
+            "inflation",
+            "assumed_bra_price",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -90,42 +116,3 @@ class AuctionForm(forms.ModelForm[Auction]):
                     f"{day(due)} has passed, so sellers could not file. Enter a later day, "
                     "or tick the box below.",
                 )
-
-
-class ResourceForm(forms.ModelForm[Resource]):
-    zone = forms.ChoiceField()
-    icap_mw = mw_field("ICAP position", help_text="For a shared unit, this seller's share.")
-    summer_mw = season_field("Summer position")
-    winter_mw = season_field("Winter position")
-    in_service_year = YearField(
-        label="In service since", minimum=1880, required=False, help_text="A year. It sets the usual CRF."
-    )
-
-    class Meta:
-        model = Resource
-        fields = [
-            "seller", "name", "code", "technology", "zone", "status", "icap_mw", "summer_mw", "winter_mw",
-            "in_service_year", "cleared_before", "is_retired",
-        ]  # fmt: skip
-        labels = {
-            "code": "PJM resource id",
-            "cleared_before": "Has cleared an auction before",
-            "is_retired": "Retired or sold: this seller can no longer offer it",
-        }
-        help_texts = {
-            "code": "Optional. Printed on letters.",
-            "cleared_before": "If not, a default MOPR floor is the one for new entry.",
-        }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        zones = [("", "---------"), *((zone, zone) for zone in sorted(parameters.current().zones))]
-        self.fields["zone"].choices = zones  # type: ignore[attr-defined]
-        if self.instance.pk:
-            self.fields["seller"].disabled = True
-            self.fields["seller"].help_text = "After a sale, retire this and add it for the buyer."
-
-    def clean(self) -> None:
-        data = self.cleaned_data
-        if not self.instance.pk and data.get("status") == Status.PLANNED and data.get("cleared_before"):
-            self.add_error("cleared_before", "A planned resource has not cleared before. Clear this box.")

@@ -16,6 +16,7 @@ from offers.rules.results import Result
 
 TOPIC = "offer"
 NOTICE_TOPIC = "pjm_notice"
+_MUST_OFFER = (Code.MUST_OFFER, Code.MUST_OFFER_EXCEPTION)
 _LIMITS = {"floor": "floor", "competitive": "competitive level", "cap": "cap"}
 
 
@@ -25,7 +26,8 @@ def _screening(case: Case) -> Screening:
 
 
 def _the_offer(case: Case) -> str:
-    revision = _screening(case).revision
+    revision = case.offer.revision
+    assert revision
     return (
         f"offer for {case.resource.name} (revision {revision.number}, submitted {day(revision.submitted_at)})"
     )
@@ -101,12 +103,44 @@ def _common_steps(steps: list[StoredStep], earlier: list[StoredStep]) -> int:
     return len(list(takewhile(bool, map(eq, steps[:-1], earlier))))
 
 
+def _on_absence(case: Case, result: Result, approves: bool, reasons: str, by: User) -> Content:
+    closed = day(case.due(Deadline.OFFER))
+    ruling = "We accept that, for the reasons below" if approves else "We dispute that"
+    next_step = (
+        "No action is needed."
+        if approves
+        else "Send us your explanation, with documents, on the case's page."
+    )
+    withheld = [f"{each.words} ({each.source})" for each in result.findings if each.code in _MUST_OFFER]
+    return letter_about(
+        case,
+        LetterKind.OFFER_APPROVED if approves else LetterKind.OFFER_DISPUTED,
+        by,
+        topic=TOPIC,
+        subject=f"Capacity not offered: {'accepted' if approves else 'disputed'}",
+        decision=f"The offer window closed on {closed} with no offer for {case.resource.name}, which "
+        f"{result.headline}. {ruling}.",
+        sections=[
+            Section("Reasons", [reasons]),
+            Section("The withheld MW", withheld),
+            Section("Next step", [next_step]),
+        ],
+    )
+
+
 def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, by: User) -> Content:
     result = _screening(case).found
+    if case.offer.is_absent:
+        return _on_absence(case, result, approves, reasons, by)
     sentences = [
         f"We {'approve' if approves else 'dispute'} your {_the_offer(case)}.",
         _limits_sentence(result),
     ]
+    if result.withheld_mw:
+        accepted = ", which we accept for the reasons below" if approves else ""
+        sentences.insert(
+            1, f"It withholds {number(result.withheld_mw)} MW that no exception covers{accepted}."
+        )
     if result.mopr_reasons:
         sentences.append(f"The resource is subject to MOPR because of {' and '.join(result.mopr_reasons)}.")
     if approves and result.finds(Code.ABOVE_CAP):
@@ -122,10 +156,8 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
     if case.is_late_for(Deadline.OFFER):
         next_step = f"The offer window closed at {closes}. A revision now needs an extension from us."
     elif approves:
-        next_step = (
-            f"Nothing more is needed. You may revise or withdraw the offer until {closes}; we "
-            "review any revision."
-        )
+        next_step = "This is not a must-offer exception." if result.withheld_mw else "Nothing more is needed."
+        next_step += f" You may revise or withdraw the offer until {closes}; we review any revision."
     else:
         next_step = (
             f"Revise the offer, or submit it again with documents that answer these reasons, by {closes}."

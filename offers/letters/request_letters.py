@@ -2,29 +2,86 @@
 
 from datetime import date
 
+from django.utils.text import capfirst
+
 from msoc_review.accounts.models import User
-from msoc_review.core.templatetags.ui import day, money, signed_money
-from offers.display.screenings import schedule_text, valuation_derivations
+from msoc_review.core.templatetags.ui import day, money, number, signed_money
+from offers.display.screenings import amount, schedule_text, signed_amount, unit_of, valuation_derivations
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of, letter_about
 from offers.letters.simulation_summary import simulation_section
 from offers.models import LetterKind, Request
-from offers.models.workflow import RequestState
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.derivations import StoredDerivation
-from offers.rules.requests.results import Comparison
+from offers.rules.requests.lines import Method
+from offers.rules.requests.results import Comparison, Schedule
 from simulations.models import Run
 
-_NAMES = {"cap": "offer cap", "floor": "MOPR floor"}
+
+def _title(request: Request) -> str:
+    return request.noun if request.limit == "exception" else f"unit-specific {request.noun}"
+
+
+def _value(request: Request, schedule: Schedule) -> str:
+    text = f"{schedule_text(schedule, request.limit)} {unit_of(request.limit)}"
+    return f"{text} for {number(schedule[0].mw)} MW" if request.kind is Method.OPPORTUNITY_COST else text
+
+
+def _without_it(request: Request, fallback: StoredDerivation) -> str:
+    """What governs when the request does not."""
+    if request.limit == "exception":
+        return "No MW are excepted by this request, so they must be offered."
+    name = (
+        f"{request.noun} that applies without it"
+        if request.kind.slot == "export"
+        else f"default {request.noun}"
+    )
+    if fallback.value is not None:
+        sentence = f"The {name} governs, which is {money(fallback.value)} per MW-day UCAP on today's figures."
+        return f"{sentence} {PROVISIONAL}" if fallback.is_provisional else sentence
+    if request.limit == "floor" and not request.case.mopr_reasons:
+        return "The resource is not subject to MOPR at present, so no floor applies."
+    if request.limit == "floor" and not fallback.lacks:
+        return "Its technology has no default floor, so it has no floor, and an offer for it is not valid."
+    return f"The {name} governs. None can be worked out for this resource at present."
+
+
+def _default_steps(request: Request, fallback: StoredDerivation) -> list[Section]:
+    is_known = fallback.value is not None and fallback.steps
+    return [Section(f"The {request.noun} without the request", steps=fallback.steps)] if is_known else []
+
+
+def _how_to_respond(request: Request) -> str:
+    case = request.case
+    if request.limit == "floor":
+        return (
+            f"You need not answer this letter. PJM decides by {day(case.due(Deadline.PJM))}. "
+            "After that, state "
+            "on the request's page the minimum offer that you commit to, "
+            f"{by_end_of(case.due(Deadline.FLOOR_COMMITMENT))}. "
+            "The floor is the larger of PJM's value and your commitment."
+        )
+    what, silence = (
+        ("the cap", "the default cap applies") if request.limit == "cap" else ("the MW", "none are excepted")
+    )
+    return (
+        f"Tell us on the request's page whether you agree, {by_end_of(case.due(Deadline.RESPONSE))}. "
+        f"If you disagree, state {what} that you commit to. If you do not respond, {silence}. "
+        "Once you have responded, or that day has passed, the request cannot be withdrawn."
+    )
 
 
 def _the_request(request: Request) -> str:
     revision = request.revision
     assert revision
     return (
-        f"request for a unit-specific {_NAMES[request.limit]} for {request.case.resource.name} "
+        f"request for a {_title(request)} for {request.case.resource.name} "
         f"(revision {revision.number}, submitted {day(revision.submitted_at)})"
     )
+
+
+def _unit(request: Request) -> str:
+    return units.MW_ICAP if request.limit == "exception" else units.PER_DAY_UCAP
 
 
 def _topic(request: Request) -> str:
@@ -48,8 +105,8 @@ def information_request(request: Request, question: str, answer_by: date, by: Us
     )
 
 
-def _line_by_line(comparison: Comparison, limit: str) -> list[Section]:
-    first, *later = comparison.totals
+def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
+    (first, *later), limit = comparison.totals, request.limit
     changed = [row for row in comparison.rows if row.effects]
     if not changed:
         lines = Table(
@@ -63,14 +120,21 @@ def _line_by_line(comparison: Comparison, limit: str) -> list[Section]:
             row.line,
             row.sellers,
             row.monitors if row.effects else "Accepted",
-            signed_money(row.effects[0]) if row.effects else "",
+            signed_amount(row.effects[0], limit) if row.effects else "",
         ]
         for row in comparison.rows
     ]
-    name = f"{_NAMES[limit][0].upper()}{_NAMES[limit][1:]}{', block 1' if later else ''}"
-    rows.append([name, money(first.requested), money(first.determined), signed_money(first.difference)])
+    name = f"{capfirst(request.noun)}{', block 1' if later else ''}"
+    rows.append(
+        [
+            name,
+            amount(first.requested, limit),
+            amount(first.determined, limit),
+            signed_amount(first.difference, limit),
+        ]
+    )
     method = (
-        f"Effects are in {units.PER_DAY_UCAP}. The changes are made in the order listed, "
+        f"Effects are in {_unit(request)}. The changes are made in the order listed, "
         "and each is credited "
         "with the move that it causes, so the effects add up to the whole difference."
     )
@@ -104,90 +168,95 @@ def _line_by_line(comparison: Comparison, limit: str) -> list[Section]:
 def determination(
     request: Request, approves: bool, comparison: Comparison, reasons: str, run: Run | None, by: User
 ) -> Content:
-    name, monitors = _NAMES[request.limit], comparison.monitors
-    requested, determined = (schedule_text(side.schedule) for side in (comparison.sellers, monitors))
+    sellers, monitors = comparison.sellers, comparison.monitors
+    requested, determined = (schedule_text(side.schedule, request.limit) for side in (sellers, monitors))
+    article = "an" if request.limit == "cap" else "a"
     sentences = [
         f"We {'approve' if approves else 'dispute'} your {_the_request(request)}.",
-        f"We determine {'an' if request.limit == 'cap' else 'a'} {name} of {determined} per MW-day UCAP"
+        f"We determine {article} {request.noun} of {_value(request, monitors.schedule)}"
         f"{'' if requested == determined else f'; you requested {requested}'}.",
-        f"Please respond by {day(request.case.due(request.response_deadline))}.",
+        "" if request.limit == "floor" else f"Please respond by {day(request.case.due(Deadline.RESPONSE))}.",
         PROVISIONAL if monitors.is_provisional else "",
     ]
-    commits = "the cap" if request.limit == "cap" else "the minimum offer"
-    next_step = (
-        "Tell us on the request's page whether you agree, "
-        f"{by_end_of(request.case.due(request.response_deadline))}. "
-        f"If you disagree, state {commits} that you commit to. If you do not respond, the default "
-        f"{request.limit} applies."
-    )
     appendix = [Section(f"Ours: {each.title}", steps=each.steps) for each in valuation_derivations(monitors)]
     if not approves or requested != determined:
         ours = [section.steps for section in appendix]
-        yours = valuation_derivations(comparison.sellers)
+        yours = valuation_derivations(sellers)
         appendix += [
             Section(f"Yours: {each.title}", steps=each.steps) for each in yours if each.steps not in ours
         ]
-    kind = LetterKind.REQUEST_APPROVED if approves else LetterKind.REQUEST_DISPUTED
     return letter_about(
         request.case,
-        kind,
+        LetterKind.REQUEST_APPROVED if approves else LetterKind.REQUEST_DISPUTED,
         by,
         topic=_topic(request),
-        subject=f"Unit-specific {name}: request {'approved' if approves else 'disputed'}",
+        subject=f"{capfirst(_title(request))}: request {'approved' if approves else 'disputed'}",
         decision=" ".join(filter(None, sentences)),
         sections=[
             *([Section("Reasons", [reasons])] if reasons else []),
-            *_line_by_line(comparison, request.limit),
-            *(
-                [simulation_section(run, comparison.sellers.claimed_cpqr, monitors.claimed_cpqr)]
-                if run
-                else []
-            ),
-            Section("Next step", [next_step]),
+            *_line_by_line(comparison, request),
+            *([simulation_section(run, sellers.claimed_cpqr, monitors.claimed_cpqr)] if run else []),
+            Section("Next step", [_how_to_respond(request)]),
         ],
-        appendix=appendix,
+        appendix=[] if request.limit == "exception" else appendix,
+    )
+
+
+def denial(request: Request, reasons: str, fallback: StoredDerivation, by: User) -> Content:
+    case = request.case
+    next_step = (
+        f"If you disagree, say so on the request's page {by_end_of(case.due(request.response_deadline))}. "
+        f"PJM decides by {day(case.due(Deadline.PJM))}."
+    )
+    return letter_about(
+        case,
+        LetterKind.REQUEST_DENIED,
+        by,
+        topic=_topic(request),
+        subject=f"{capfirst(_title(request))}: request denied",
+        decision=f"We deny your {_the_request(request)}. {_without_it(request, fallback)}",
+        sections=[Section("Reasons", [reasons]), Section("Next step", [next_step])],
+        appendix=_default_steps(request, fallback),
     )
 
 
 def outcome(request: Request, fallback: StoredDerivation, note: str, by: User) -> Content:
     """`fallback` is the derivation of the limit that applies without the request."""
-    case, name = request.case, _NAMES[request.limit]
-    assert request.determination
-    if request.state == RequestState.LAPSED:
-        event = (
-            f"We had no response to our determination by {day(case.due(request.response_deadline))}, so "
-            f"your {_the_request(request)} has lapsed."
-        )
-    else:
+    case, schedules = request.case, request.schedules
+    if request.pjm_outcome:
         event = (
             f"On {day(request.pjm_decided_on)}, PJM decided your {_the_request(request)}. It "
             f"{request.get_pjm_outcome_display().lower()}."
         )
-    if request.schedules.pjm:
-        result = f"The {name} that governs is {schedule_text(request.schedules.pjm)} per MW-day UCAP."
-    elif fallback.value is not None:
-        result = (
-            f"The default {name} governs, which is {money(fallback.value)} per MW-day "
-            "UCAP on today's figures."
-        )
     else:
-        result = f"The default {name} governs. None can be worked out for this resource at present."
-    if fallback.is_provisional and not request.schedules.pjm:
-        result += f" {PROVISIONAL}"
-    stages = [
-        ("You requested", request.schedules.requested),
-        (f"We determined, on {day(request.determination.decided_at)}", request.schedules.determined),
-        (
-            "You disagreed, and committed to" if request.disagreed else "You agreed to",
-            request.schedules.committed,
-        ),
-        ("PJM decided", request.schedules.pjm),
-    ]
-    table = Table(
-        ["Stage", units.PER_DAY_UCAP],
-        [[stage, schedule_text(values)] for stage, values in stages if values],
-        [0, 1],
+        event = (
+            f"We had no response to our determination by {day(case.due(request.response_deadline))}, so "
+            f"your {_the_request(request)} has lapsed."
+        )
+    result = _without_it(request, fallback)
+    if schedules.pjm:
+        result = f"The {request.noun} that governs is {_value(request, schedules.pjm)}."
+    next_step = (
+        f"Your offer is screened against this. Submit or revise it {by_end_of(case.due(Deadline.OFFER))}."
     )
+    if request.limit == "floor" and schedules.committed:
+        result += (
+            f" You committed to {schedule_text(schedules.committed)}, which is the floor if it is higher."
+        )
+    elif request.limit == "floor":
+        commit_by = by_end_of(case.due(Deadline.FLOOR_COMMITMENT))
+        next_step = (
+            f"State the minimum offer that you commit to {commit_by}; a higher one becomes the "
+            f"floor. {next_step}"
+        )
+    decided = request.determination and day(request.determination.decided_at)
+    stages = [
+        ("You requested", schedules.requested),
+        (f"We determined, on {decided}", schedules.determined),
+        ("You disagreed, and committed to" if request.disagreed else "You committed to", schedules.committed),
+        ("PJM decided", schedules.pjm),
+    ]
+    rows = [[stage, schedule_text(values, request.limit)] for stage, values in stages if values]
     referral = {
         True: "We have decided to refer the disagreement to FERC.",
         False: "We have decided not to refer the disagreement to FERC.",
@@ -195,22 +264,18 @@ def outcome(request: Request, fallback: StoredDerivation, note: str, by: User) -
         if request.disagreed
         else "",
     }[request.referred_to_ferc]
-    next_step = (
-        f"Your offer is screened against this {request.limit}. Submit or revise it "
-        f"{by_end_of(case.due(Deadline.OFFER))}."
-    )
+    denied = f"We denied the request on {decided}." if request.is_denied else ""
+    table = Table(["Stage", _unit(request)], rows, [0, 1])
     return letter_about(
         case,
         LetterKind.REQUEST_OUTCOME,
         by,
         topic=f"outcome:{request.reference}",
-        subject=f"Unit-specific {name}: final outcome",
+        subject=f"{capfirst(_title(request))}: final outcome",
         decision=f"{event} {result}",
         sections=[
-            Section("How it was reached", list(filter(None, [note, referral])), table),
+            Section("How it was reached", list(filter(None, [note, denied, referral])), table),
             Section("Next step", [next_step]),
         ],
-        appendix=[Section(f"The default {name}", steps=fallback.steps)]
-        if fallback.value is not None and not request.schedules.pjm
-        else [],
+        appendix=[] if schedules.pjm else _default_steps(request, fallback),
     )

@@ -1,17 +1,25 @@
-from offers.models.auctions import Auction, Resource
-from offers.models.cases import Case, Extension
+from offers.models.auctions import Auction
+from offers.models.cases import Authority, Case, Extension
+from offers.models.concerns import Concern, ConcernKind
 from offers.models.documents import Document, Letter, LetterKind
 from offers.models.messages import Message
+from offers.models.mopr import BuyerSideReview
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
 from offers.models.parameters import ParameterVersion
+from offers.models.plants import PlantCosts
 from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision, live_request
+from offers.models.resources import Resource, Sale, Unit
 from offers.models.studies import BalancingStudy, StudyFile
 from offers.models.uploads import Upload, UploadKind
 
 __all__ = [
     "Auction",
+    "Authority",
     "BalancingStudy",
+    "BuyerSideReview",
     "Case",
+    "Concern",
+    "ConcernKind",
     "Decision",
     "Determination",
     "Document",
@@ -23,11 +31,14 @@ __all__ = [
     "OfferRevision",
     "ParameterVersion",
     "PjmOutcome",
+    "PlantCosts",
     "Request",
     "RequestRevision",
     "Resource",
+    "Sale",
     "Screening",
     "StudyFile",
+    "Unit",
     "Upload",
     "UploadKind",
     "live_request",

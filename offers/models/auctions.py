@@ -1,18 +1,14 @@
-"""What an administrator sets up: auctions and resources."""
+"""An auction, with its calendar."""
 
 from datetime import date
 from typing import Self
 
 from django.db import models
-from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils import timezone
 
-from msoc_review.accounts.access import ScopedQuerySet
-from msoc_review.accounts.models import Seller
-from msoc_review.core.references import new_reference
-from offers.rules import DEFAULT_TOLERANCE, AuctionKind, DeliveryYear, Status, Technology
-from offers.rules.calendar import Deadline, has_passed
+from offers.rules import DEFAULT_TOLERANCE, AuctionKind, DeliveryYear
+from offers.rules.calendar import Deadline, has_passed, occasional_dates
 
 
 class AuctionQuerySet(models.QuerySet["Auction"]):
@@ -35,6 +31,15 @@ class Auction(models.Model):
     floor_commitment_due = models.DateField()
     window_opens = models.DateField()
     window_closes = models.DateField()
+    # When blank, these fall on their usual days.
+    buyer_side_due = models.DateField(null=True, blank=True)
+    deactivation_notice_due = models.DateField(null=True, blank=True)
+    deactivation_due = models.DateField(null=True, blank=True)
+
+    inflation = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
+    assumed_bra_price = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    # Until the monitor says so, a missing certification is "not on record", and not "missed".
+    certifications_complete = models.BooleanField(default=False)
 
     objects = AuctionQuerySet.as_manager()
 
@@ -66,63 +71,14 @@ class Auction(models.Model):
         return list(range(self.last_revenue_year - 2, self.last_revenue_year + 1))
 
     def due(self, deadline: Deadline) -> date:
-        day: date = getattr(self, deadline.value)
-        return day
+        day: date | None = getattr(self, deadline.value)
+        return day or occasional_dates(self.window_opens, is_base=self.is_base)[deadline]
+
+    @property
+    def is_base(self) -> bool:
+        return self.kind == AuctionKind.BRA
 
     @property
     def calendar(self) -> list[tuple[str, date]]:
         dates = [(deadline.label, self.due(deadline)) for deadline in Deadline]
         return sorted([("Offer window opens", self.window_opens), *dates], key=lambda entry: entry[1])
-
-
-class Standing(models.Model):
-    """What changes about a resource over the years. Each case keeps a copy, for its own auction."""
-
-    status = models.CharField(max_length=10, choices=Status.choices(), default=Status.EXISTING.value)
-    icap_mw = models.DecimalField(max_digits=9, decimal_places=3)
-    summer_mw = models.DecimalField(max_digits=9, decimal_places=3, null=True, blank=True)
-    winter_mw = models.DecimalField(max_digits=9, decimal_places=3, null=True, blank=True)
-    cleared_before = models.BooleanField(default=True)
-    technology = models.CharField(max_length=30, choices=Technology.choices())
-    zone = models.CharField(max_length=30)
-
-    class Meta:
-        abstract = True
-
-    @property
-    def is_capped(self) -> bool:
-        return self.status == Status.EXISTING and self.technology != Technology.DEMAND_RESPONSE
-
-
-STANDING_FIELDS = tuple(field.name for field in Standing._meta.fields)
-
-
-class ResourceQuerySet(ScopedQuerySet["Resource"]):
-    seller_path = "seller"
-
-
-class Resource(Standing):
-    """A unit, or one owner's share of it."""
-
-    reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
-    seller = models.ForeignKey(Seller, models.PROTECT, related_name="resources")
-    name = models.CharField(max_length=200)
-    code = models.CharField(max_length=40, blank=True)
-    in_service_year = models.PositiveSmallIntegerField(null=True, blank=True)
-    is_retired = models.BooleanField(default=False)
-
-    objects = ResourceQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["name"]
-        constraints = [
-            models.UniqueConstraint(
-                "seller",
-                Lower("name"),
-                name="resource_name",
-                violation_error_message="This seller has a resource of that name already.",
-            )
-        ]
-
-    def __str__(self) -> str:
-        return self.name

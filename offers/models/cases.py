@@ -12,9 +12,11 @@ from msoc_review.accounts.access import ScopedQuerySet
 from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
 from msoc_review.core.references import new_reference
-from offers.models.auctions import Auction, Resource, Standing
+from offers.models.auctions import Auction
+from offers.models.resources import Resource, Standing
 from offers.rules import CapBasis, Mopr
 from offers.rules.calendar import Deadline, has_passed
+from offers.rules.floors import is_exempt
 
 
 class CaseQuerySet(ScopedQuerySet["Case"]):
@@ -30,7 +32,12 @@ class CaseQuerySet(ScopedQuerySet["Case"]):
         """With all that screening and the pages read."""
         return self.select_related(
             "auction", "resource", "seller", "assignee", "offer__revision", "offer__screening"
-        ).prefetch_related("extensions", "requests__revision", "requests__determination")
+        ).prefetch_related("extensions", "requests")
+
+
+class Authority(models.TextChoices):
+    PJM = "pjm", "PJM's finding"
+    FERC = "ferc", "a FERC order"
 
 
 class Case(Standing):
@@ -44,9 +51,19 @@ class Case(Standing):
     # What the seller has declared.
     election = models.CharField(max_length=20, choices=CapBasis.choices(), default=CapBasis.NONE.value)
     certified_at = models.DateTimeField(null=True, blank=True)
-    has_state_support = models.BooleanField(default=False)
+    certified_on = models.DateField(null=True, blank=True)  # The true date, of one that was made with PJM.
     has_buyer_side_power = models.BooleanField(default=False)
     missed_certifications_noted = models.BooleanField(default=False)
+    # The answers that the seller has changed from yes to no, and that wait for a reviewer.
+    retracted_answers = models.JSONField(default=list, blank=True)
+    mopr_imposed_by = models.CharField(max_length=4, choices=Authority, blank=True)
+
+    unit_mw = models.DecimalField(max_digits=9, decimal_places=3)
+    share_mw = models.DecimalField(max_digits=9, decimal_places=3)
+    has_position = models.BooleanField(default=True)  # An incremental auction's has to be loaded.
+    # After a sale: the old owner's case, and its final cap and floor. See `offers.services.governing`.
+    predecessor = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    inherited = models.JSONField(default=dict, blank=True)
 
     # The monitor's own figures. A seller can read these, and never set them.
     net_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
@@ -56,7 +73,8 @@ class Case(Standing):
     zonal_eas = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
     class_rating = models.DecimalField(max_digits=7, decimal_places=6, null=True, blank=True)
     posted_floor = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
-    must_offer_exception = models.TextField(blank=True)
+    excepted_mw = models.DecimalField(max_digits=9, decimal_places=3, null=True, blank=True)
+    must_offer_exception = models.TextField(blank=True)  # The ground of one that no request here decided.
     figures_version = models.PositiveIntegerField(default=0)
 
     objects = CaseQuerySet.as_manager()
@@ -92,8 +110,25 @@ class Case(Standing):
         return has_passed(self.due(deadline), timezone.now())
 
     @property
+    def position(self) -> Decimal | None:
+        return self.icap_mw if self.has_position else None
+
+    @property
+    def most_mw(self) -> Decimal:
+        """The position, or until that is loaded, the most that it can be."""
+        return self.icap_mw if self.has_position else self.share_mw
+
+    @property
+    def must_certify(self) -> bool:
+        return not is_exempt(self.technology, self.auction.delivery_year)
+
+    @property
     def missed_certifications(self) -> bool:
-        return self.certified_at is None and self.is_late_for(Deadline.CERTIFICATION)
+        if not self.must_certify:
+            return False
+        if self.certified_at:
+            return self.certified_on is not None and self.certified_on > self.due(Deadline.CERTIFICATION)
+        return self.auction.certifications_complete and self.is_late_for(Deadline.CERTIFICATION)
 
     @property
     def mopr_reasons(self) -> list[str]:
@@ -101,8 +136,9 @@ class Case(Standing):
             "conditioned state support": self.has_state_support,
             "buyer-side market power": self.has_buyer_side_power,
             "missed certifications": self.missed_certifications,
+            self.get_mopr_imposed_by_display(): bool(self.mopr_imposed_by),
         }
-        return [reason for reason, applies in reasons.items() if applies]
+        return [reason for reason, applies in reasons.items() if applies and self.must_certify]
 
     @property
     def mopr(self) -> Mopr:

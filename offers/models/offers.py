@@ -10,8 +10,9 @@ from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
 from offers.models.auctions import Auction
 from offers.models.cases import Case
-from offers.models.workflow import STANDING_OFFER, OfferState
+from offers.models.workflow import ABSENT_OFFER, SCREENED_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import CapBasis, Verdict
+from offers.rules.must_offer import outcome_of
 from offers.rules.records import from_record
 from offers.rules.results import Result
 
@@ -40,7 +41,8 @@ class ScreeningQuerySet(ScopedQuerySet["Screening"]):
 class Screening(AppendOnly):
     case = models.ForeignKey(Case, models.PROTECT, related_name="screenings")
     number = models.PositiveIntegerField()
-    revision = models.ForeignKey(OfferRevision, models.PROTECT, related_name="screenings")
+    # None when the window closed with no offer.
+    revision = models.ForeignKey(OfferRevision, models.PROTECT, null=True, related_name="screenings")
     reason = models.CharField(max_length=200)
     screened_at = models.DateTimeField(default=timezone.now)
     result = models.JSONField()  # Read it as `found`.
@@ -90,6 +92,8 @@ class Offer(models.Model):
     is_unverified = models.BooleanField(default=False)
     is_unchecked = models.BooleanField(default=False)  # For low prices, for want of the monitor's figures.
     is_short = models.BooleanField(default=False)  # Of its must-offer position.
+    withheld_mw = models.DecimalField(max_digits=12, decimal_places=3, default=0)
+    close_noted = models.BooleanField(default=False)  # The sweep has looked at it since its window closed.
     curve = models.JSONField(default=list)  # [UCAP MW, price, mitigated price] for each annual block.
 
     objects = OfferQuerySet.as_manager()
@@ -98,8 +102,17 @@ class Offer(models.Model):
         indexes = [
             models.Index(fields=["state", "rank", "id", "auction"], name="offer_queue"),
             models.Index(fields=["auction", "state", "seller"], name="offer_progress"),
+            models.Index(fields=["auction"], condition=models.Q(close_noted=False), name="offer_close"),
             models.Index(
-                fields=["auction", "state", "verdict", "cap_basis", "offered_mw", "review_version"],
+                fields=[
+                    "auction",
+                    "state",
+                    "verdict",
+                    "is_short",
+                    "cap_basis",
+                    "offered_mw",
+                    "review_version",
+                ],
                 name="offer_tallies",
             ),
         ]
@@ -110,6 +123,22 @@ class Offer(models.Model):
     @property
     def stands(self) -> bool:
         return self.state in STANDING_OFFER
+
+    @property
+    def is_screened(self) -> bool:
+        return self.state in SCREENED_OFFER
+
+    @property
+    def is_absent(self) -> bool:
+        return self.state in ABSENT_OFFER
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.state in WAITING_OFFER
+
+    @property
+    def outcome(self) -> str:
+        return outcome_of(self.verdict, self.is_short) if self.is_screened else ""
 
 
 class Decision(AppendOnly):

@@ -1,4 +1,4 @@
-"""A request for a unit-specific cap or floor, its frozen revisions, and the monitor's determinations."""
+"""A request for a cap, a floor or an exception, its frozen revisions, and the monitor's determinations."""
 
 from datetime import date
 from functools import cached_property
@@ -20,10 +20,13 @@ from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Comparison, Schedule, StoredValuation
 
+_LIVE, _EXPORT = ~models.Q(state="withdrawn"), models.Q(method="opportunity_cost")
+_NOUNS = {"cap": "offer cap", "floor": "MOPR floor", "exception": "must-offer exception"}
+
 
 class PjmOutcome(models.TextChoices):
     MONITORS = "monitors", "Adopted the monitor's value"
-    SELLERS = "sellers", "Adopted the value that the seller committed to"
+    SELLERS = "sellers", "Adopted the seller's value"
     OTHER = "other", "Set another value"
     REJECTED = "rejected", "Rejected the request"
 
@@ -45,16 +48,23 @@ class RequestQuerySet(ScopedQuerySet["Request"]):
         return self.select_related("revision", "determination")
 
 
+class _InFull(models.Manager["Request"]):
+    def get_queryset(self) -> RequestQuerySet:
+        return RequestQuerySet(self.model, using=self._db).in_full()
+
+
 class Request(models.Model):
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
     case = models.ForeignKey(Case, models.PROTECT, related_name="requests")
-    limit = models.CharField(max_length=5)  # "cap" or "floor"
+    limit = models.CharField(max_length=10)  # "cap", "floor" or "exception"
     method = models.CharField(max_length=20, choices=Method.choices())
     state = models.CharField(max_length=24, choices=RequestState, default=RequestState.DRAFT, db_index=True)
     draft = models.JSONField(default=dict)  # The seller's lines as last saved. The monitor never sees them.
     changes = models.JSONField(default=dict)  # The reviewer's work in progress. The seller never sees it.
     revision = models.ForeignKey("RequestRevision", models.PROTECT, null=True, related_name="+")
     determination = models.ForeignKey("Determination", models.PROTECT, null=True, related_name="+")
+    is_shared = models.BooleanField(default=False)  # The unit's other owners may adopt it.
+    adopts = models.ForeignKey("self", models.PROTECT, null=True, related_name="adopters")
     answer_by = models.DateField(null=True)  # While information is requested.
 
     disagreed = models.BooleanField(default=False)
@@ -68,14 +78,16 @@ class Request(models.Model):
     edit_version = models.PositiveIntegerField(default=0)
     review_version = models.PositiveIntegerField(default=0)
 
+    of_case = _InFull()  # The first manager is the one behind `case.requests`.
     objects = RequestQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(
-                fields=["case", "limit"], condition=~models.Q(state="withdrawn"), name="one_live_request"
-            )
+                fields=["case", "limit"], condition=_LIVE & ~_EXPORT, name="one_live_request"
+            ),
+            models.UniqueConstraint(fields=["case"], condition=_LIVE & _EXPORT, name="one_live_export"),
         ]
 
     def __str__(self) -> str:
@@ -85,12 +97,28 @@ class Request(models.Model):
         return reverse("request", args=[self.reference])
 
     @property
+    def kind(self) -> Method:
+        return Method(self.method)
+
+    @property
+    def noun(self) -> str:
+        return _NOUNS[self.limit]
+
+    @property
+    def is_denied(self) -> bool:
+        return self.determination is not None and self.determination.outcome == RequestState.DENIED
+
+    @property
+    def is_answered(self) -> bool:
+        return self.commitment is not None
+
+    @property
     def working_claim(self) -> Claim:
-        return Claim(Method(self.method), self.draft)
+        return Claim(self.kind, self.draft)
 
     @property
     def filed_claim(self) -> Claim:
-        return Claim(Method(self.method), self.revision.lines if self.revision else {})
+        return Claim(self.kind, self.revision.lines if self.revision else {})
 
     @property
     def has_unsent_changes(self) -> bool:
@@ -102,7 +130,7 @@ class Request(models.Model):
         compared = self.determination.compared if self.determination else None
         return Schedules(
             compared.sellers.schedule if compared else filed.schedule if filed else [],
-            compared.monitors.schedule if compared else [],
+            compared.monitors.schedule if compared and not self.is_denied else [],
             from_record(Schedule, self.commitment or []),
             from_record(Schedule, self.pjm_schedule or []),
         )
@@ -117,30 +145,43 @@ class Request(models.Model):
         return list(to_record(self.schedules.determined))
 
     @property
+    def filing_deadline(self) -> Deadline:
+        """A deactivation's first revision is its preliminary request, and its last is the final one."""
+        if not self.working_claim.is_deactivation:
+            return Deadline.REQUEST
+        return Deadline.DEACTIVATION if self.filed_claim.is_deactivation else Deadline.DEACTIVATION_NOTICE
+
+    @property
     def response_deadline(self) -> Deadline:
         return Deadline.FLOOR_COMMITMENT if self.limit == "floor" else Deadline.RESPONSE
 
     @property
     def is_unanswered(self) -> bool:
         """True from the deadline itself, whether or not the sweep has recorded the lapse yet."""
-        return self.state in DETERMINED and self.case.is_late_for(self.response_deadline)
+        needs_answer = self.state in DETERMINED and self.limit != "floor"
+        return needs_answer and self.case.is_late_for(Deadline.RESPONSE)
 
     @property
     def next_due(self) -> date | None:
         if self.state == RequestState.INFORMATION_REQUESTED:
             return self.answer_by
-        if self.state in DETERMINED:
-            return self.case.due(self.response_deadline)
-        deadline = _NEXT_DEADLINE.get(self.state)
+        if self.state == RequestState.DRAFT:
+            return self.case.due(self.filing_deadline)
+        deadline = (_NEXT_FOR_A_FLOOR if self.limit == "floor" else _NEXT_DEADLINE).get(self.state)
         return self.case.due(deadline) if deadline else None
 
 
 _NEXT_DEADLINE: dict[str, Deadline] = {
-    RequestState.DRAFT: Deadline.REQUEST,
+    **dict.fromkeys(DETERMINED, Deadline.RESPONSE),
     RequestState.SUBMITTED: Deadline.DETERMINATION,
     RequestState.IN_REVIEW: Deadline.DETERMINATION,
     RequestState.AGREED: Deadline.PJM,
     RequestState.DISAGREED: Deadline.PJM,
+}
+_NEXT_FOR_A_FLOOR: dict[str, Deadline] = {
+    **_NEXT_DEADLINE,
+    **dict.fromkeys(DETERMINED, Deadline.PJM),
+    RequestState.PJM_DECIDED: Deadline.FLOOR_COMMITMENT,
 }
 
 
@@ -184,6 +225,6 @@ class Determination(AppendOnly):
         return from_record(Comparison, self.comparison)
 
 
-def live_request(case: Case, limit: str) -> Request | None:
+def live_request(case: Case, slot: str) -> Request | None:
     live = (each for each in case.requests.all() if each.state != RequestState.WITHDRAWN)
-    return next((each for each in live if each.limit == limit), None)
+    return next((each for each in live if each.kind.slot == slot), None)

@@ -286,7 +286,7 @@ class HistoryForm(OptionsForm):
 
     def history(self) -> History:
         given, resource = self.cleaned_data, self.cleaned_data.get("resource")
-        capacity = {"icap_mw": str(given.get("icap_mw") or resource.icap_mw)} if resource else {}
+        capacity = {"icap_mw": str(given.get("icap_mw") or resource.unit.icap_mw)} if resource else {}
         seller = resource.seller if resource else given.get("seller")
         return History(
             kind=self.kind,

@@ -49,7 +49,7 @@ class UsualInputs:
 
     def recipe(self, case: Case, seed: int, estimate: Decimal | None = None) -> Recipe | Refusal:
         """Or the reason that there can be none."""
-        rates, factor = self.rates(case.auction.delivery_year, case.zone), factor_of(case, estimate)
+        rates, factor = self.rates(case.auction.delivery_year, case.place), factor_of(case, estimate)
         weather, emergencies, record = self.weather(case.zone), self.emergencies(), self.unit_record(case)
         outage_class = outage_class_of(Technology(case.technology))
         draws_output = record is not None and record.kind == HistoryKind.OUTPUT
@@ -86,9 +86,9 @@ class UsualInputs:
             settings,
             {each.kind: Source.of(each) for each in (weather, emergencies, record) if each},
             zone=case.zone,
-            areas=tuple(sorted(areas_of(self.parameters, case.zone))),
+            areas=tuple(sorted(areas_of(self.parameters, case.zone, case.lda))),
             outage_class=None if draws_output else outage_class,
-            ucap_mw=float(case.icap_mw * factor) if factor and draws_output else None,
+            ucap_mw=float(case.unit_mw * factor) if factor and draws_output else None,
             ucap_factor=float(factor) if factor else None,
             notes=[note for note, applies in notes.items() if applies],
         )

@@ -21,7 +21,7 @@ from offers.risk import inputs, jobs
 from offers.risk.forms import HistoryForm, RatesForm, RunForm
 from offers.rules import DeliveryYear, Technology
 from offers.rules.requests.changes import Change
-from offers.rules.requests.lines import CPQR, FACTOR, Method
+from offers.rules.requests.lines import CPQR, FACTOR
 from offers.rules.simulation_inputs import Rates, outage_class_of, rates_for
 from offers.services.requests import drafting, reviewing, valuing
 from offers.views.lookups import case_or_404, request_or_404
@@ -43,7 +43,7 @@ def _for_case(request: UserRequest, case: Case, usual: inputs.UsualInputs) -> di
         "record": record and record.reference,
         "outage_class": outage_class_of(Technology(case.technology)),
         "ucap_factor": factor,
-        "ucap_mw": round(case.icap_mw * factor, 3) if factor else None,
+        "ucap_mw": round(case.unit_mw * factor, 3) if factor else None,
     }
 
 
@@ -98,7 +98,10 @@ def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
     rates = None
     if asked.get("delivery_year") and zone:
         rates = rates_for(
-            usual.parameters, DeliveryYear(asked["delivery_year"]), zone, asked["assumed_bra_price"]
+            usual.parameters,
+            DeliveryYear(asked["delivery_year"]),
+            case.place if case else zone,
+            asked["assumed_bra_price"],
         )
         initial |= {
             "charge_rate": rates.charge_rate,
@@ -185,7 +188,7 @@ def back_to_request(request: UserRequest, reference: str) -> HttpResponse:
         .exclude(state=RequestState.WITHDRAWN)
         .order_by("limit")
     )
-    filing = next((each for each in live if not Method(each.method).is_one_price), None)
+    filing = next((each for each in live if each.kind.takes_cpqr), None)
     if filing is None:
         messages.info(request, "This case has no request that can claim CPQR yet.")
         return redirect(case)

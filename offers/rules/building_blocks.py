@@ -3,10 +3,11 @@
 from decimal import Decimal
 
 from offers.rules import sources, units, worksheet
+from offers.rules.findings import Code, Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import Regime
-from offers.rules.worksheet import Term, Worksheet, as_term
+from offers.rules.worksheet import Term, Worksheet, as_term, smaller
 
 DAYS_OF_REVENUE = 365  # In leap years too, as in the IMM's worked example for 2023/2024.
 PENALTY_HOURS = 30
@@ -22,6 +23,7 @@ INPUTS = {
     "risk_premium": ("Risk premium", units.PER_DAY_UCAP),
     "opportunity_cost": ("Price of a sale outside PJM", units.PER_DAY_UCAP),
     "mopr_floor": ("Posted or unit-specific floor", units.PER_DAY_UCAP),
+    "committed_floor": ("Minimum offer that the seller committed to", units.PER_DAY_UCAP),
     "expected_performance": ("Expected performance", units.RATIO),
     "balancing_ratio": ("Expected balancing ratio", units.RATIO),
     "expected_hours": ("Expected assessment hours", units.HOURS),
@@ -35,9 +37,11 @@ class OfferSheet(Worksheet):
     def __init__(self, offer: OfferInput, parameters: ParameterSet) -> None:
         super().__init__(parameters, offer.delivery_year)
         self.offer = offer
+        self.findings: list[Finding] = []
 
     def input(self, name: str) -> Term:
         label, unit = INPUTS[name]
+        self.has_provisional_input |= name in self.offer.provisional
         return self.given(label, getattr(self.offer, name), unit, self.offer.origin(name), name)
 
     def regime(self) -> Regime | None:
@@ -107,7 +111,7 @@ class OfferSheet(Worksheet):
         return self.input("expected_performance")
 
     def daily_charge_rate(self) -> Term:
-        return charge_rate(self, self.offer.zone) / self.published("rate_days")
+        return charge_rate(self, self.offer.place) / self.published("rate_days")
 
     def daily_bonus_rate(self) -> Term:
         rate = self.daily_charge_rate()
@@ -133,7 +137,29 @@ class OfferSheet(Worksheet):
         rate = self.daily_bonus_rate() if earns_bonus else self.daily_charge_rate()
         label = "Expected net charges (a bonus)" if earns_bonus else "Expected net charges"
         charges = rate * self.hours() * (ratio - performance)
-        return self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
+        if not charges.exceeds(as_term(0)):
+            return self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
+        # On a sheet apart, so that a stop-loss that does not bind adds no steps and can lack nothing.
+        limit = OfferSheet(self.offer, self.parameters).daily_stop_loss()
+        if limit.value is None:
+            message = (
+                "No stop-loss was applied to the expected charges: the BRA price that sets it is not known."
+            )
+            self.findings.append(Finding(Code.NO_STOP_LOSS, message, sources.OUR_CHOICE))
+            label += ", with no stop-loss for want of a BRA price"
+        charges = self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
+        if not charges.exceeds(limit):
+            return charges
+        held = smaller(charges, self.daily_stop_loss())
+        return self.step(
+            "Expected net charges, held to the stop-loss", held, units.PER_DAY_UCAP, sources.STOP_LOSS_RULE
+        )
+
+    def daily_stop_loss(self) -> Term:
+        place = self.offer.place
+        has_cleared = self.parameters.get(self.year, "bra_price", self.parameters.lda(self.year, place) or "")
+        assumed = None if has_cleared else self.offer.assumed_bra_price
+        return stop_loss(self, place, assumed) / self.published("rate_days")
 
 
 def in_lda(sheet: Worksheet, parameter: str, zone: str) -> Term:

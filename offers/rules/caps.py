@@ -39,12 +39,13 @@ def offer_cap(
     sheet = OfferSheet(offer, parameters)
     basis, determined = offer.cap_basis, determined or offer.determined_cap
     if determined:
+        sheet.has_provisional_input = determined.is_provisional
         value = sheet.given("Cap fixed in review", determined.value, units.PER_DAY_UCAP, determined.source)
         cap = sheet.conclude_price(LABEL, value, determined.source)
     elif basis is CapBasis.OPPORTUNITY_COST:
         cap = sheet.conclude_price(LABEL, sheet.input("opportunity_cost"), sources.MANUAL_18)
     elif basis is CapBasis.BRA_PRICE:
-        price = as_term(BRA_PRICE_MULTIPLE) * in_lda(sheet, "bra_price", offer.zone)
+        price = as_term(BRA_PRICE_MULTIPLE) * in_lda(sheet, "bra_price", offer.place)
         cap = sheet.conclude_price(LABEL, price, sources.MANUAL_18)
     else:
         cap = cost_based_cap(sheet, cpqr, findings)
@@ -60,7 +61,10 @@ def offer_cap(
     ):
         competitive = cap
     else:
-        competitive = cost_based_level(OfferSheet(offer, parameters), cpqr, findings)
+        apart = OfferSheet(offer, parameters)
+        competitive = cost_based_level(apart, cpqr, findings)
+        findings += apart.findings
+    findings += sheet.findings
     return Cap(cap, competitive, tuple(dict.fromkeys(findings)))
 
 
@@ -110,7 +114,7 @@ def _unit_specific_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[F
 
 
 def _net_cone_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:
-    default: Term = in_lda(sheet, "net_cone_icap", sheet.offer.zone) * sheet.published("balancing_ratio")
+    default: Term = in_lda(sheet, "net_cone_icap", sheet.offer.place) * sheet.published("balancing_ratio")
     if sheet.offer.cap_basis is not CapBasis.UNIT_SPECIFIC:
         return sheet.conclude_price(LABEL, default, sources.PJM_2018)
     default = sheet.step("Default cap", default, units.PER_DAY_UCAP, sources.PJM_2018)

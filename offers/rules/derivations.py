@@ -5,8 +5,9 @@ from decimal import Decimal
 from typing import Any, Self
 
 from offers.rules.money import round_half_up
-from offers.rules.parameters import CATALOGUE, Figure
+from offers.rules.parameters import CATALOGUE, Figure, word_label
 from offers.rules.records import Stored, figure_record
+from offers.rules.vocabulary import Technology
 from offers.rules.wording import Missing
 from offers.rules.worksheet import Derivation, Step
 
@@ -62,6 +63,16 @@ class StoredFigure(Stored, frozen=True):
     def label(self) -> str:
         return CATALOGUE[self.parameter].label
 
+    @property
+    def subject(self) -> str:
+        return dict(Technology.choices()).get(self.applies_to, self.applies_to)
+
+    @property
+    def shown(self) -> str:
+        if self.value is None:
+            return "no default"
+        return word_label(self.value) if CATALOGUE[self.parameter].words else self.value
+
 
 class Lack(Stored, frozen=True):
     key: str
@@ -94,5 +105,10 @@ class StoredDerivation(MayLack, frozen=True):
     @classmethod
     def of(cls, derivation: Derivation, title: str = "") -> Self:
         steps = [StoredStep.of(step) for step in derivation.steps]
-        is_provisional = any(figure.provisional for figure in derivation.figures)
-        return cls(as_stored(derivation.value), steps, is_provisional, title, **lacking(derivation.missing))
+        return cls(
+            as_stored(derivation.value),
+            steps,
+            derivation.is_provisional,
+            title,
+            **lacking(derivation.missing),
+        )

@@ -34,6 +34,9 @@ class Code(StrEnum):
     FLOOR_NOT_APPLIED = "floor_not_applied"
     BLOCK_CPQR = "block_cpqr"
     UNVERIFIED_INPUT = "unverified_input"
+    SEASONAL_NOT_ALLOWED = "seasonal_not_allowed"
+    NO_STOP_LOSS = "no_stop_loss"
+    NOT_PLANNED = "not_planned"
 
 
 INVALIDATING = frozenset(

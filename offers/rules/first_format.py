@@ -22,6 +22,11 @@ def upgraded(record: Any) -> Any:
         ]
     if "message" in record and "words" not in record:
         added["words"] = _KEYS.sub("", record["message"])
+    if "findings" in record:
+        short = [each["message"] for each in record["findings"] if each["code"] == "must_offer"]
+        added["withheld_mw"] = (
+            short[0].removeprefix("The offer leaves ").split()[0].replace(",", "") if short else "0"
+        )
     if "derivations" in record:
         values = {step["label"]: step["value"] for step in reversed(record["derivations"][0]["steps"])}
         added |= {name: values.get(label) for name, label in _NAMED_STEPS.items()}

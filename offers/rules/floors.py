@@ -10,11 +10,12 @@ from offers.rules.inputs import OfferInput
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import DeliveryYear, Mopr, Technology
 from offers.rules.wording import Keyed
-from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term
+from offers.rules.worksheet import NOT_APPLICABLE, Derivation, Term, as_term, larger
 
 LABEL = "MOPR floor"
 BATTERY_MULTIPLE = Decimal("2.5")
 FIRST_YEAR_OF_DEFAULTS = DeliveryYear(2022)  # Before it, only a posted floor applies.
+FIRST_YEAR_OF_GENERATION_ONLY = DeliveryYear(2023)
 
 
 class Floor(NamedTuple):
@@ -22,7 +23,17 @@ class Floor(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
+def is_exempt(technology: str, year: DeliveryYear) -> bool:
+    """It neither certifies nor gets a floor."""
+    return technology == Technology.DEMAND_RESPONSE and year >= FIRST_YEAR_OF_GENERATION_ONLY
+
+
 def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
+    if offer.mopr is not Mopr.NO and is_exempt(offer.technology, offer.delivery_year):
+        message = (
+            f"From {FIRST_YEAR_OF_GENERATION_ONLY} only generation is subject to MOPR, so no floor applies."
+        )
+        return Floor(NOT_APPLICABLE, (Finding(Code.FLOOR_NOT_APPLIED, message, sources.MOPR_RULES),))
     if offer.mopr is Mopr.NO:
         if offer.mopr_floor is None:
             return Floor(NOT_APPLICABLE)
@@ -31,7 +42,7 @@ def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
 
     sheet = OfferSheet(offer, parameters)
     if offer.mopr_floor is not None:
-        return Floor(sheet.conclude_price(LABEL, sheet.input("mopr_floor"), sources.MOPR_RULES))
+        return _concluded(sheet, sheet.input("mopr_floor"))
     cleared = offer.mopr is Mopr.CLEARED
     table = "default_gross_acr" if cleared else "gross_cone"
     if offer.delivery_year < FIRST_YEAR_OF_DEFAULTS or sheet.has_no_default(table):
@@ -42,6 +53,13 @@ def mopr_floor(offer: OfferInput, parameters: ParameterSet) -> Floor:
         message = Keyed(f"{words} (mopr_floor).", f"{words}.")
         return Floor(sheet.derivation(None), (Finding(Code.NO_MOPR_FLOOR, message, sources.MOPR_RULES),))
     floor = sheet.net(sheet.default_gross_acr()) if cleared else _net_cost_of_new_entry(sheet)
+    return _concluded(sheet, floor)
+
+
+def _concluded(sheet: OfferSheet, floor: Term) -> Floor:
+    committed = sheet.offer.committed_floor
+    if committed is not None and as_term(committed).exceeds(floor):
+        floor = larger(floor, sheet.input("committed_floor"))
     return Floor(sheet.conclude_price(LABEL, floor, sources.MOPR_RULES))
 
 

@@ -21,6 +21,15 @@ class Determined:
     value: Decimal
     source: str
     competitive: Decimal | None = None  # Where the level is not the cap itself.
+    is_provisional: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    """A sale outside PJM, whose price is the cap of so many MW."""
+
+    mw: Decimal
+    price: Determined
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +50,7 @@ class OfferInput:
     technology: Technology
     zone: str
     delivery_year: DeliveryYear
-    icap_mw: Decimal
+    icap_mw: Decimal  # The position in this auction.
     blocks: tuple[Block, ...] = ()
     summer_mw: Decimal | None = None
     winter_mw: Decimal | None = None
@@ -64,14 +73,33 @@ class OfferInput:
     bonus_ratio: Decimal | None = None
     mopr: Mopr = Mopr.NO
     determined_cap: Determined | None = None  # For the blocks that have none of their own.
-    must_offer_exception: str = ""
+    must_offer_exception: str = ""  # Its ground. With no `excepted_mw`, it covers whatever is not offered.
+    excepted_mw: Decimal | None = None
+    environmentally_limited: bool = False
+    group: str | None = None  # Of affiliates.
+    lda: str | None = None  # Where it is not the zone's.
+    unit_mw: Decimal | None = None  # The whole machine, where that is not the position.
+    lacks_position: bool = False  # `icap_mw` is then only the most that it can be.
+    export: Export | None = None
+    committed_floor: Decimal | None = None  # The minimum offer that the seller has committed to.
+    assumed_bra_price: Decimal | None = None  # For the stop-loss, until the BRA clears.
     # Who supplied each figure, by field name, and which of them the monitor has not checked.
     origins: Mapping[str, str] = field(default_factory=dict)
     unverified: frozenset[str] = frozenset()
+    provisional: frozenset[str] = frozenset()  # Those that were worked out from provisional parameters.
 
     @property
     def is_capped(self) -> bool:
-        return self.status is Status.EXISTING and self.technology is not Technology.DEMAND_RESPONSE
+        is_existing = self.status is Status.EXISTING or self.mopr is Mopr.CLEARED
+        return is_existing and self.technology is not Technology.DEMAND_RESPONSE
+
+    @property
+    def place(self) -> str:
+        return self.lda or self.zone
+
+    @property
+    def whole_unit_mw(self) -> Decimal:
+        return self.unit_mw or self.icap_mw
 
     @property
     def knows_revenue(self) -> bool:

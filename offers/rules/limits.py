@@ -27,7 +27,7 @@ class Limits:
 
     @property
     def is_provisional(self) -> bool:
-        return any(figure.provisional for figure in self.figures)
+        return any(each.is_provisional for each in self.derivations.values())
 
     @property
     def is_unverified(self) -> bool:
@@ -73,7 +73,10 @@ def limits_for(
         findings.append(Finding(Code.COMPETITIVE_UNKNOWN, message, sources.OUR_CHOICE))
 
     figures = tuple(dict.fromkeys(cap.figures + floor.figures + competitive.figures))
-    if provisional := sorted({CATALOGUE[each.parameter].label for each in figures if each.provisional}):
+    provisional = sorted({CATALOGUE[each.parameter].label for each in figures if each.provisional})
+    if cap.has_provisional_input or floor.has_provisional_input:
+        provisional.append("those behind the value fixed in review")
+    if provisional:
         message = f"Provisional parameters were used ({'; '.join(provisional)}), so the result may change."
         findings.append(Finding(Code.PROVISIONAL_PARAMETERS, message, sources.OUR_CHOICE))
     if unverified := sorted(offer.unverified & (cap.inputs | floor.inputs | competitive.inputs)):

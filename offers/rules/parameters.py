@@ -8,6 +8,8 @@ from typing import Literal, Self
 from offers.rules import units
 from offers.rules.vocabulary import DeliveryYear, Regime
 
+OUTSIDE_PJM = "EXTERNAL"  # In place of a zone.
+
 
 @dataclass(frozen=True, slots=True)
 class Definition:
@@ -56,6 +58,21 @@ CATALOGUE: Mapping[str, Definition] = {
 }
 
 
+_WORDS = {
+    **dict(Regime.choices()),
+    "lda": "The resource's LDA",
+    "rto": "The RTO",
+    "net_cone": "Net CONE",
+    "bra_price": "BRA price",
+    "eford": "1 − EFORd",
+    "accredited": "Accredited UCAP factor",
+}
+
+
+def word_label(word: str) -> str:
+    return _WORDS.get(word, word.capitalize())
+
+
 @dataclass(frozen=True, slots=True)
 class Figure:
     delivery_year: DeliveryYear
@@ -102,9 +119,18 @@ class ParameterSet:
     def overridden_by(self, figures: Iterable[Figure]) -> Self:
         return type(self)([*self, *figures], self.zones.values())
 
+    def ldas_around(self, place: str) -> tuple[str, ...]:
+        """Those that hold a zone or an LDA, innermost first."""
+        if place in self.zones:
+            return self.zones[place].ldas
+        chain = next((zone.ldas for zone in self.zones.values() if place in zone.ldas), None)
+        if chain is None:
+            raise KeyError(place)
+        return chain[chain.index(place) :]
+
     def lda(self, year: DeliveryYear, zone: str) -> str | None:
-        """The zone's innermost LDA that is modelled in that year, which a Net CONE on file shows."""
-        return next((lda for lda in self.zones[zone].ldas if self.get(year, "net_cone_icap", lda)), None)
+        """The innermost LDA around a zone or an LDA that is modelled in that year, as a Net CONE shows."""
+        return next((lda for lda in self.ldas_around(zone) if self.get(year, "net_cone_icap", lda)), None)
 
     @property
     def ldas(self) -> list[str]:
@@ -117,4 +143,4 @@ class ParameterSet:
 
     @property
     def areas(self) -> list[str]:
-        return ["RTO", *sorted(self.zones)]
+        return ["RTO", *sorted(self.zones.keys() - {OUTSIDE_PJM})]

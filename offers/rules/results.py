@@ -8,11 +8,22 @@ from offers.rules.derivations import StoredDerivation, StoredFigure
 from offers.rules.findings import Code, Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.limits import Limits
+from offers.rules.money import ZERO, plain
+from offers.rules.must_offer import WITHHOLDING, Withholding, outcome_of
 from offers.rules.records import FORMAT, Stored
 from offers.rules.screening import Screening
 from offers.rules.vocabulary import Segment, Verdict
 
-_NOT_SHOWN = ("blocks", "origins", "unverified", "net_eas_years", "determined_cap")
+_NOT_SHOWN = (
+    "blocks",
+    "origins",
+    "unverified",
+    "provisional",
+    "net_eas_years",
+    "determined_cap",
+    "export",
+    "group",
+)
 
 
 class StoredLimits(Stored, frozen=True):
@@ -69,11 +80,12 @@ class IfGranted(Stored, frozen=True):
 
     verdict: Verdict
     blocks: list[BlockIfGranted]
+    withheld_mw: Decimal = ZERO
 
     @classmethod
     def of(cls, screening: Screening) -> Self:
         blocks = [BlockIfGranted(each.verdict, each.cap, each.floor) for each in screening.blocks]
-        return cls(screening.verdict, blocks)
+        return cls(screening.verdict, blocks, screening.withheld_mw)
 
 
 class Result(Stored, frozen=True, kw_only=True):
@@ -91,6 +103,17 @@ class Result(Stored, frozen=True, kw_only=True):
     factor: Decimal | None = None
     mopr_reasons: list[str] = []
     if_requested: IfGranted | None = None
+    withheld_mw: Decimal = ZERO
+
+    @property
+    def outcome(self) -> str:
+        return outcome_of(self.verdict or "", self.withheld_mw)
+
+    @property
+    def headline(self) -> str:
+        """Such as "above cap, and withholds 20 MW"."""
+        verdict = [self.verdict.label.lower()] if self.verdict and self.outcome != WITHHOLDING else []
+        return ", and ".join(verdict + [f"withholds {plain(self.withheld_mw)} MW"] * bool(self.withheld_mw))
 
     def finds(self, code: Code) -> bool:
         return any(finding.code is code for finding in self.findings)
@@ -123,7 +146,7 @@ class Result(Stored, frozen=True, kw_only=True):
             (each.segment, each.mw, each.price, each.verdict, each.cap, each.floor, each.competitive)
             for each in self.blocks
         ]
-        return [blocks, self.finds(Code.UNVERIFIED_INPUT), self.finds(Code.MUST_OFFER)]
+        return [blocks, self.finds(Code.UNVERIFIED_INPUT), self.withheld_mw]
 
 
 def _inputs(offer: OfferInput) -> dict[str, str]:
@@ -131,15 +154,16 @@ def _inputs(offer: OfferInput) -> dict[str, str]:
     return {
         name: f"{value.normalize():f}" if isinstance(value, Decimal) else str(value)
         for name, value in given.items()
-        if value not in (None, "") and name not in _NOT_SHOWN
+        if value not in (None, "") and value is not False and name not in _NOT_SHOWN
     }
 
 
-def unoffered_result(offer: OfferInput, limits: Limits) -> Result:
+def unoffered_result(offer: OfferInput, limits: Limits, withheld: Withholding) -> Result:
     return Result(
+        withheld_mw=withheld.mw,
         inputs=_inputs(offer),
         limits=[StoredLimits.of(limits)],
-        findings=[StoredFinding.of(finding, []) for finding in limits.findings],
+        findings=[StoredFinding.of(finding, []) for finding in (*withheld.findings, *limits.findings)],
         parameters=[StoredFigure.of(figure) for figure in limits.figures],
     )
 
@@ -154,6 +178,7 @@ def result_of(screening: Screening) -> Result:
     return Result(
         verdict=screening.verdict,
         tolerance=screening.tolerance,
+        withheld_mw=screening.withheld_mw,
         inputs=_inputs(screening.offer),
         blocks=[
             StoredBlock(

@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
+from typing import Any
 
 from offers.rules import sources
 from offers.rules.findings import INVALIDATING, Code, Finding
 from offers.rules.floors import mopr_floor
 from offers.rules.inputs import Block, Determined, OfferInput
 from offers.rules.limits import Limits, limits_for
-from offers.rules.money import ARITHMETIC, dollars, plain
+from offers.rules.money import ARITHMETIC, ZERO, dollars, plain
+from offers.rules.must_offer import outcome_of, withholding
 from offers.rules.parameters import Figure, ParameterSet
-from offers.rules.structure import structure_findings
-from offers.rules.vocabulary import Verdict
+from offers.rules.structure import SEASONS, structure_findings
+from offers.rules.vocabulary import Segment, Verdict
 
 DEFAULT_TOLERANCE = Decimal("0.10")
 UNPRICED = (Verdict.INVALID, Verdict.INCOMPLETE)
@@ -38,11 +40,17 @@ class Screening:
     offer: OfferInput
     tolerance: Decimal
     blocks: tuple[BlockResult, ...]
+    withheld_mw: Decimal = ZERO  # An offer that withholds is not passing, whatever its blocks' verdicts.
 
     @property
     def verdict(self) -> Verdict:
         """The most serious among the blocks."""
         return min((block.verdict for block in self.blocks), key=list(Verdict).index)
+
+    @property
+    def outcome(self) -> str:
+        """The verdict, unless that is a pass and the offer withholds."""
+        return outcome_of(self.verdict, self.withheld_mw)
 
     @property
     def limits(self) -> list[Limits]:
@@ -63,16 +71,43 @@ def screen_offer(
         raise ValueError("The tolerance must be between 0 and 1.")
     with localcontext(ARITHMETIC):
         floor = mopr_floor(offer, parameters)
-        shared = (*structure_findings(offer), *floor.findings, *_block_cpqr(offer, parameters))
+        withheld = withholding(offer)
+        shared = (
+            *structure_findings(offer),
+            *withheld.findings,
+            *floor.findings,
+            *_block_cpqr(offer, parameters),
+        )
         invalid = any(finding.code in INVALIDATING for finding in shared)
+        unpriced = Verdict.INVALID if invalid else Verdict.INCOMPLETE if offer.lacks_position else None
         known: dict[tuple[Decimal | None, Determined | None], Limits] = {}
-        results = []
-        for block in offer.blocks:
-            key = (block.cpqr, block.determined_cap)
+
+        def limits_of(*key: Any) -> Limits:
             if key not in known:
                 known[key] = limits_for(offer, parameters, floor.floor, *key)
-            results.append(_judge(block, known[key], shared, invalid, tolerance))
-    return Screening(offer, tolerance, tuple(results))
+            return known[key]
+
+        exported, results = _exported(offer), []
+        for index, block in enumerate(offer.blocks):
+            limits = limits_of(block.cpqr, block.determined_cap)
+            if offer.export and index in exported and offer.export.price.value > (limits.cap.value or 0):
+                limits = limits_of(block.cpqr, offer.export.price)
+            results.append(_judge(block, limits, shared, unpriced, tolerance))
+    return Screening(offer, tolerance, tuple(results), withheld.mw)
+
+
+def _exported(offer: OfferInput) -> set[int]:
+    """The dearest blocks that fit whole in a sale outside PJM, each season on top of the annual ones."""
+    if offer.export is None:
+        return set()
+    left, found = dict.fromkeys(SEASONS, offer.export.mw), set()
+    for index, block in sorted(enumerate(offer.blocks), key=lambda each: (-each[1].price, each[1].mw)):
+        seasons = SEASONS if block.segment is Segment.ANNUAL else (block.segment,)
+        for season in seasons:
+            left[season] -= block.mw
+        if all(left[season] >= 0 for season in seasons):
+            found.add(index)
+    return found
 
 
 def _block_cpqr(offer: OfferInput, parameters: ParameterSet) -> Iterator[Finding]:
@@ -86,12 +121,12 @@ def _block_cpqr(offer: OfferInput, parameters: ParameterSet) -> Iterator[Finding
 
 
 def _judge(
-    block: Block, limits: Limits, shared: tuple[Finding, ...], invalid: bool, tolerance: Decimal
+    block: Block, limits: Limits, shared: tuple[Finding, ...], unpriced: Verdict | None, tolerance: Decimal
 ) -> BlockResult:
     breaches = list(_breaches(block.price, limits, tolerance))
     findings = (*(finding for _, finding, _ in breaches), *shared, *limits.findings)
-    if invalid or limits.missing:
-        return BlockResult(block, limits, Verdict.INVALID if invalid else Verdict.INCOMPLETE, findings)
+    if unpriced or limits.missing:
+        return BlockResult(block, limits, unpriced or Verdict.INCOMPLETE, findings)
     verdict, _, gap = breaches[0] if breaches else (Verdict.PASS, None, Decimal(0))
     mitigated = {Verdict.BELOW_FLOOR: None, Verdict.ABOVE_CAP: limits.ceiling}.get(verdict, block.price)
     values = (limits.cap.value, limits.floor.value, limits.competitive.value)

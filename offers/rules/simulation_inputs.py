@@ -36,9 +36,14 @@ class Rates(NamedTuple):
         return labels(self.missing)
 
 
-def areas_of(parameters: ParameterSet, zone: str) -> frozenset[str]:
+def areas_of(parameters: ParameterSet, zone: str, lda: str = "") -> frozenset[str]:
     """Every name that an emergency log may use for an area that holds the zone."""
-    names = {zone, _PARENT_ZONES.get(zone, zone), *parameters.zones[zone].ldas}
+    names = {
+        zone,
+        _PARENT_ZONES.get(zone, zone),
+        *parameters.ldas_around(zone),
+        *parameters.ldas_around(lda or zone),
+    }
     spellings = ({each.name, *each.also_written} for each in parameters.zones.values())
     return frozenset(names.union(*(each for each in spellings if each & names)))
 

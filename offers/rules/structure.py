@@ -1,4 +1,4 @@
-"""The shape of an offer: its blocks, its size against the position, and the must-offer rule."""
+"""The shape of an offer: its blocks, and its size against the position."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,7 +7,7 @@ from offers.rules import sources
 from offers.rules.findings import Code, Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.money import plain
-from offers.rules.vocabulary import AuctionKind, CapBasis, Segment
+from offers.rules.vocabulary import AuctionKind, CapBasis, Segment, Status
 
 MW_STEP = Decimal("0.1")
 MAX_BLOCKS = 10
@@ -16,8 +16,14 @@ SEASONS = (Segment.SUMMER, Segment.WINTER)
 
 def structure_findings(offer: OfferInput) -> list[Finding]:
     offered = {segment: offer.offered_mw(segment) for segment in Segment}
-    found = [*_faults(offer, offered), *_must_offer(offer, offered)]
-    return [Finding(code, message, sources.MANUAL_18) for code, message in found]
+    found = [Finding(code, message, sources.MANUAL_18) for code, message in _faults(offer, offered)]
+    if offer.lacks_position:
+        message = "The offer cannot be checked without its position in this auction, which the monitor loads."
+        found.append(Finding(Code.MISSING_INPUT, message, sources.POSITION_RULES))
+    if offer.status is Status.PLANNED and offer.is_capped:
+        message = "A unit that has cleared before is existing, not planned, and is screened as such."
+        found.append(Finding(Code.NOT_PLANNED, message, sources.POSITION_RULES))
+    return found
 
 
 def _faults(offer: OfferInput, offered: dict[Segment, Decimal]) -> Iterator[tuple[Code, str]]:
@@ -51,19 +57,3 @@ def _faults(offer: OfferInput, offered: dict[Segment, Decimal]) -> Iterator[tupl
             Code.BRA_PRICE_OUTSIDE_IA3,
             "A cap of 1.1 × the BRA price can be elected in the Third Incremental Auction only.",
         )
-
-
-def _must_offer(offer: OfferInput, offered: dict[Segment, Decimal]) -> Iterator[tuple[Code, str]]:
-    if not offer.is_capped:
-        return
-    shortfall = max(
-        min(offer.icap_mw, offer.position(season)) - offered[Segment.ANNUAL] - offered[season]
-        for season in SEASONS
-    )
-    if shortfall < MW_STEP:  # A smaller remainder cannot be offered at all.
-        return
-    message = f"The offer leaves {plain(shortfall)} MW of the position unoffered."
-    if offer.must_offer_exception:
-        yield Code.MUST_OFFER_EXCEPTION, f"{message} An exception is on record: {offer.must_offer_exception}"
-    else:
-        yield Code.MUST_OFFER, f"{message} An existing generator must offer all of it, or have an exception."

@@ -120,6 +120,11 @@ class Derivation:
     missing: tuple[Missing, ...] = ()
     figures: tuple[Figure, ...] = ()
     inputs: frozenset[str] = frozenset()
+    has_provisional_input: bool = False
+
+    @property
+    def is_provisional(self) -> bool:
+        return self.has_provisional_input or any(figure.provisional for figure in self.figures)
 
 
 NOT_APPLICABLE = Derivation(None)
@@ -136,6 +141,7 @@ class Worksheet:
     def __init__(self, parameters: ParameterSet, year: DeliveryYear) -> None:
         self.parameters = parameters
         self.year = year
+        self.has_provisional_input = False
         self._steps: list[Step] = []
         self._missing: dict[Missing, None] = {}
         self._figures: list[Figure] = []
@@ -208,7 +214,12 @@ class Worksheet:
 
     def derivation(self, value: Decimal | None) -> Derivation:
         return Derivation(
-            value, tuple(self._steps), tuple(self._missing), tuple(self._figures), frozenset(self._inputs)
+            value,
+            tuple(self._steps),
+            tuple(self._missing),
+            tuple(self._figures),
+            frozenset(self._inputs),
+            self.has_provisional_input,
         )
 
 

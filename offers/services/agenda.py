@@ -11,6 +11,11 @@ from offers.models import Case, Extension, Request
 from offers.models.workflow import DETERMINED, STANDING_OFFER, UNDER_REVIEW, RequestState
 from offers.rules import CapBasis, Status, Technology
 from offers.rules.calendar import Deadline
+from offers.rules.floors import FIRST_YEAR_OF_GENERATION_ONLY
+
+EXEMPT_FROM_MOPR = Q(
+    technology=Technology.DEMAND_RESPONSE, auction__start_year__gte=FIRST_YEAR_OF_GENERATION_ONLY.start
+)
 
 
 class Due(NamedTuple):
@@ -28,9 +33,23 @@ def _with_request(**conditions: object) -> Q:
 
 def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
     capped = Q(status=Status.EXISTING) & ~Q(technology=Technology.DEMAND_RESPONSE)
-    uncapped = capped & Q(election=CapBasis.NONE) & ~_with_request(limit="cap", revision__isnull=False)
+    uncapped = (
+        capped
+        & Q(election=CapBasis.NONE)
+        & ~Q(inherited__has_key="cap")
+        & ~_with_request(limit="cap", revision__isnull=False)
+    )
     return [
-        ("Record MOPR certifications", Deadline.CERTIFICATION, Q(certified_at=None)),
+        ("Record MOPR certifications", Deadline.CERTIFICATION, Q(certified_at=None) & ~EXEMPT_FROM_MOPR),
+        (
+            "Answer the buyer-side review",
+            Deadline.BUYER_SIDE,
+            Q(
+                buyer_side_review__answer_by__isnull=False,
+                buyer_side_review__answered_at=None,
+                buyer_side_review__closed_at=None,
+            ),
+        ),
         (
             "Elect a cap or submit a request",
             Deadline.REQUEST,
@@ -42,9 +61,22 @@ def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
             _with_request(state=RequestState.INFORMATION_REQUESTED),
         ),
         ("Agree or disagree with a cap", Deadline.RESPONSE, _with_request(limit="cap", state__in=DETERMINED)),
-        ("Commit to a floor", Deadline.FLOOR_COMMITMENT, _with_request(limit="floor", state__in=DETERMINED)),
+        (
+            "Agree or disagree with an exception",
+            Deadline.RESPONSE,
+            _with_request(limit="exception", state__in=DETERMINED),
+        ),
+        (
+            "Commit to a floor",
+            Deadline.FLOOR_COMMITMENT,
+            _with_request(limit="floor", state=RequestState.PJM_DECIDED),
+        ),
         ("Submit offers", Deadline.OFFER, ~Q(offer__state__in=STANDING_OFFER)),
     ]
+
+
+def uncertified(cases: QuerySet[Case]) -> QuerySet[Case]:
+    return cases.filter(certified_at=None, resource__is_retired=False).exclude(EXEMPT_FROM_MOPR)
 
 
 def with_due_date(cases: QuerySet[Case], deadline: Deadline) -> QuerySet[Case]:
@@ -68,23 +100,23 @@ def for_sellers(cases: QuerySet[Case]) -> list[Due]:
             dated = cases.filter(outstanding).annotate(
                 day=Subquery(asked.order_by("answer_by").values("answer_by")[:1])
             )
+        elif deadline is Deadline.BUYER_SIDE:
+            dated = cases.filter(outstanding).annotate(day=F("buyer_side_review__answer_by"))
         found += _count(dated, label, deadline, "seller")
     return sorted(found, key=lambda due: due.day)
 
 
 def for_the_monitor(cases: QuerySet[Case]) -> list[Due]:
+    with_pjm = Q(state__in=(RequestState.AGREED, RequestState.DISAGREED)) | Q(
+        limit="floor", state__in=DETERMINED
+    )
     tasks = [
-        ("Determine requests", Deadline.DETERMINATION, UNDER_REVIEW),
-        ("Record PJM's decisions", Deadline.PJM, (RequestState.AGREED, RequestState.DISAGREED)),
+        ("Determine requests", Deadline.DETERMINATION, Q(state__in=UNDER_REVIEW)),
+        ("Record PJM's decisions", Deadline.PJM, with_pjm),
     ]
-    return [
-        due
-        for label, deadline, states in tasks
-        for due in _count(
-            with_due_date(
-                cases.filter(pk__in=Request.objects.filter(state__in=states).values("case")), deadline
-            ),
-            label,
-            deadline,
-        )
-    ]
+    found: list[Due] = []
+    for label, deadline, outstanding in tasks:
+        waiting = cases.filter(pk__in=Request.objects.filter(outstanding).values("case"))
+        found += _count(with_due_date(waiting, deadline), label, deadline)
+    reviews = cases.filter(buyer_side_review__answer_by__isnull=False, buyer_side_review__closed_at=None)
+    return [*found, *_count(with_due_date(reviews, Deadline.PJM), "Record buyer-side findings", Deadline.PJM)]

@@ -61,6 +61,9 @@ def _entries(case: Case, user: User) -> Iterator[Entry]:
         "auction": str(case.auction),
         "election": case.election,
         "mopr": case.mopr,
+        "mopr_reasons": case.mopr_reasons,
+        **{name: getattr(case, name) for name in ("unit_mw", "share_mw", "excepted_mw", "inherited")},
+        "position_mw": case.position,
         "monitors_figures": {**terms.monitors_figures(case), "net_eas_years": case.net_eas_years},
         "extensions": list(case.extensions.values("deadline", "until", "reason", "granted_at")),
         "documents": list(

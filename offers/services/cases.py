@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Model
 
 from msoc_review.accounts import audit, notifications
 from msoc_review.accounts.access import require
@@ -26,6 +26,14 @@ def in_batches(cases: Sequence[Case]) -> Iterator[list[int]]:
     """Their keys in order, a few hundred at a time: a query takes only so many values."""
     pks = sorted(case.pk for case in cases)
     return (pks[start : start + 500] for start in range(0, len(pks), 500))
+
+
+def save_all(rows: Sequence[Model], fields: Sequence[str]) -> None:
+    """An upsert, because `bulk_update` builds a CASE for every column and is many times slower."""
+    if rows:
+        type(rows[0])._default_manager.bulk_create(
+            rows, batch_size=200, update_conflicts=True, unique_fields=["id"], update_fields=fields
+        )
 
 
 def require_in_time(case: Case, deadline: Deadline, verb: str) -> None:

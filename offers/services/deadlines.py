@@ -8,12 +8,12 @@ from msoc_review.accounts import notifications
 from msoc_review.accounts.models import Seller
 from msoc_review.core.templatetags.ui import day
 from offers.models import Auction, Case, Request
-from offers.models.workflow import DETERMINED, RequestState
+from offers.models.workflow import DETERMINED, STANDING_OFFER, RequestState
 from offers.rules.calendar import Deadline
 from offers.services import agenda
 from offers.services.cases import locked, log, tell
 from offers.services.requests import outcomes
-from offers.services.screening import rescreen
+from offers.services.screening import rescreen, rescreen_later
 
 REMINDER_DAYS = (1, 7)
 
@@ -21,9 +21,9 @@ REMINDER_DAYS = (1, 7)
 def note_missed_certifications(limit: int = 200) -> None:
     """The floor applies from the deadline whether or not this has run; this records it and screens again."""
     today = timezone.localdate()
-    silent = Case.objects.open().filter(
+    silent = agenda.uncertified(Case.objects.open()).filter(
         auction__certification_due__lt=today,
-        certified_at=None,
+        auction__certifications_complete=True,
         missed_certifications_noted=False,
     )
     for candidate in agenda.with_due_date(silent, Deadline.CERTIFICATION).filter(day__lt=today)[:limit]:  # type: ignore[misc]
@@ -44,8 +44,19 @@ def follow_response_deadlines() -> None:
         "case__auction"
     )
     for request in waiting.prefetch_related("case__extensions").defer("draft", "changes"):
-        if (request.state == RequestState.LAPSED) != request.case.is_late_for(request.response_deadline):
+        is_in_time = not request.case.is_late_for(request.response_deadline)
+        if request.is_unanswered or (request.state == RequestState.LAPSED and is_in_time):
             outcomes.follow_the_calendar(request=request)
+
+
+def note_closed_windows() -> None:
+    """A resource with no offer withholds from the close whether or not this has run; this queues it."""
+    today = timezone.localdate()
+    unseen = Case.objects.filter(
+        auction__window_closes__lt=today, offer__close_noted=False, offer__rescreen_reason=""
+    )
+    closed = agenda.with_due_date(unseen.exclude(offer__state__in=STANDING_OFFER), Deadline.OFFER)
+    rescreen_later(closed.filter(day__lt=today), "The offer window closed")  # type: ignore[misc]
 
 
 def send_reminders() -> None:

@@ -9,14 +9,16 @@ from msoc_review.accounts.models import User
 from msoc_review.core.errors import Conflict, Refusal
 from offers.letters import offer_letters
 from offers.letters.content import Content
-from offers.models import Case, Decision, Letter, LetterKind
-from offers.models.workflow import OFFER_MOVES, OfferState
+from offers.models import Case, ConcernKind, Decision, Letter, LetterKind
+from offers.models.workflow import ABSENCE_OUTCOMES, OFFER_MOVES, OfferState
 from offers.rules import Verdict
-from offers.services import letters
+from offers.rules.money import plain
+from offers.services import concerns, letters
 from offers.services.cases import locked, log, require_move, tell
 from offers.services.screening import rescreen
 
 MAX_BULK = 500
+AT_ZERO = (Verdict.BELOW_COMPETITIVE, Verdict.PASS)
 _UNAPPROVABLE = (Verdict.INVALID, Verdict.INCOMPLETE, Verdict.BELOW_FLOOR)
 
 
@@ -38,7 +40,7 @@ def obstacle_to_approval(case: Case) -> str:
         return f"An offer that is {Verdict(offer.verdict).label.lower()} cannot be approved."
     if case.resource.is_retired:
         return "The resource is retired or sold."
-    if offer.is_unverified:
+    if offer.is_unverified and offer.stands:
         return "Its screening rests on the seller's own figures. Enter the monitor's before approving it."
     return ""
 
@@ -56,7 +58,11 @@ def preview(*, case: Case, ruling: Ruling, version: int, by: User) -> list[Conte
     if approves and (obstacle := obstacle_to_approval(case)):
         raise Refusal(obstacle)
     if not ruling.reasons.strip() and not (approves and _is_routine(case)):
-        raise Refusal("Give your reasons. Only the first approval of a passing offer needs none.")
+        raise Refusal(
+            f"It withholds {plain(offer.withheld_mw)} MW that no exception covers, so give your reasons."
+            if offer.is_short
+            else "Give your reasons. Only the first approval of a passing offer needs none."
+        )
     if ruling.anti_competitive and approves:
         raise Refusal("An offer cannot be both approved and found anti-competitive.")
     if ruling.anti_competitive and not (offer.screening and offer.screening.found.has_low_block):
@@ -70,7 +76,7 @@ def preview(*, case: Case, ruling: Ruling, version: int, by: User) -> list[Conte
 
 
 def _is_routine(case: Case) -> bool:
-    return case.offer.verdict == Verdict.PASS and case.offer.state == OfferState.SUBMITTED
+    return case.offer.outcome == Verdict.PASS and case.offer.state == OfferState.SUBMITTED
 
 
 def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
@@ -81,7 +87,9 @@ def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
         offer = case.offer
         contents = preview(case=case, ruling=ruling, version=version, by=by)
         assert offer.screening
-        offer.state = str(OFFER_MOVES[ruling.move].target)
+        offer.state = str(
+            ABSENCE_OUTCOMES[ruling.move] if offer.is_absent else OFFER_MOVES[ruling.move].target
+        )
         offer.review_version += 1
         offer.save()
         decision = Decision.objects.create(
@@ -93,35 +101,44 @@ def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
         )
         issued = [letters.issue(case, content, by).reference for content in contents]
         finding = ", finding it anti-competitively low" if ruling.anti_competitive else ""
-        summary = (
-            f"{offer.get_state_display()} revision {offer.screening.revision.number} of the offer{finding}."
-        )
+        what = f" revision {offer.revision.number} of the offer" if offer.stands and offer.revision else ""
+        summary = f"{offer.get_state_display()}{what}{finding}."
         log(case, by, f"offer.{offer.state}", summary, screening=offer.screening.number, letter=issued[0])
+        concerns.settle(case, ConcernKind.UPGRADE)
         tell(case, by, "there is a decision on the offer")
     return decision
 
 
-def obstacle_to_bulk_approval(case: Case) -> str:
+def obstacle_to_bulk_approval(case: Case, *, at_zero: bool = False) -> str:
+    """Offers whose only fault is a price of $0 can be approved together too, with one reason."""
     offer = case.offer
-    if offer.state != OfferState.SUBMITTED:
+    if not offer.is_waiting:
         return "It is not waiting for a decision."
+    if offer.is_short:
+        return f"It withholds {plain(offer.withheld_mw)} MW, so it needs a decision of its own."
+    if at_zero:
+        is_zero = offer.verdict in AT_ZERO and offer.worst_price == 0
+        return obstacle_to_approval(case) if is_zero else "It is not a $0 offer with no other fault."
     if offer.verdict != Verdict.PASS:
         return "It does not pass, so it needs a decision of its own."
     if offer.is_unchecked:
         return "Low prices were not checked, because its competitive level is not known."
-    if offer.is_short:
-        return "It offers less than its position, which a reviewer should look at."
     return obstacle_to_approval(case)
 
 
-def approve_passing(*, versions: Iterable[tuple[Case, int]], by: User) -> tuple[int, list[tuple[Case, str]]]:
-    """Each offer stands alone. Returns how many were approved, and the others with the reason."""
+def approve_passing(
+    *, versions: Iterable[tuple[Case, int]], reasons: str = "", by: User
+) -> tuple[int, list[tuple[Case, str]]]:
+    """Each offer stands alone. Returns how many were approved, and the others with the cause.
+
+    With `reasons`, it is the $0 offers that are approved.
+    """
     approved, skipped = 0, []
     for case, version in versions:
         try:
-            if obstacle := obstacle_to_bulk_approval(case):
+            if obstacle := obstacle_to_bulk_approval(case, at_zero=bool(reasons)):
                 raise Refusal(obstacle)
-            decide(case=case, ruling=Ruling("approve"), version=version, by=by)
+            decide(case=case, ruling=Ruling("approve", reasons), version=version, by=by)
             approved += 1
         except Refusal as refusal:
             skipped.append((case, str(refusal)))

@@ -1,18 +1,17 @@
-"""What a seller declares for one resource or many: its cap election and its MOPR certifications."""
+"""What a seller declares for one resource or many: its cap election."""
 
 from collections.abc import Iterator, Sequence
 
 from django.db import transaction
-from django.utils import timezone
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
-from offers.models import Auction, Case
+from offers.models import Auction, Case, live_request
 from offers.rules import AuctionKind, CapBasis
 from offers.rules.calendar import Deadline
-from offers.services.cases import event, locked, log, require_in_time
+from offers.services.cases import event, locked, require_in_time
 from offers.services.screening import rescreen
 
 
@@ -22,10 +21,18 @@ def electable(auction: Auction) -> list[CapBasis]:
     return [CapBasis.DEFAULT, *in_ia3, CapBasis.NONE]
 
 
-def _own(cases: Sequence[Case], by: User) -> Iterator[Case]:
+def own(cases: Sequence[Case], by: User) -> Iterator[Case]:
     for case in sorted(cases, key=lambda each: each.pk):  # One order of locking, so no deadlock.
         require(by, Role.SELLER, seller_id=case.seller_id)
         yield locked(case)
+
+
+def require_electable(case: Case) -> None:
+    require_in_time(case, Deadline.REQUEST, "change the election")
+    if (request := live_request(case, "cap")) and request.is_answered:
+        raise Refusal(
+            f"You have responded on the cap of {case.resource.name}, so its election cannot change."
+        )
 
 
 def store_elections(cases: Sequence[Case], by: User) -> None:
@@ -47,35 +54,14 @@ def store_elections(cases: Sequence[Case], by: User) -> None:
 def elect(*, cases: Sequence[Case], basis: CapBasis, by: User) -> int:
     """Returns how many elections changed. Resources that have no cap are passed over."""
     changed = 0
-    for case in _own(cases, by):
+    for case in own(cases, by):
         if not case.is_capped or case.election == basis:
             continue
         if basis not in electable(case.auction):
             raise Refusal(f"“{basis.label}” cannot be elected in this auction.")
-        require_in_time(case, Deadline.REQUEST, "change the election")
+        require_electable(case)
         case.election = basis.value
         store_elections([case], by)
         rescreen(case=case, reason="The cap election changed")
-        changed += 1
-    return changed
-
-
-@transaction.atomic
-def certify(*, cases: Sequence[Case], state_support: bool, buyer_side_power: bool, by: User) -> int:
-    changed = 0
-    for case in _own(cases, by):
-        answers = (case.has_state_support, case.has_buyer_side_power)
-        if case.certified_at and answers == (state_support, buyer_side_power):
-            continue
-        require_in_time(case, Deadline.CERTIFICATION, "record the certifications")
-        case.has_state_support, case.has_buyer_side_power = state_support, buyer_side_power
-        case.certified_at = timezone.now()
-        case.save(update_fields=["has_state_support", "has_buyer_side_power", "certified_at"])
-        summary = (
-            f"Certified for MOPR: {'has' if state_support else 'no'} conditioned state support; "
-            f"{'has' if buyer_side_power else 'no'} buyer-side market power."
-        )
-        log(case, by, "case.certified", summary)
-        rescreen(case=case, reason="The MOPR certifications changed")
         changed += 1
     return changed

@@ -10,7 +10,6 @@ from msoc_review.core.errors import Refusal
 from offers.letters import offer_letters
 from offers.models import Case, Document, Offer, OfferRevision, Screening
 from offers.models.workflow import OFFER_MOVES, OfferState
-from offers.rules import Verdict
 from offers.rules.calendar import Deadline
 from offers.rules.filing import Filing
 from offers.rules.records import Record
@@ -24,6 +23,7 @@ from offers.services.cases import (
     require_in_time,
     require_move,
     require_version,
+    save_all,
     tell,
 )
 
@@ -41,15 +41,8 @@ def _draft_record(case: Case, filing: Filing) -> Record | None:
 def _save_offers(cases: Sequence[Case]) -> None:
     for case in cases:
         case.offer.edit_version += 1
-    # An upsert, because `bulk_update` builds a CASE for every column and is many times slower.
     fields = [field.name for field in Offer._meta.concrete_fields if not field.primary_key]
-    Offer.objects.bulk_create(
-        [case.offer for case in cases],
-        batch_size=200,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=fields,
-    )
+    save_all([case.offer for case in cases], fields)
 
 
 def store_drafts(drafts: Sequence[tuple[Case, Filing]], by: User) -> None:
@@ -89,10 +82,7 @@ def store_revisions(entries: Sequence[tuple[Case, Filing, Result]], by: User, or
         offer = case.offer
         offer.revision, offer.state, offer.draft = revision, OfferState.SUBMITTED, None
         screenings.append(screening.adopt(case, result, f"{revision} was submitted"))
-        summary = (
-            f"Submitted revision {revision.number} of the offer{origin}. Screening: "
-            f"{Verdict(offer.verdict).label.lower()}."
-        )
+        summary = f"Submitted revision {revision.number} of the offer{origin}. Screening: {result.headline}."
         events.append(event(case, by, "offer.submitted", summary, revision=revision.number))
     Screening.objects.bulk_create(screenings, batch_size=50)
     cases = [case for case, *_ in entries]
@@ -131,17 +121,18 @@ def submit(*, case: Case, filing: Filing, version: int, by: User) -> Case:
     return case
 
 
+def end(case: Case, summary: str, by: User | None) -> None:
+    """The caller holds the lock."""
+    screening.end(case.offer, OfferState.WITHDRAWN)
+    log(case, by, "offer.withdrawn", summary)
+    if notice := decisions.live_notice(case):
+        letters.issue(case, offer_letters.notice_withdrawn(case, notice.signed_by), notice.signed_by)
+
+
 @transaction.atomic
 def withdraw(*, case: Case, by: User) -> Case:
     case = locked(case)
-    offer = case.offer
-    require_move(OFFER_MOVES["withdraw"], offer.state, case, by)
-    offer.state = OfferState.WITHDRAWN
-    offer.edit_version += 1
-    offer.review_version += 1
-    offer.save()
-    log(case, by, "offer.withdrawn", "Withdrew the offer.")
-    if notice := decisions.live_notice(case):
-        letters.issue(case, offer_letters.notice_withdrawn(case, notice.signed_by), notice.signed_by)
+    require_move(OFFER_MOVES["withdraw"], case.offer.state, case, by)
+    end(case, "Withdrew the offer.", by)
     tell(case, by, "the offer was withdrawn", monitor_too=case.assignee_id is not None)
     return case

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from decimal import Decimal
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from msoc_review import __version__
 from msoc_review.accounts.models import Seller
 from offers.display.charts import Floats, supply_chart
 from offers.models import Auction
-from offers.models.workflow import STANDING_OFFER, OfferState
-from offers.rules import CapBasis, Verdict
+from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, OfferState
+from offers.rules import CapBasis
+from offers.rules.must_offer import OUTCOMES, outcome_of
 
 
 class Progress(NamedTuple):
@@ -39,17 +41,22 @@ def by_seller(auction: Auction) -> dict[Seller, Progress]:
 
     def progress(states: Counter[str]) -> Progress:
         standing = [states[each] for each in (OfferState.SUBMITTED, OfferState.APPROVED, OfferState.DISPUTED)]
-        return Progress(states.total(), sum(standing), *standing)
+        absent = [states[each] for each in ABSENT_OFFER]
+        return Progress(states.total(), sum(standing), *map(add, standing, absent))
 
     return {seller: progress(counts[seller.pk]) for seller in Seller.objects.all() if seller.pk in counts}
 
 
 def tallies(auction: Auction) -> tuple[list[Tally], list[Tally]]:
     """The offers that stand, by verdict and by cap type."""
-    grouped = auction.offers.values("state", "verdict", "cap_basis").annotate(
+    grouped = auction.offers.values("state", "verdict", "is_short", "cap_basis").annotate(
         offers=Count("*"), mw=Sum("offered_mw")
     )
-    rows = [dict(row) for row in grouped if row["state"] in STANDING_OFFER]
+    rows = [
+        {**row, "verdict": outcome_of(row["verdict"], row["is_short"])}
+        for row in grouped
+        if row["state"] in STANDING_OFFER
+    ]
 
     def by(column: str, labels: list[tuple[str, str]]) -> list[Tally]:
         groups = {(key, label): [row for row in rows if row[column] == key] for key, label in labels}
@@ -59,7 +66,9 @@ def tallies(auction: Auction) -> tuple[list[Tally], list[Tally]]:
             if group
         ]
 
-    return by("verdict", Verdict.choices()), by("cap_basis", [*CapBasis.choices(), ("", "No cap applies")])
+    return by("verdict", list(OUTCOMES.items())), by(
+        "cap_basis", [*CapBasis.choices(), ("", "No cap applies")]
+    )
 
 
 def _blocks(auction: Auction) -> Floats:

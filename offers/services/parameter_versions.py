@@ -149,7 +149,7 @@ def propose_workbook(*, figures: list[Figure], by: User | None) -> ParameterVers
 def _standing(case: Case, figures: ParameterSet) -> Standing:
     offer = terms.offer_input(case, terms.submitted_filing(case))
     limits = terms.limits_of(offer, figures)
-    verdict = screen_offer(offer, figures, case.auction.tolerance).verdict.value if case.offer.stands else ""
+    verdict = screen_offer(offer, figures, case.auction.tolerance).outcome if case.offer.stands else ""
     return Standing(limits.cap.value, limits.floor.value, limits.competitive.value, verdict)
 
 

@@ -13,20 +13,32 @@ from offers.services import terms
 Row = Mapping[str, Any]
 
 # The columns that only the monitor's records can set, and those of a whole offer sheet.
-ON_RECORD = ("technology", "zone", "status", "icap_mw", "summer_mw", "winter_mw", "mopr")
+ON_RECORD = (
+    "technology",
+    "zone",
+    "status",
+    "icap_mw",
+    "summer_mw",
+    "winter_mw",
+    "mopr",
+    "lda",
+    "excepted_mw",
+    "environmentally_limited",
+)
 OFFER_COLUMNS = (
     "seller", "resource", "technology", "zone", "delivery_year", "auction", "status", "icap_mw", "summer_mw",
     "winter_mw", "eford", "ucap_factor", "cap_basis", "net_eas", "mopr", "zonal_eas", "class_rating",
-    "segment", "block_mw", "price",
+    "lda", "excepted_mw", "environmentally_limited", "segment", "block_mw", "price",
 )  # fmt: skip
 # Each column, and the field that stores it.
-FIGURE_FIELDS = {**{name: name for name in CLAIMS}, "mopr_floor": "posted_floor"}
+FIGURE_FIELDS = {**{name: name for name in CLAIMS}, "mopr_floor": "posted_floor", "position_mw": "icap_mw"}
 RESOURCE_FIELDS = {
     **{name: name for name in ("code", "technology", "zone", "status", "icap_mw", "summer_mw", "winter_mw")},
     **{name: name for name in ("in_service_year", "cleared_before")},
     "retired": "is_retired",
+    **{name: name for name in ("lda", "environmentally_limited", "plant")},
 }
-RESOURCE_COLUMNS = ("seller", "resource", *RESOURCE_FIELDS)
+RESOURCE_COLUMNS = ("seller", "resource", *RESOURCE_FIELDS, "unit", "unit_mw", "group")
 
 
 def in_order(header: Sequence[str], rows: Iterable[Row]) -> Iterator[list[Any]]:
@@ -43,8 +55,15 @@ def identity(case: Case) -> dict[str, Any]:
 
 
 def resource_row(resource: Resource) -> dict[str, Any]:
-    return {"seller": resource.seller.name, "resource": resource.name} | {
-        name: getattr(resource, field) for name, field in RESOURCE_FIELDS.items()
+    unit, seller = resource.unit, resource.seller
+    is_whole = not unit.name and unit.icap_mw == resource.icap_mw
+    return {
+        "seller": seller.name,
+        "resource": resource.name,
+        **{name: getattr(resource, field) for name, field in RESOURCE_FIELDS.items()},
+        "unit": unit.name,
+        "unit_mw": None if is_whole else unit.icap_mw,
+        "group": seller.group,
     }
 
 
@@ -59,7 +78,8 @@ def figure_columns(auction: Auction) -> list[str]:
 def figures_of(case: Case) -> dict[str, Decimal | None]:
     years = {name: case.net_eas_years.get(year) for name, year in revenue_columns(case.auction).items()}
     return {name: text and Decimal(text) for name, text in years.items()} | {
-        name: getattr(case, field) for name, field in FIGURE_FIELDS.items()
+        name: case.position if field == "icap_mw" else getattr(case, field)
+        for name, field in FIGURE_FIELDS.items()
     }
 
 

@@ -1,14 +1,17 @@
 """From a case to the rules' input. This is the one place that decides whose figure counts."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from msoc_review.accounts.models import User
-from offers.models import Case, live_request
+from offers.models import Case
 from offers.rules import AuctionKind, Mopr, OfferInput, ParameterSet, Status, Technology
+from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS, Filing
 from offers.rules.floors import mopr_floor
 from offers.rules.limits import Limits, limits_for
+from offers.rules.must_offer import Withholding, withholding
 from offers.services import governing
 
 MONITORS = "The monitor's figure"
@@ -41,8 +44,7 @@ def filing_seen_by(user: User, case: Case) -> Filing:
 
 
 def offer_input(case: Case, filing: Filing) -> OfferInput:
-    cap, floor = (governing.governing(live_request(case, limit)) for limit in ("cap", "floor"))
-    return governing.governed(ungoverned_input(case, filing), cap, floor)
+    return governing.governed(ungoverned_input(case, filing), governing.in_force(case))
 
 
 def ungoverned_input(case: Case, filing: Filing) -> OfferInput:
@@ -58,7 +60,14 @@ def ungoverned_input(case: Case, filing: Filing) -> OfferInput:
         delivery_year=case.auction.delivery_year,
         auction=AuctionKind(case.auction.kind),
         status=Status(case.status),
-        icap_mw=case.icap_mw,
+        icap_mw=case.most_mw,
+        lacks_position=not case.has_position,
+        unit_mw=case.unit_mw,
+        lda=case.lda or None,
+        group=case.seller.group or None,
+        environmentally_limited=case.environmentally_limited,
+        excepted_mw=case.excepted_mw,
+        assumed_bra_price=case.auction.assumed_bra_price,
         summer_mw=case.summer_mw,
         winter_mw=case.winter_mw,
         blocks=filing.blocks,
@@ -85,3 +94,9 @@ def sheet_revenue(offer: OfferInput) -> Decimal | None:
 def limits_of(offer: OfferInput, parameters: ParameterSet) -> Limits:
     """The cap, floor and level before there is any block to screen."""
     return limits_for(offer, parameters, mopr_floor(offer, parameters).floor)
+
+
+def withheld_without_offer(case: Case, offer: OfferInput) -> Withholding:
+    """Until its window closes, a resource with no offer is only not yet offered."""
+    is_absent = case.is_late_for(Deadline.OFFER) and not case.offer.stands and not case.resource.is_retired
+    return withholding(replace(offer, blocks=())) if is_absent else Withholding()

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from functools import partial
 
-from msoc_review.tables.columns import Column
+from msoc_review.tables.columns import Column, parse_yes_or_no
 from msoc_review.tables.values import parse_fraction, parse_number
 from offers.rules import AuctionKind, CapBasis, Mopr, ParameterSet, Segment, Status, units
 from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW, MAX_YEARLY_REVENUE, MIN_FACTOR
@@ -13,7 +13,7 @@ MAX_PERFORMANCE = Decimal(10)
 HOURS_IN_A_LEAP_YEAR = 8784
 
 _mw = partial(parse_number, above=0, maximum=MAX_MW)
-_seasonal_mw = partial(parse_number, minimum=0, maximum=MAX_MW)  # A resource may have none in one season.
+_position = partial(parse_number, minimum=0, maximum=MAX_MW)
 _price = partial(parse_number, minimum=0, maximum=MAX_DAILY_PRICE)
 _signed_price = partial(parse_number, minimum=-MAX_DAILY_PRICE, maximum=MAX_DAILY_PRICE)
 _revenue = partial(parse_number, minimum=-MAX_YEARLY_REVENUE, maximum=MAX_YEARLY_REVENUE)
@@ -33,9 +33,9 @@ def offer_columns(parameters: ParameterSet) -> list[Column]:
         Column("delivery_year", spellings.parse_delivery_year, ("DY",), required=True),
         Column("auction", spellings.parse_auction, default=AuctionKind.BRA),
         Column("status", spellings.parse_status, default=Status.EXISTING),
-        Column("icap_mw", _mw, ("ICAP", "ICAP position"), required=True, unit=units.MW_ICAP),
-        Column("summer_mw", _seasonal_mw, ("summer ICAP",), unit=units.MW_ICAP),
-        Column("winter_mw", _seasonal_mw, ("winter ICAP",), unit=units.MW_ICAP),
+        Column("icap_mw", _position, ("ICAP", "ICAP position"), required=True, unit=units.MW_ICAP),
+        Column("summer_mw", _position, ("summer ICAP",), unit=units.MW_ICAP),
+        Column("winter_mw", _position, ("winter ICAP",), unit=units.MW_ICAP),
         Column("eford", _eford, unit=units.RATIO),
         Column("ucap_factor", _factor, ("accredited UCAP factor",), unit=units.RATIO),
         Column("cap_basis", spellings.parse_cap_basis, default=CapBasis.NONE),
@@ -52,6 +52,11 @@ def offer_columns(parameters: ParameterSet) -> list[Column]:
         Column("mopr_floor", _price, unit=units.PER_DAY_UCAP),
         Column("zonal_eas", _revenue, ("zonal net E&AS",), unit=units.PER_YEAR_ICAP),
         Column("class_rating", _factor, ("ELCC class rating",), unit=units.RATIO),
+        Column("group", aliases=("affiliate group",)),
+        Column("lda", spellings.lda_parser(parameters)),
+        Column("excepted_mw", _position, ("must-offer exception MW",), unit=units.MW_ICAP),
+        Column("environmentally_limited", parse_yes_or_no, default=False),
+        Column("assumed_bra_price", _price, unit=units.PER_DAY_UCAP),
         Column("segment", spellings.parse_segment, default=Segment.ANNUAL),
         Column("block_mw", _mw, ("block size", "offer MW"), required=True, unit=units.MW_ICAP),
         Column("price", _price, ("offer price", "block price"), required=True, unit=units.PER_DAY_UCAP),

@@ -10,6 +10,7 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import REQUIRED, Row, scan_table
 from msoc_review.tables.values import quoted
 from offers.rules import Block, OfferInput, ParameterSet
+from offers.rules.parameters import OUTSIDE_PJM
 from offers.sheets.offer_columns import offer_columns
 
 IDENTITY = ("seller", "resource", "delivery_year", "auction")
@@ -60,6 +61,7 @@ def scan_offers(
     groups = _group(rows)
     for group in groups:
         errors.extend(_disagreements(group, agreed))
+        errors.extend(_misfits(group[0]))
         warnings.extend(_doubts(group))
     offers, faulty = [], []
     for group in groups:
@@ -96,8 +98,19 @@ def _disagreements(rows: list[Row], names: list[str]) -> Iterator[Problem]:
 
 
 def _meaning(row: Row, name: str) -> Any:
-    value = row.values[name]
-    return row.values.get("icap_mw") if value is None and name in _SEASONAL_POSITIONS else value
+    blank = {
+        **dict.fromkeys(_SEASONAL_POSITIONS, row.values.get("icap_mw")),
+        **{"excepted_mw": 0, "group": row.values["seller"]},
+    }
+    return blank.get(name) if row.values[name] is None else row.values[name]
+
+
+def _misfits(row: Row) -> Iterator[Problem]:
+    excepted, position = row.values.get("excepted_mw"), row.values.get("icap_mw")
+    if excepted and position is not None and excepted > position:
+        yield Problem(f"{excepted} MW is above the position of {position} MW.", row.number, "excepted_mw")
+    if row.values.get("zone") == OUTSIDE_PJM and row.values.get("lda") not in (None, "RTO"):
+        yield Problem("A unit outside PJM counts in the RTO. Leave this blank.", row.number, "lda")
 
 
 def _shown(value: object) -> str:

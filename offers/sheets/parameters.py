@@ -14,11 +14,10 @@ from msoc_review.tables.values import BadValue, DecimalMark, parse_fraction, par
 from msoc_review.tables.writing import Value, csv_bytes
 from offers.rules import Figure, ParameterSet, units
 from offers.rules.parameters import CATALOGUE
-from offers.sheets.spellings import parse_delivery_year, parse_technology
+from offers.sheets.spellings import lda_parser, parse_delivery_year, parse_technology
 
 NO_DEFAULT = "none"
 UNSTATED_SOURCE = "Parameter file, no source given"
-_LDA_SPELLINGS = {"PS": ("PSEG",), "PS_NORTH": ("PSEG North",), "PPL": ("PL",), "DOM": ("Dominion",)}
 
 
 class _Written(NamedTuple):
@@ -50,7 +49,7 @@ def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
     table = scan_table(source, COLUMNS)
     zones = {name: zone.also_written for name, zone in parameters.zones.items()}
     places = {
-        "lda": Choice("an LDA", {lda: _LDA_SPELLINGS.get(lda, ()) for lda in parameters.ldas}),
+        "lda": lda_parser(parameters),
         "area": Choice("the RTO or a zone", {"RTO": (), **zones}),
     }
     seen: dict[tuple[object, ...], tuple[int, Figure]] = {}

@@ -61,6 +61,13 @@ def zone_parser(parameters: ParameterSet) -> Choice[str]:
     return Choice("a zone", {name: zone.also_written for name, zone in parameters.zones.items()})
 
 
+_LDA_SPELLINGS = {"PS": ("PSEG",), "PS_NORTH": ("PSEG North",), "PPL": ("PL",), "DOM": ("Dominion",)}
+
+
+def lda_parser(parameters: ParameterSet) -> Choice[str]:
+    return Choice("an LDA", {lda: _LDA_SPELLINGS.get(lda, ()) for lda in parameters.ldas})
+
+
 def parse_delivery_year(text: str) -> DeliveryYear:
     try:
         return DeliveryYear.parse(re.sub(r"(?i)^DY\s*", "", re.sub("[‐‑—−]", "-", text)))

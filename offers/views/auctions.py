@@ -13,8 +13,8 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import posted
 from offers.forms.setup import AuctionForm
 from offers.models import Auction
-from offers.models.workflow import OfferState
-from offers.rules.calendar import Deadline
+from offers.models.workflow import WAITING_OFFER
+from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline
 from offers.rules.parameters import CATALOGUE
 from offers.services import overviews, parameters, setup
 
@@ -24,10 +24,11 @@ _NEEDED = {"net_acr": "default_gross_acr", "net_cone_b": "balancing_ratio"}
 @for_roles(*MONITOR)
 def auction_list(request: UserRequest) -> HttpResponse:
     auctions = Auction.objects.annotate(
-        resources=Count("offers"), waiting=Count("offers", filter=Q(offers__state=OfferState.SUBMITTED))
+        resources=Count("offers"), waiting=Count("offers", filter=Q(offers__state__in=WAITING_OFFER))
     )
     columns: Columns = {"delivery_year": "delivery_year", "auction": "kind"} | {
-        name: name for name in ("window_opens", *Deadline, "tolerance", "resources", "waiting")
+        name: name
+        for name in ("window_opens", *DAYS_BEFORE_WINDOW, Deadline.OFFER, "tolerance", "resources", "waiting")
     }
     return exported_list(request, "auctions", columns, auctions) or render(
         request, "offers/auctions.html", {"auctions": auctions.order_by("-window_closes")}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.forms import Form
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -18,20 +18,24 @@ from offers.forms.offers import DocumentForm
 from offers.forms.requests import MessageForm
 from offers.forms.review import AssignForm
 from offers.models import Case, Decision, Letter, Message, live_request
-from offers.models.workflow import OFFER_MOVES, OfferState, RequestState
+from offers.models.workflow import ABSENCE_OUTCOMES, OFFER_MOVES, OfferState, RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.filing import Filing
-from offers.services import conversation, screening, terms
+from offers.services import buyer_side, conversation, governing, screening, terms, withholding
 from offers.services.cases import why_not
-from offers.services.requests import valuing
+from offers.services.requests import sharing, valuing
 from offers.views.lookups import case_or_404, screening_or_404
 
 
 def _overtaken_topics(case: Case) -> list[str]:
     """Those whose latest letter no longer tells how things stand."""
-    topics = [] if case.offer.state in (OfferState.APPROVED, OfferState.DISPUTED) else ["offer"]
+    topics = (
+        []
+        if case.offer.state in (OfferState.APPROVED, OfferState.DISPUTED, *ABSENCE_OUTCOMES.values())
+        else ["offer"]
+    )
     for each in case.requests.all():
-        if each.state not in (RequestState.PJM_DECIDED, RequestState.LAPSED):
+        if each.state not in (RequestState.PJM_DECIDED, RequestState.COMMITTED, RequestState.LAPSED):
             topics.append(f"outcome:{each.reference}")
         if each.state == RequestState.WITHDRAWN:
             topics.append(f"determination:{each.reference}")
@@ -74,7 +78,7 @@ def post_message(request: UserRequest, reference: str) -> HttpResponse:
 def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> HttpResponse:
     user, offer = request.user, case.offer
     claims = terms.filing_seen_by(user, case).claims
-    stored = offer.screening if offer.stands else None
+    stored = offer.screening if offer.is_screened else None
     context = {
         "offer": offer,
         "screening": stored,
@@ -93,12 +97,23 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
             for each in case.requests.all()
             if each.revision_id or (user.is_seller and each.state == "draft")
         ],
-        "can_request": any(not live_request(case, method.limit) for method in valuing.methods_for(case)),
+        "can_request": any(not live_request(case, method.slot) for method in valuing.methods_for(case)),
         "conversation": Message.objects.visible_to(user).filter(case=case).select_related("author"),
         "message_form": MessageForm(),
         "document_form": DocumentForm(),
         "assign_form": AssignForm(initial={"assignee": case.assignee_id}) if user.is_reviewer else None,
-        "screenings": case.screenings.values("number", "reason", "screened_at", "result__verdict"),
+        "screenings": case.screenings.all(),
+        "concerns": case.concerns.filter(closed_at=None) if user.is_monitor else [],
+        "buyer_side": buyer_side.review_of(case),
+        "inherited": {
+            slot: each for slot, each in governing.in_force(case).items() if slot in case.inherited
+        },
+        "shortfall": withholding.shortfall(case),
+        "can_adopt": user.is_seller
+        and any(
+            method.uses_costs and not live_request(case, method.slot) and sharing.on_offer(case, method)
+            for method in valuing.methods_for(case)
+        ),
         "history": audit.events_for(user).filter(subject=case.reference),
         **letters_of(request, case),
         **refused_forms,
@@ -118,4 +133,7 @@ def screening_page(request: UserRequest, reference: str, number: int) -> HttpRes
 
 
 def screening_chart(request: UserRequest, reference: str, number: int) -> HttpResponse:
-    return svg_response(blocks_chart(screening_or_404(request, reference, number).found))
+    result = screening_or_404(request, reference, number).found
+    if not result.blocks:
+        raise Http404
+    return svg_response(blocks_chart(result))

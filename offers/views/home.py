@@ -11,8 +11,8 @@ from msoc_review.accounts import notifications
 from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
-from offers.models import Auction, Case, Letter, Offer, Request, Resource
-from offers.models.workflow import OfferState, RequestState
+from offers.models import Auction, Case, Concern, Letter, Offer, Request, Resource
+from offers.models.workflow import WAITING_OFFER, OfferState, RequestState
 from offers.rules import Verdict
 from offers.services import agenda
 
@@ -42,6 +42,7 @@ def _seller_home(user: User) -> dict[str, Any]:
         Q(offer__state=OfferState.DISPUTED)
         | Q(offer__draft__isnull=False)
         | Q(offer__state=OfferState.SUBMITTED, offer__verdict__in=failing)
+        | Q(offer__state=OfferState.SUBMITTED, offer__is_short=True)
     )
     letters = Letter.objects.visible_to(user).select_related("case__resource").defer("content")
     return {
@@ -71,10 +72,10 @@ def _setup() -> dict[str, bool] | None:
 
 
 def _monitor_home(user: User) -> dict[str, Any]:
-    waiting = Offer.objects.filter(state=OfferState.SUBMITTED)
+    waiting = Offer.objects.filter(state__in=WAITING_OFFER)
     totals = waiting.aggregate(
         count=Count("pk"),
-        failing=Count("pk", filter=~Q(verdict=Verdict.PASS)),
+        failing=Count("pk", filter=~Q(verdict=Verdict.PASS) | Q(is_short=True)),
         mine=Count("pk", filter=Q(case__assignee=user)),
         total_stake=Sum("stake"),
     )
@@ -90,5 +91,6 @@ def _monitor_home(user: User) -> dict[str, Any]:
         .select_related("case__resource"),
         "auctions": Auction.objects.open(),
         "setup": _setup() if user.is_administrator else None,
+        "concerns": Concern.objects.open().count(),
         "failed_letters": failed[:10],
     }

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from msoc_review.core.templatetags.ui import money, number, percent
-from offers.forms.parameters import standing_of, subjects, word_label
+from offers.forms.parameters import standing_of, subjects
 from offers.rules import DeliveryYear, Figure, ParameterSet, units
-from offers.rules.parameters import CATALOGUE, Definition
+from offers.rules.parameters import CATALOGUE, Definition, word_label
 from offers.rules.records import Record, figure_from
 
 

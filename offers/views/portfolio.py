@@ -11,23 +11,30 @@ from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, paginate, posted
-from offers.forms.offers import CertificationForm, ElectionForm
+from offers.forms.mopr import CertificationForm
+from offers.forms.offers import ElectionForm
 from offers.models import Auction, Case
 from offers.rules import CapBasis
 from offers.rules.limits import Limits
-from offers.services import declarations, parameters, sheets, terms
+from offers.services import certifications, declarations, parameters, sheets, terms, withholding
 from offers.views.lookups import cases_or_404
 
 PORTFOLIO_PAGE = 200
 _EXPORTED: Columns = {
     "case": "case",
-    **{name: f"case.{name}" for name in ("resource", "technology", "zone", "icap_mw", "mopr")},
+    **{name: f"case.{name}" for name in ("resource", "technology", "zone")},
+    "icap_mw": "case.position",
+    "mopr": "case.mopr",
     "cap_basis": "basis",
     **{name: f"limits.{name}.value" for name in ("cap", "floor", "competitive")},
     "unverified": "limits.is_unverified",
     "provisional": "limits.is_provisional",
-    "offer": lambda row: row.case.offer.state if row.case.offer.revision_id else "not_submitted",
+    "offer": lambda row: (
+        row.case.offer.state if row.case.offer.revision_id or row.case.offer.is_absent else "not_submitted"
+    ),
     "verdict": lambda row: row.case.offer.verdict if row.case.offer.stands else None,
+    "withheld_mw": lambda row: withholding.shortfall(row.case).withheld_mw,
+    **{name: f"case.{name}" for name in ("share_mw", "unit_mw")},
 }
 
 
@@ -87,13 +94,15 @@ def declare(request: UserRequest, pk: int, reference: str, what: str) -> HttpRes
             if what == "elect":
                 changed = declarations.elect(cases=cases, basis=given["basis"], by=request.user)
             else:
-                changed = declarations.certify(
+                changed = certifications.certify(
                     cases=cases,
                     state_support=given["state_support"],
                     buyer_side_power=given["buyer_side_power"],
                     by=request.user,
                 )
             rest = f" {len(cases) - changed} needed no change." if changed < len(cases) else ""
+            if Case.objects.filter(pk__in=[each.pk for each in cases]).exclude(retracted_answers=[]).exists():
+                rest += " A change from yes to no takes effect when a reviewer accepts it."
             messages.success(request, f"Recorded for {counted(changed, 'resource')}.{rest}")
             return redirect(cases[0]) if from_case else redirect("portfolio", pk, reference)
     context = {"auction": auction, "seller": seller, "cases": cases, "form": form, "what": what}

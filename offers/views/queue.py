@@ -15,20 +15,21 @@ from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.pages import counted, paginate
-from offers.forms.review import AssignForm, reviewers
-from offers.models import Auction, Case, Offer
+from offers.forms.review import AssignForm, SharedReasonForm, reviewers
+from offers.models import Auction, Case, Concern, Offer
 from offers.models.offers import PASSING_RANK
-from offers.models.workflow import STANDING_OFFER, OfferState
+from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import Technology, Verdict
+from offers.rules.must_offer import OUTCOMES, WITHHOLDING
 from offers.services import decisions, monitor
 from offers.views.lookups import cases_or_404
 
 _STATES = {
-    "waiting": ("Waiting", [OfferState.SUBMITTED]),
-    "approved": ("Approved", [OfferState.APPROVED]),
-    "disputed": ("Disputed", [OfferState.DISPUTED]),
+    "waiting": ("Waiting", list(WAITING_OFFER)),
+    "approved": ("Approved", [OfferState.APPROVED, OfferState.ABSENCE_APPROVED]),
+    "disputed": ("Disputed", [OfferState.DISPUTED, OfferState.ABSENCE_DISPUTED]),
     "withdrawn": ("Withdrawn", [OfferState.WITHDRAWN]),
-    "unsubmitted": ("Not submitted", [OfferState.NOT_STARTED, OfferState.DRAFT]),
+    "unsubmitted": ("Not submitted", [OfferState.NOT_STARTED, OfferState.DRAFT, *ABSENT_OFFER]),
     "submitted": ("All submitted", list(STANDING_OFFER)),
     "all": ("Everything", list(OfferState)),
 }
@@ -43,18 +44,23 @@ CASE_COLUMNS = {
 }
 _EXPORTED: Columns = {
     **CASE_COLUMNS,
-    "status": lambda offer: offer.state if offer.revision_id else "not_submitted",
+    "status": lambda offer: offer.state if offer.revision_id or offer.is_absent else "not_submitted",
     **{
         name: name
         for name in ("verdict", "stake", "cap_basis", "cap", "worst_price", "worst_limit", "offered_mw")
     },
     **{"unverified": "is_unverified", "level_unknown": "is_unchecked", "must_offer": "is_short"},
+    "withheld_mw": "withheld_mw",
 }
 _RELATED = ("case__resource", "case__seller", "case__auction", "case__assignee")
+_AT_ZERO = Q(worst_price=0) & (
+    Q(verdict=Verdict.BELOW_COMPETITIVE) | Q(verdict=Verdict.PASS, is_unchecked=True)
+)
 _FLAGS = [
     ("is_unverified", "Unverified figures"),
     ("is_unchecked", "Level unknown"),
-    ("is_short", "Must-offer"),
+    ("is_short", "Withholding"),
+    ("at_zero", "Offered at $0"),
 ]
 
 
@@ -112,14 +118,21 @@ class QueueFilter(CaseFilter):
         empty_label=None,
     )
     auction = filters.ModelChoiceFilter(label="Auction", queryset=Auction.objects.all(), empty_label="All")
-    verdict = filters.ChoiceFilter(label="Verdict", choices=Verdict.choices(), empty_label="All")
+    verdict = filters.ChoiceFilter(
+        label="Verdict", choices=list(OUTCOMES.items()), method="with_outcome", empty_label="All"
+    )
     flag = filters.ChoiceFilter(label="Flag", choices=_FLAGS, method="flagged", empty_label="Any or none")
 
     def in_state(self, offers: QuerySet[Offer], name: str, key: str) -> QuerySet[Offer]:
         return offers.filter(state__in=_STATES[key][1])
 
     def flagged(self, offers: QuerySet[Offer], name: str, flag: str) -> QuerySet[Offer]:
-        return offers.filter(**{flag: True})
+        return offers.filter(_AT_ZERO if flag == "at_zero" else Q(**{flag: True}))
+
+    def with_outcome(self, offers: QuerySet[Offer], name: str, outcome: str) -> QuerySet[Offer]:
+        if outcome == WITHHOLDING:
+            return offers.filter(is_short=True, verdict__in=("", Verdict.PASS))
+        return offers.filter(Q(is_short=False) if outcome == Verdict.PASS else Q(), verdict=outcome)
 
 
 def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
@@ -138,6 +151,16 @@ def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
     )
 
 
+def _at_zero(offers: QuerySet[Offer]) -> QuerySet[Offer]:
+    return offers.filter(
+        _AT_ZERO,
+        state=OfferState.SUBMITTED,
+        is_unverified=False,
+        is_short=False,
+        case__resource__is_retired=False,
+    )
+
+
 @for_roles(*MONITOR)
 def queue(request: UserRequest) -> HttpResponse:
     chosen, offers = _filtered(request)
@@ -151,6 +174,10 @@ def queue(request: UserRequest) -> HttpResponse:
         "filter": chosen.form,
         "page": page,
         "routine": _routine(offers).order_by()[: decisions.MAX_BULK].count(),
+        "needing_a_look": set(
+            Concern.objects.open().filter(case__offer__in=keys).values_list("case", flat=True)
+        ),
+        "at_zero": request.GET.get("flag") == "at_zero" and _at_zero(offers)[: decisions.MAX_BULK].count(),
         "assign_form": AssignForm(auto_id="bulk_%s", initial={"assignee": request.user.pk}),
     }
     return render(request, "offers/queue.html", context)
@@ -163,18 +190,18 @@ def _back(request: UserRequest) -> HttpResponse:
 @require_POST
 @for_roles(Role.REVIEWER)
 def bulk(request: UserRequest) -> HttpResponse:
-    action = request.POST.get("action")
+    action = request.POST.get("action", "")
     if action == "issue":
         return _approve(request)
     references = request.POST.getlist("case")
-    if action == "approve_all":
-        passing = _routine(_filtered(request)[1])[: decisions.MAX_BULK]
-        references = list(passing.values_list("case__reference", flat=True))
+    if select := {"approve_all": _routine, "zero_all": _at_zero}.get(action):
+        chosen = select(_filtered(request)[1])[: decisions.MAX_BULK]
+        references = list(chosen.values_list("case__reference", flat=True))
     cases = cases_or_404(request, references)
     if not cases:
         messages.error(request, "Tick at least one offer first.")
     elif action != "assign":
-        return _confirm(request, cases)
+        return _confirm(request, cases, at_zero=action.startswith("zero"))
     elif (form := AssignForm(request.POST)).is_valid():
         assignee = form.cleaned_data["assignee"]
         monitor.assign(cases=cases, assignee=assignee, by=request.user)
@@ -184,14 +211,18 @@ def bulk(request: UserRequest) -> HttpResponse:
     return _back(request)
 
 
-def _confirm(request: UserRequest, cases: list[Case]) -> HttpResponse:
-    obstacles = [(case, decisions.obstacle_to_bulk_approval(case)) for case in cases]
+def _confirm(request: UserRequest, cases: list[Case], *, at_zero: bool) -> HttpResponse:
+    """$0 offers need their reason first, and then show a letter with it."""
+    obstacles = [(case, decisions.obstacle_to_bulk_approval(case, at_zero=at_zero)) for case in cases]
     ready = [case for case, obstacle in obstacles if not obstacle]
+    form = SharedReasonForm(request.POST if "reasons" in request.POST else None) if at_zero else None
+    reasons = form.cleaned_data["reasons"] if form and form.is_valid() else ""
     letters = []
-    if ready:
-        ruling, version = decisions.Ruling("approve"), ready[0].offer.review_version
+    if ready and (reasons or not at_zero):
+        ruling, version = decisions.Ruling("approve", reasons), ready[0].offer.review_version
         letters = decisions.preview(case=ready[0], ruling=ruling, version=version, by=request.user)
-    context = {"ready": ready, "skipped": [each for each in obstacles if each[1]], "letters": letters}
+    skipped = [each for each in obstacles if each[1]]
+    context = {"ready": ready, "skipped": skipped, "letters": letters, "form": form, "reasons": reasons}
     return render(request, "offers/bulk_approve.html", context)
 
 
@@ -200,9 +231,11 @@ def _approve(request: UserRequest) -> HttpResponse:
     if len(pairs) > decisions.MAX_BULK or not all(seen.isdecimal() and len(seen) < 10 for *_, seen in pairs):
         raise Http404
     versions = {reference: int(seen) for reference, _, seen in pairs}
-    cases = cases_or_404(request, list(versions))
+    cases, form = cases_or_404(request, list(versions)), SharedReasonForm(request.POST)
     approved, skipped = decisions.approve_passing(
-        versions=[(case, versions[case.reference]) for case in cases], by=request.user
+        versions=[(case, versions[case.reference]) for case in cases],
+        reasons=form.cleaned_data["reasons"] if form.is_valid() else "",
+        by=request.user,
     )
     messages.success(request, f"Approved {counted(approved, 'offer')}.")
     if skipped:

@@ -4,16 +4,19 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import exported
 from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted
-from offers.forms.setup import ResourceForm
-from offers.models import Resource
-from offers.services import setup, sheets
+from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.templatetags.ui import day
+from offers.forms.resources import ResourceForm, SaleForm
+from offers.models import Resource, Sale
+from offers.services import sales, setup, sheets
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -25,8 +28,12 @@ def resource_list(request: UserRequest) -> HttpResponse:
         | Q(seller__name__icontains=text)
         | Q(code__iexact=text)
         | Q(zone__iexact=text)
+        | Q(unit__name__icontains=text)
+        | Q(plant__icontains=text)
     )
-    resources = Resource.objects.filter(matches).select_related("seller").order_by("seller__name", "name")
+    resources = (
+        Resource.objects.filter(matches).select_related("seller", "unit").order_by("seller__name", "name")
+    )
     rows = sheets.in_order(sheets.RESOURCE_COLUMNS, map(sheets.resource_row, resources.iterator()))
     return exported(request, "resources", sheets.RESOURCE_COLUMNS, rows) or render(
         request, "offers/resources.html", {"search": search, "page": paginate(request, resources)}
@@ -39,7 +46,37 @@ def resource_form(request: UserRequest, reference: str | None = None) -> HttpRes
     form = ResourceForm(posted(request), instance=existing)
     if form.is_valid():
         with refusals_on(form):
-            resource = setup.save_resource(resource=form.instance, by=request.user)
+            resource = setup.save_resource(resource=form.instance, placing=form.placing(), by=request.user)
             messages.success(request, f"Saved {resource.name}.")
             return redirect("resources")
-    return render(request, "offers/resource_form.html", {"form": form, "resource": existing})
+    stored = Resource.objects.filter(reference=reference).first()  # The form has written on the other.
+    context = {
+        "form": form,
+        "resource": stored,
+        "shares": stored and stored.unit.resources.filter(is_retired=False).select_related("seller"),
+    }
+    return render(request, "offers/resource_form.html", context)
+
+
+@for_roles(Role.ADMINISTRATOR)
+def sell(request: UserRequest, reference: str) -> HttpResponse:
+    resource = get_object_or_404(Resource, reference=reference)
+    sale = Sale(resource=resource, name=resource.name, mw=resource.icap_mw, effective_on=timezone.localdate())
+    form = SaleForm(posted(request), instance=sale)
+    if form.is_valid():
+        with refusals_on(form):
+            sales.record(sale=sale, by=request.user)
+            when = "has taken effect" if sale.is_done else f"takes effect on {day(sale.effective_on)}"
+            messages.success(request, f"The sale {when}.")
+            return redirect("resource_edit", reference)
+    return render(request, "offers/sale_form.html", {"form": form, "resource": resource})
+
+
+@require_POST
+@for_roles(Role.ADMINISTRATOR)
+def cancel_sale(request: UserRequest, pk: int) -> HttpResponse:
+    sale = get_object_or_404(Sale, pk=pk)
+    with refusals_as_messages(request):
+        sales.cancel(sale=sale, by=request.user)
+        messages.success(request, "The sale is cancelled.")
+    return redirect("resource_edit", sale.resource.reference)

@@ -28,7 +28,7 @@ def decide(request: UserRequest, reference: str) -> HttpResponse:
     if request.method != "POST" and (refusal := why_not(OFFER_MOVES["dispute"], offer.state, case, user)):
         messages.error(request, refusal)
         return redirect(case)
-    suggested = "approve" if offer.verdict == Verdict.PASS else "dispute"
+    suggested = "approve" if offer.outcome == Verdict.PASS else "dispute"
     form = DecisionForm(posted(request), initial={"version": offer.review_version, "move": suggested})
 
     def given() -> dict[str, Any]:

@@ -1,7 +1,21 @@
 from django.urls import path
 
-from offers.views import auctions, case, files, home, offer, parameters, portfolio, queue, resources, review
-from offers.views.requests import drafting, moves, page
+from offers.views import (
+    auctions,
+    case,
+    concerns,
+    files,
+    home,
+    mopr,
+    offer,
+    parameters,
+    portfolio,
+    queue,
+    resources,
+    review,
+    withheld,
+)
+from offers.views.requests import drafting, moves, page, plants
 from offers.views.requests import queue as request_queue
 
 _REQUEST = "requests/<slug:reference>/"
@@ -13,11 +27,15 @@ urlpatterns = [
     path("queue/", queue.queue, name="queue"),
     path("queue/bulk/", queue.bulk, name="queue_bulk"),
     path("queue/requests/", request_queue.request_queue, name="request_queue"),
+    path("queue/look/", concerns.concern_list, name="concerns"),
+    path("queue/look/<int:pk>/", concerns.close, name="concern_close"),
     path("auctions/", auctions.auction_list, name="auctions"),
     path("auctions/new/", auctions.auction_form, name="auction_new"),
     path("auctions/<int:pk>/", auctions.overview, name="auction"),
     path("auctions/<int:pk>/edit/", auctions.auction_form, name="auction_edit"),
     path("auctions/<int:pk>/supply.svg", auctions.supply_curve, name="supply_curve"),
+    path("auctions/<int:pk>/withheld/", withheld.withheld, name="withheld"),
+    path("auctions/<int:pk>/certifications/", mopr.completeness, name="certifications"),
     path(_PORTFOLIO, portfolio.portfolio, name="portfolio"),
     path(f"{_PORTFOLIO}elect/", portfolio.declare, {"what": "elect"}, name="elect"),
     path(f"{_PORTFOLIO}certify/", portfolio.declare, {"what": "certify"}, name="certify"),
@@ -32,6 +50,8 @@ urlpatterns = [
     path("resources/", resources.resource_list, name="resources"),
     path("resources/new/", resources.resource_form, name="resource_new"),
     path("resources/<slug:reference>/", resources.resource_form, name="resource_edit"),
+    path("resources/<slug:reference>/sell/", resources.sell, name="resource_sell"),
+    path("sales/<int:pk>/cancel/", resources.cancel_sale, name="sale_cancel"),
     path(_CASE, case.case_page, name="case"),
     path(f"{_CASE}letters/", case.letter_list, name="case_letters"),
     path(f"{_CASE}screenings/<int:number>/", case.screening_page, name="screening"),
@@ -47,6 +67,12 @@ urlpatterns = [
     path(f"{_CASE}messages/", case.post_message, name="message"),
     path(f"{_CASE}record.zip", files.download_record, name="case_record"),
     path(f"{_CASE}requests/new/", drafting.start, name="request_new"),
+    path(f"{_CASE}plant/", plants.plant_costs, name="plant_costs"),
+    path(f"{_CASE}certifications/", mopr.record, name="certification_record"),
+    path(f"{_CASE}certifications/change/", mopr.retraction, name="retraction"),
+    path(f"{_CASE}buyer-side/", mopr.open_review, name="buyer_side_open"),
+    path(f"{_CASE}buyer-side/answer/", mopr.answer, name="buyer_side_answer"),
+    path(f"{_CASE}mopr-finding/", mopr.finding, name="mopr_finding"),
     path(_REQUEST, page.request_page, name="request"),
     path(f"{_REQUEST}revisions/<int:number>/", page.revision_page, name="request_revision"),
     path(f"{_REQUEST}edit/", drafting.edit, name="request_edit"),
@@ -58,6 +84,10 @@ urlpatterns = [
     path(f"{_REQUEST}resume/", moves.resume, name="request_resume"),
     path(f"{_REQUEST}changes/", moves.change_lines, name="request_changes"),
     path(f"{_REQUEST}determine/", moves.determine, name="request_determine"),
+    path(f"{_REQUEST}deny/", moves.deny, name="request_deny"),
+    path(f"{_REQUEST}commit/", moves.commit, name="request_commit"),
+    path(f"{_REQUEST}reinstate/", moves.reinstate, name="request_reinstate"),
+    path(f"{_REQUEST}share/", moves.share, name="request_share"),
     path(f"{_REQUEST}agree/", moves.agree, name="request_agree"),
     path(f"{_REQUEST}disagree/", moves.disagree, name="request_disagree"),
     path(f"{_REQUEST}pjm/", moves.record_pjm, name="request_pjm"),

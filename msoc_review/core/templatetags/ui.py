@@ -18,8 +18,8 @@ register = template.Library()
 UNKNOWN = "—"
 _ACRONYM = re.compile(r"\b(" + "|".join(re.escape(escape(term)) for term in GLOSSARY) + r")\b")
 _TONES = {
-    "good": "pass approved done active agreed confirmed new",
-    "bad": "invalid below_floor above_cap disputed failed disagreed",
+    "good": "pass approved excused committed done active agreed confirmed new",
+    "bad": "invalid below_floor above_cap disputed failed disagreed denied withholding withheld not_offered",
     "warn": "incomplete below_competitive unverified missed information_requested provisional invited lapsed",
     "info": "submitted in_review queued running pjm_decided changed",
 }

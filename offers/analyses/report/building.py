@@ -12,7 +12,7 @@ from msoc_review.core.templatetags.ui import day, days_left, signed_money
 from offers.display.tables import Column, Link, Table, count, price, quantity
 from offers.models import Auction, Case, Request, live_request
 from offers.models.workflow import DETERMINED, OPEN_REQUEST, OfferState, RequestState
-from offers.rules import ParameterSet, Status, Technology, Verdict
+from offers.rules import ParameterSet, Status, Technology
 from offers.rules.analyses.auction_report import (
     CapType,
     Entry,
@@ -23,9 +23,10 @@ from offers.rules.analyses.auction_report import (
     total_of,
     weighted_prices,
 )
+from offers.rules.must_offer import OUTCOMES
 from offers.rules.requests.changes import difference
 from offers.rules.requests.lines import Method
-from offers.services import governing, parameters, terms
+from offers.services import governing, parameters, terms, withholding
 
 MOST_SHOWN = 50
 _NO_OFFER = "No offer"
@@ -71,7 +72,7 @@ def build(auction: Auction, cases: QuerySet[Case]) -> Report:
     entries = [_entry(case, figures) for case in members]
     orders = {
         "cap_type": ("Cap type", [each.label for each in CapType]),
-        "verdict": ("Verdict", [*(each.label for each in Verdict), _NO_OFFER]),
+        "verdict": ("Verdict", [*OUTCOMES.values(), _NO_OFFER]),
         "lda": ("LDA", []),
         "technology": ("Technology", [each.label for each in Technology]),
     }
@@ -91,16 +92,25 @@ def build(auction: Auction, cases: QuerySet[Case]) -> Report:
         each
         for case in members
         for each in case.requests.all()
-        if each.determination and each.state != RequestState.WITHDRAWN
+        if each.schedules.determined
+        and each.kind is not Method.EXCEPTION
+        and each.state != RequestState.WITHDRAWN
     ]
     waiting = sorted((each for case in members for each in _open_matters(case)), key=attrgetter("due"))
-    tables += [_by_kind(determined), _each_request(determined), *_deadlines(waiting), _calendar(auction)]
+    tables += [
+        _withheld(cases.filter(auction=auction)),
+        _by_kind(determined),
+        _each_request(determined),
+        *_deadlines(waiting),
+        _calendar(auction),
+    ]
     open_cases = len({each.case.pk for each in waiting})
     return Report(total, grouped["cap_type"], open_cases, tables, _each_resource(members, entries))
 
 
 def _entry(case: Case, figures: ParameterSet) -> Entry:
-    year, offer, request = case.auction.delivery_year, case.offer, live_request(case, "cap")
+    year, offer = case.auction.delivery_year, case.offer
+    request = live_request(case, "cap") or live_request(case, "export")
     counts = request and (
         governing.governing(request) or (request.state in OPEN_REQUEST and not request.is_unanswered)
     )
@@ -115,8 +125,8 @@ def _entry(case: Case, figures: ParameterSet) -> Entry:
     )
     return Entry(
         kind.label,
-        Verdict(offer.verdict).label if offer.stands else _NO_OFFER,
-        figures.lda(year, case.zone) or "Not on file",
+        OUTCOMES.get(offer.outcome, _NO_OFFER),
+        figures.lda(year, case.place) or "Not on file",
         Technology(case.technology).label,
         case.icap_mw,
         offer.offered_mw if offer.stands else None,
@@ -130,6 +140,28 @@ def _each_resource(cases: list[Case], entries: list[Entry]) -> Table:
         [*map(Column, names), quantity("ICAP MW"), quantity("Offered MW")],
         [[case.resource.name, case.seller.name, *entry] for case, entry in zip(cases, entries, strict=True)],
     )
+
+
+def _withheld(cases: QuerySet[Case]) -> Table:
+    rows = [
+        [
+            Link(case.resource.name, case.get_absolute_url()),
+            case.seller.name,
+            case.position,
+            offered,
+            excepted,
+            withheld,
+        ]
+        for case, offered, excepted, withheld, _ in withholding.shortfalls(cases)
+        if withheld
+    ]
+    columns = [
+        Column("Resource"),
+        Column("Seller"),
+        *map(quantity, ("Position", "Offered", "Excepted", "Withheld")),
+    ]
+    note = "In MW ICAP, the largest first. A resource with no offer counts once its window has closed."
+    return Table("Withheld MW", columns, rows, note, most_shown=MOST_SHOWN)
 
 
 def _calendar(auction: Auction) -> Table:

@@ -111,6 +111,6 @@ def weighted_prices(schedules: Iterable[tuple[str, Schedule]]) -> dict[str, Deci
         blocks = blocks.assign(dollars=blocks.mw * blocks.price.fillna(0), unknown=blocks.price.isna())
         sums = blocks.groupby("name")[["dollars", "mw", "unknown"]].sum()
         return {
-            name: None if unknown else to_cents(dollars / mw)
+            name: None if unknown or not mw else to_cents(dollars / mw)
             for name, dollars, mw, unknown in sums.itertuples()
         }

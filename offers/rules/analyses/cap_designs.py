@@ -63,7 +63,7 @@ def default_cap(
         has_none = sheet.has_no_default("default_gross_acr")
         cap = as_term(0) if has_none else sheet.net(sheet.default_gross_acr())
         return sheet.conclude_price(label, cap, sources.IMM_2021)
-    net_cone = in_lda(sheet, "net_cone_icap", offer.zone)
+    net_cone = in_lda(sheet, "net_cone_icap", offer.place)
     if design is Design.NET_CONE:
         return sheet.conclude_price(label, net_cone, sources.IMM_2015)
     ratio = sheet.given("Balancing ratio", assumptions.balancing_ratio, units.RATIO, ASSUMED)

@@ -18,6 +18,7 @@ _INPUTS = (
     "debt_rate",
     "bonus_depreciation",
 )
+_ONE_YEAR_CRF, _ONE_YEAR_SOURCE = Decimal("1.100"), "PJM's CRF table (unconfirmed)"
 _HALF = Decimal("0.5")
 # Fifteen-year MACRS depreciation, in percent.
 _MACRS = [
@@ -63,9 +64,16 @@ def crf(parameters: ParameterSet, first_year: DeliveryYear, years: int) -> Deriv
         sheet = Worksheet(parameters, LAST_TABLE_YEAR)
         return sheet.derivation(sheet.published("crf_table", str(years)).value)
     sheet = Worksheet(parameters, first_year)
+    if parameters.get(first_year, "crf_table", str(years)):  # PJM's posted table comes before the formula.
+        return sheet.derivation(sheet.published("crf_table", str(years)).value)
+    if years == 1:
+        return sheet.derivation(
+            sheet.given("One-year CRF", _ONE_YEAR_CRF, units.RATIO, _ONE_YEAR_SOURCE).value
+        )
     if lacking := [name for name in _INPUTS if parameters.get(first_year, name) is None]:
         sheet.lacks(
-            f"The CRF for {first_year}, whose inputs an administrator has yet to enter", ", ".join(lacking)
+            f"The CRF for {first_year}, whose table or inputs an administrator has yet to enter",
+            ", ".join(lacking),
         )
         return sheet.derivation(None)
 

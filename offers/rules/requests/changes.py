@@ -29,10 +29,17 @@ def changed_claim(claim: Claim, changes: Mapping[str, Change]) -> Claim:
         if change.values is not None:
             return change.values
         if key == lines.ESCALATION.key:
-            return {**claim.lines[key], "rate": "0"}
+            return {**claim.lines[key], "rate": "0"} if key in claim.lines else {}
+        if key == lines.PLANT.key:
+            return {"part": "0", "whole": "1"}
         return _WHEN_STRUCK.get(key, {})
 
     return claim.with_lines({key: replacement(key, change) for key, change in changes.items()})
+
+
+def leaves_nothing(changes: Mapping[str, Change]) -> bool:
+    """Striking what a request rests on denies it. It never sets the value to zero."""
+    return any(line.key in changes and changes[line.key].values is None for line in lines.ESSENTIAL)
 
 
 def difference(before: Decimal | None, after: Decimal | None) -> Decimal | None:

@@ -1,6 +1,7 @@
 """What a request still lacks, given what it claims."""
 
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from offers.rules.money import plain
@@ -32,8 +33,9 @@ def checklist(claim: Claim, terms: Terms, documented: Collection[str]) -> list[N
         needs.append(
             Need(
                 "documents",
-                f"A document for {name.split(':')[0] if line in lines.COSTS else name}",
+                f"A document for {line.short if line in lines.ALL_COSTS else name}",
                 line.key in documented,
+                blocks_submission=line is lines.EXCEPTION,
             )
         )
     if claim.method.limit == "floor":
@@ -47,14 +49,22 @@ def checklist(claim: Claim, terms: Terms, documented: Collection[str]) -> list[N
 
 def _figures(claim: Claim, terms: Terms) -> Iterator[Need]:
     method, resource = claim.method, terms.resource
+    if method is Method.EXCEPTION:
+        yield Need("exception", "The ground and the MW", lines.EXCEPTION.key in claim.lines, True)
+        return
+    if method is Method.OPPORTUNITY_COST:
+        yield Need("price", "The MW for sale", lines.SALE.key in claim.lines, True)
     if method.is_one_price:
         yield Need("price", "The price", lines.PRICE.key in claim.lines, True)
         return
-    if method.uses_costs:
+    if method.uses_costs and not claim.is_adopted:
         yield Need(
-            "costs", "At least one cost or project", bool(claim.among((*lines.COSTS, *lines.PROJECTS))), True
+            "costs",
+            "At least one cost or project",
+            bool(claim.among((*lines.ALL_COSTS, *lines.PROJECTS))),
+            True,
         )
-        if claim.among(lines.COSTS[:-1]):
+        if claim.among((*lines.COSTS[:-1], *lines.PLANT_COSTS[:-1])):
             yield Need(
                 "costs", "The year of the data, and inflation", lines.ESCALATION.key in claim.lines, True
             )
@@ -74,3 +84,10 @@ def _figures(claim: Claim, terms: Terms) -> Iterator[Need]:
     if claim.among(lines.BLOCKS):
         fits = claim.later_mw() < resource.icap_mw
         yield Need("blocks", f"Later blocks that total less than {plain(resource.icap_mw)} MW", fits, True)
+
+
+def misfits(claim: Claim, position: Decimal) -> Iterator[tuple[str, str]]:
+    """The fields that ask for more MW than the resource has, each with the reason."""
+    for line in (lines.EXCEPTION, lines.SALE):
+        if (mw := claim.amount(line, "mw")) > position:
+            yield f"{line.key}-mw", f"{plain(mw)} MW is above the position of {plain(position)} MW."

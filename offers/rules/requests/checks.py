@@ -3,12 +3,14 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from offers.rules.money import dollars, plain
 from offers.rules.requests import lines
 from offers.rules.requests.apir import recovery_for_age
+from offers.rules.requests.changes import Change, effects
 from offers.rules.requests.checklist import missing_statements
 from offers.rules.requests.claims import Claim, title
 from offers.rules.requests.valuation import ClaimSheet, Terms, project_of
@@ -37,6 +39,8 @@ class Background:
     in_service_year: int | None = None
     last_year: Claim | None = None
     cleared_before: bool = True
+    filed_on: date | None = None
+    inflation: Decimal | None = None  # The monitor's rate for the auction.
 
 
 def run_checks(claim: Claim, terms: Terms, background: Background) -> list[Flag]:
@@ -52,6 +56,8 @@ def run_checks(claim: Claim, terms: Terms, background: Background) -> list[Flag]
         fact = "has cleared before" if background.cleared_before else "has not cleared before"
         flags.append(Flag("floor_kind", "", f"The resource {fact}, which does not fit this kind of floor."))
     flags += _energy_items(claim)
+    flags += _escalation(claim, background)
+    flags += _against_the_stop_loss(claim, terms)
     flags += _recovery_periods(claim, terms, background.in_service_year)
     if background.last_year:
         flags += _since_last_year(claim, terms, background.last_year)
@@ -61,15 +67,15 @@ def run_checks(claim: Claim, terms: Terms, background: Background) -> list[Flag]
 
 
 def _name(claim: Claim, line: lines.Line) -> str:
-    return line.key.upper() if line in lines.COSTS else title(line, claim.lines[line.key])
+    return line.short if line in lines.ALL_COSTS else title(line, claim.lines[line.key])
 
 
 def _energy_items(claim: Claim) -> Iterator[Flag]:
-    for line in claim.among((*lines.COSTS, *lines.PROJECTS)):
+    for line in claim.among((*lines.ALL_COSTS, *lines.PROJECTS)):
         if found := _ENERGY_COSTS.search(claim.text(line, "note") or claim.text(line, "name")):
             message = f"{_name(claim, line)} mentions “{found[0]}”, which may belong in energy offers."
             yield Flag("energy_cost", line.key, message)
-        elif line.key == "ave" and claim.number(line, "total"):
+        elif line.key in ("ave", "plant_ave") and claim.number(line, "total"):
             yield Flag("energy_cost", line.key, "AVE is claimed. Check that energy offers cannot recover it.")
     if found := _ENERGY_RISKS.search(claim.text(lines.CPQR, "note")):
         yield Flag(
@@ -77,6 +83,46 @@ def _energy_items(claim: Claim) -> Iterator[Flag]:
             lines.CPQR.key,
             f"The CPQR mentions “{found[0]}”. Energy market risk may not be in it.",
         )
+
+
+def _escalation(claim: Claim, background: Background) -> Iterator[Flag]:
+    line = lines.ESCALATION
+    if line.key not in claim.lines:
+        return
+    year, rate = claim.amount(line, "data_year"), claim.amount(line, "rate")
+    if background.filed_on and year < background.filed_on.year - 1:
+        yield Flag(
+            "old_data", line.key, f"The cost data are for {year}, which is before the last twelve months."
+        )
+    if background.inflation is not None and rate != background.inflation:
+        message = (
+            f"Inflation is {plain(rate * 100)}%; the monitor's rate is {plain(background.inflation * 100)}%."
+        )
+        yield Flag("other_inflation", line.key, message)
+
+
+def _against_the_stop_loss(claim: Claim, terms: Terms) -> Iterator[Flag]:
+    blocks: list[lines.Line | None] = [None, *claim.among(lines.BLOCKS)]
+    risks = [ClaimSheet(claim, terms, frozenset(), block).cpqr(None) for block in blocks]
+    highest = max((risk.value for risk in risks if risk and risk.value), default=0)
+    limit = ClaimSheet(claim, terms, frozenset()).daily_stop_loss().value
+    if limit is not None and highest > limit:
+        message = f"The CPQR of {dollars(Decimal(highest))} is above the stop-loss of {dollars(limit)} a day."
+        yield Flag("above_stop_loss", lines.CPQR.key, message)
+
+
+def late_claims(before: Claim, after: Claim, terms: Terms) -> Iterator[Flag]:
+    """For a revision after the filing deadline: each line that now does more for the seller."""
+    revised = {
+        key: Change(after.lines.get(key), "")
+        for key in lines.LINES
+        if before.lines.get(key) != after.lines.get(key)
+    }
+    for key, moves in effects(before, revised, terms)[0].items():
+        line, is_new = lines.LINES[key], key not in before.lines
+        if is_new or any(move is None or move * after.method.favoured > 0 for move in moves):
+            what = "added" if is_new else "revised in the seller's favor"
+            yield Flag("late_claim", key, f"{line.short} was {what} after the deadline for requests.")
 
 
 def _recovery_periods(claim: Claim, terms: Terms, in_service_year: int | None) -> Iterator[Flag]:
@@ -120,7 +166,7 @@ def _since_last_year(claim: Claim, terms: Terms, last_year: Claim) -> Iterator[F
     threshold = terms.parameters.number(terms.resource.delivery_year, "change_threshold")
 
     def amount(of: Claim, line: lines.Line) -> Decimal:
-        if line in lines.COSTS:
+        if line in lines.ALL_COSTS:
             return (of.number(line, "total") or Decimal(0)) * (of.number(line, "avoidable") or 0)
         return (
             of.number(line, "amount")
@@ -129,11 +175,12 @@ def _since_last_year(claim: Claim, terms: Terms, last_year: Claim) -> Iterator[F
             or Decimal(0)
         )
 
-    comparable = [*lines.COSTS, lines.PRICE] if claim.method is last_year.method else []
+    is_alike = (claim.method, claim.is_adopted) == (last_year.method, last_year.is_adopted)
+    comparable = [*lines.ALL_COSTS, lines.PRICE] if is_alike else []
     for line in comparable + [lines.CPQR] * (claim.cpqr_basis == last_year.cpqr_basis):
         now, then = amount(claim, line), amount(last_year, line)
         if distance := _far_from(now, then, threshold):
-            name = line.key.upper() if line in lines.COSTS else line.label
+            name = line.short
             yield Flag(
                 "large_change",
                 line.key,
@@ -150,7 +197,7 @@ def proposes_other_revenue(claim: Claim, terms: Terms) -> bool:
 def _revenues(claim: Claim, terms: Terms) -> list[Decimal | None]:
     """The claim's, and the monitor's."""
     claims = (claim, claim.with_lines({lines.REVENUE.key: {}}))
-    return [ClaimSheet(each, terms, frozenset()).revenue().value for each in claims]
+    return [ClaimSheet(each, terms, frozenset()).market_revenue().value for each in claims]
 
 
 def _against_the_monitors_figures(claim: Claim, terms: Terms) -> Iterator[Flag]:

@@ -56,4 +56,7 @@ def _line_rows(
         if line in lines.BLOCKS and (freed := claim.amount(line, "mw") - altered.amount(line, "mw")):
             monitors += f" ({plain(abs(freed))} MW move {'to' if freed > 0 else 'from'} block 1 and its cap)"
         reason = changes[key].reason if key in changes else ""
-        yield Row(title(line, claim.lines.get(key, {})), sellers, monitors, parts.get(key, []), reason)
+        name = title(line, claim.lines.get(key) or altered.lines.get(key, {}))
+        yield Row(
+            name, sellers if key in claim.lines else "Not claimed", monitors, parts.get(key, []), reason, key
+        )

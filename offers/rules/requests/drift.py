@@ -14,7 +14,7 @@ from offers.rules.requests.valuation import Terms
 _FIGURES = {
     "The monitor's net revenue": ("net_eas", "net_eas_years"),
     "The monitor's UCAP factor": ("ucap_factor", "eford"),
-    "ICAP position": ("icap_mw",),
+    "The unit's ICAP": ("unit_mw", "icap_mw"),
 }
 
 
@@ -31,7 +31,7 @@ def _shown(terms: Terms) -> list[str]:
     return [
         "Not entered" if revenue is None else f"{dollars(revenue)}/MW-year",
         "Not entered" if factor is None else plain(factor),
-        f"{plain(terms.resource.icap_mw)} MW",
+        f"{plain(terms.resource.whole_unit_mw)} MW",
     ]
 
 

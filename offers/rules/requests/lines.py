@@ -6,7 +6,7 @@ from typing import Literal
 
 from offers.rules import units
 from offers.rules.inputs import MAX_DAILY_PRICE, MAX_MW, MAX_YEARLY_REVENUE, MIN_FACTOR
-from offers.rules.structure import MAX_BLOCKS
+from offers.rules.structure import MAX_BLOCKS, MW_STEP
 from offers.rules.vocabulary import Labelled
 
 MAX_PROJECTS = 20
@@ -19,10 +19,23 @@ class Method(Labelled):
     OPPORTUNITY_COST = "opportunity_cost", "Cap from opportunity cost"
     FLOOR_ACR = "floor_acr", "MOPR floor from avoidable costs"
     FLOOR_NEW_ENTRY = "floor_new_entry", "MOPR floor from the cost of new entry"
+    EXCEPTION = "exception", "Must-offer exception"
 
     @property
     def limit(self) -> str:
+        if self is Method.EXCEPTION:
+            return "exception"
         return "floor" if self in (Method.FLOOR_ACR, Method.FLOOR_NEW_ENTRY) else "cap"
+
+    @property
+    def slot(self) -> str:
+        """A case has one live request in each. An opportunity cost can stand beside another cap."""
+        return "export" if self is Method.OPPORTUNITY_COST else self.limit
+
+    @property
+    def favoured(self) -> int:
+        """The direction in which the seller wants its value to move."""
+        return -1 if self.limit == "floor" else 1
 
     @property
     def uses_costs(self) -> bool:
@@ -31,6 +44,19 @@ class Method(Labelled):
     @property
     def is_one_price(self) -> bool:
         return self in (Method.OPPORTUNITY_COST, Method.FLOOR_NEW_ENTRY)
+
+    @property
+    def takes_cpqr(self) -> bool:
+        return self.uses_costs or self is Method.CPQR_ALONE
+
+
+SLOTS = ("cap", "export", "floor", "exception")
+
+
+class Ground(Labelled):
+    UNABLE = "unable", "The unit is physically unable to deliver"
+    EXTERNAL_SALE = "external_sale", "A firm sale outside PJM"
+    DEACTIVATION = "deactivation", "Deactivation, or removal of capacity status"
 
 
 @dataclass(frozen=True)
@@ -57,6 +83,10 @@ class Line:
     key: str
     label: str
     items: tuple[Item, ...]
+
+    @property
+    def short(self) -> str:
+        return self.label.split(":")[0]
 
 
 def _note(label: str) -> Item:
@@ -97,6 +127,36 @@ COSTS = tuple(
         "acle": "corporate functions tied to the unit",
         "arpir": "refunding investment reimbursements",
     }.items()
+)
+# A plant's costs stand whole in each of its units' requests, with the part that the unit bears.
+PLANT_COSTS = tuple(Line(f"plant_{line.key}", f"Plant {line.label}", _COST_ITEMS) for line in COSTS)
+PLANT = Line(
+    "plant",
+    "The unit's part of the plant's costs",
+    (
+        Item("part", "The unit's part", "number", maximum=MAX_MW, places=4),
+        Item("whole", "Out of", "number", minimum=Decimal("0.001"), maximum=100 * MAX_MW, places=4),
+        Item("note", "How it is allocated", "text", required=False),
+    ),
+)
+ALL_COSTS = (*COSTS, *PLANT_COSTS)
+# All that an owner sees of the co-owner's filing that it adopts.
+ADOPTED = Line(
+    "adopted",
+    "A co-owner's cost filing",
+    (
+        Item("gross_acr", "Gross ACR", "number", units.PER_DAY_ICAP, 0, MAX_DOLLARS, 12),
+        Item(
+            "net_eas",
+            "Net revenue",
+            "number",
+            units.PER_YEAR_ICAP,
+            -MAX_YEARLY_REVENUE,
+            MAX_YEARLY_REVENUE,
+            12,
+            False,
+        ),
+    ),
 )
 ESCALATION = Line(
     "escalation",
@@ -139,7 +199,23 @@ REVENUE = Line(
         ),
         *(_revenue(name, f"Year {name[-1]} of 3", "history") for name in REVENUE_YEARS),
         _revenue("projected", "Projected net revenue", "projected"),
-        _note("Why it differs from the monitor's, with any bilateral contracts"),
+        _note("Why it differs from the monitor's"),
+    ),
+)
+BILATERAL = Line(
+    "bilateral",
+    "Bilateral revenue",
+    (
+        Item(
+            "amount",
+            "Net revenue from bilateral contracts",
+            "number",
+            units.PER_YEAR_ICAP,
+            0,
+            MAX_YEARLY_REVENUE,
+            help="For each MW of your share. It is added to the market revenue.",
+        ),
+        _note("The contracts behind it"),
     ),
 )
 FACTOR = Line(
@@ -236,6 +312,35 @@ _BLOCK_ITEMS = (
 BLOCKS = tuple(Line(f"block_{n}", f"Block {n}", _BLOCK_ITEMS) for n in range(2, MAX_BLOCKS + 1))
 PRICE = Line("price", "Documented price", (_daily("amount", "Price"), _note("How the documents support it")))
 
-LINES = {line.key: line for line in (*COSTS, ESCALATION, *PROJECTS, REVENUE, FACTOR, CPQR, *BLOCKS, PRICE)}
+SALE = Line(
+    "sale",
+    "Size of the sale",
+    (Item("mw", "MW for sale outside PJM", "number", units.MW_ICAP, MW_STEP, MAX_MW, 1),),
+)
+EXCEPTION = Line(
+    "exception",
+    "Exception",
+    (
+        Item("ground", "Ground", "choice", choices=tuple(Ground.choices())),
+        Item("mw", "MW to be excepted", "number", units.MW_ICAP, MW_STEP, MAX_MW, 1),
+        Item(
+            "note",
+            "The facts",
+            "prose",
+            help="If the unit is unable, give your plan and dates to restore it.",
+        ),
+    ),
+)
+
+LINES = {
+    line.key: line
+    for line in (
+        *(ADOPTED, *COSTS, *PLANT_COSTS, PLANT, ESCALATION, *PROJECTS, REVENUE, BILATERAL, FACTOR),
+        *(CPQR, *BLOCKS, PRICE, SALE, EXCEPTION),
+    )
+}
+ESSENTIAL = (ADOPTED, PRICE, SALE, EXCEPTION)  # Striking one leaves nothing to grant.
+SET_ELSEWHERE = (ADOPTED, PLANT, *PLANT_COSTS)  # No step of the seller's form changes these.
 OFFICER = "officer"  # Not a line, but documents attach to it: a floor's sworn certification.
 RUN = "run"  # Beside a simulated CPQR: the reference of the run that it came from.
+PROVISIONAL = "provisional"  # Beside adopted figures: whether they rest on provisional parameters.

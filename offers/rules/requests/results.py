@@ -38,6 +38,7 @@ class MonitorsFigures(Stored, frozen=True):
     eford: Decimal | None
     icap_mw: Decimal
     net_eas_years: tuple[tuple[int, Decimal], ...]
+    unit_mw: Decimal | None = None
 
     @classmethod
     def of(cls, resource: OfferInput) -> Self:
@@ -76,7 +77,7 @@ class StoredValuation(MayLack, frozen=True, kw_only=True):
             cpqr=as_stored(parts.cpqr),
             parameters=[StoredFigure.of(figure) for figure in figures],
             uses_estimate=parts.uses_estimate,
-            is_provisional=any(figure.provisional for figure in figures),
+            is_provisional=any(limit.is_provisional for limit in limits),
             **lacking(list(dict.fromkeys(what for limit in limits for what in limit.missing))),
         )
 
@@ -91,6 +92,7 @@ class Row(Stored, frozen=True):
     monitors: str
     effects: list[Decimal | None]  # For each block. Empty when the line is accepted.
     reason: str
+    key: str = ""  # Of the line. The monitor's own figures have none.
 
 
 class Total(Stored, frozen=True):

@@ -87,6 +87,8 @@ class ClaimSheet(OfferSheet):
         return True
 
     def source(self, line: Line) -> str:
+        if line is lines.ADOPTED:
+            return f"{line.label}{', as reviewed' * (line.key in self.changed)}"
         return "As changed by the monitor" if line.key in self.changed else "The seller's request"
 
     def _with_claim(self, terms: Terms) -> OfferInput:
@@ -100,6 +102,8 @@ class ClaimSheet(OfferSheet):
             )
             given |= {"net_eas": claim.number(lines.REVENUE, "projected"), "net_eas_years": history}
             origins["net_eas"] = self.source(lines.REVENUE)
+        if (adopted := claim.number(lines.ADOPTED, "net_eas")) is not None:
+            given["net_eas"], origins["net_eas"] = adopted, self.source(lines.ADOPTED)
         if not resource.knows_factor:
             given["ucap_factor"] = claim.number(lines.FACTOR, "ucap_factor")
             origins["ucap_factor"] = ESTIMATE
@@ -109,11 +113,32 @@ class ClaimSheet(OfferSheet):
         return self.given(label, self.claim.number(line, name), unit, self.source(line))
 
     def _per_mw_day(self, yearly: Term) -> Term:
-        mw = self.given("ICAP position", self.offer.icap_mw, units.MW_ICAP, "The monitor's records")
-        return (
-            yearly
-            / mw
-            / self.given(f"Days in {self.year}", Decimal(self.year.days), units.DAYS, "The calendar")
+        mw = self.given(
+            "ICAP of the whole unit", self.offer.whole_unit_mw, units.MW_ICAP, "The monitor's records"
+        )
+        days = self.given(f"Days in {self.year}", Decimal(self.year.days), units.DAYS, "The calendar")
+        return yearly / mw / days
+
+    def _costs(self, own: Sequence[Line], plants: Sequence[Line]) -> list[Term]:
+        costs = [self._avoidable(line) for line in self.claim.among(own)]
+        if shared := [self._avoidable(line) for line in self.claim.among(plants)]:
+            share = as_term(self.claim.amount(lines.PLANT, "part")) / (
+                self.claim.number(lines.PLANT, "whole") or 1
+            )
+            part = self.step(lines.PLANT.label, share, units.RATIO, self.source(lines.PLANT))
+            costs.append(total(shared) * part)
+        return costs
+
+    def market_revenue(self) -> Term:
+        return super().revenue()
+
+    def revenue(self) -> Term:
+        market = self.market_revenue()
+        if lines.BILATERAL.key not in self.claim.lines:
+            return market
+        bilateral = self.claimed(lines.BILATERAL, "amount", lines.BILATERAL.label, units.PER_YEAR_ICAP)
+        return self.step(
+            "Net revenue, with bilateral", market + bilateral, units.PER_YEAR_ICAP, sources.CAP_RULES
         )
 
     def _avoidable(self, line: Line) -> Term:
@@ -135,14 +160,18 @@ class ClaimSheet(OfferSheet):
         return self.step("Adjustment factor", as_term(ADDER) * factor, units.RATIO, sources.OUR_CHOICE)
 
     def own_gross_acr(self) -> Term:
-        *escalated, refunds = lines.COSTS
+        if self.claim.is_adopted:
+            gross = self.claimed(lines.ADOPTED, "gross_acr", "Gross ACR", units.PER_DAY_ICAP)
+            self.parts.gross_acr = gross.value
+            self.has_provisional_input = self.claim.text(lines.ADOPTED, lines.PROVISIONAL) == "yes"
+            return gross
         parts = []
-        if costs := [self._avoidable(line) for line in self.claim.among(escalated)]:
+        if costs := self._costs(lines.COSTS[:-1], lines.PLANT_COSTS[:-1]):
             operating = self.step(
                 "Avoidable operating costs", total(costs), units.PER_YEAR, sources.ACR_FORMULA
             )
             parts.append(self._adjustment() * operating)
-        parts += [self._avoidable(line) for line in self.claim.among([refunds])]
+        parts += self._costs(lines.COSTS[-1:], lines.PLANT_COSTS[-1:])  # ARPIR is not escalated.
         projects = self.claim.among(lines.PROJECTS)
         source = (
             "As reviewed" if any(line.key in self.changed for line in projects) else "The seller's request"
@@ -186,6 +215,9 @@ class ClaimSheet(OfferSheet):
     def limit(self) -> Derivation:
         method = self.claim.method
         label = FLOOR_LABEL if method.limit == "floor" else CAP_LABEL
+        if method is Method.EXCEPTION:
+            mw = self.claimed(lines.EXCEPTION, "mw", "MW to be excepted", units.MW_ICAP)
+            return self.conclude(method.label, mw, units.MW_ICAP, sources.MUST_OFFER_RULES)
         if method.is_one_price:
             price = self.claimed(lines.PRICE, "amount", "Documented price", units.PER_DAY_UCAP)
             return self.conclude_price(label, price, sources.MANUAL_18)
@@ -202,7 +234,9 @@ def value_claim(claim: Claim, terms: Terms, changed: frozenset[str] = frozenset(
     """`changed` names the lines that the monitor has altered, for the steps' sources."""
     with localcontext(ARITHMETIC):
         first = ClaimSheet(claim, terms, changed)
-        tranches = [Tranche(1, terms.resource.icap_mw - claim.later_mw(), first.limit())]
+        stated_mw = claim.number(lines.SALE, "mw") or claim.number(lines.EXCEPTION, "mw")
+        first_mw = stated_mw or max(terms.resource.icap_mw - claim.later_mw(), Decimal(0))
+        tranches = [Tranche(1, first_mw, first.limit())]
         for line in claim.among(lines.BLOCKS):
             limit = ClaimSheet(claim, terms, changed, line).limit()
             tranches.append(Tranche(lines.BLOCKS.index(line) + 2, Decimal(claim.text(line, "mw")), limit))

@@ -1,23 +1,26 @@
 """The seller's side: starting a request, filling it in, submitting it, and withdrawing it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass
 
 from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
 
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
-from msoc_review.core.errors import Refusal
+from msoc_review.core.errors import Misfit, Refusal
 from offers.models import Case, Request, RequestRevision, live_request
 from offers.models.workflow import RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.records import to_record
 from offers.rules.requests import lines
-from offers.rules.requests.checks import Background, Flag, run_checks
+from offers.rules.requests.checklist import misfits
+from offers.rules.requests.checks import Background, Flag, late_claims, run_checks
 from offers.rules.requests.claims import Claim, Values
 from offers.rules.requests.lines import Method
 from offers.services import cases, conversation
-from offers.services.requests import moves, valuing
+from offers.services.requests import moves, plant_checks, valuing
 
 # What the wings add to a submission, inside its transaction. `offers.apps` fills this in.
 ON_SUBMISSION: list[Callable[[Request], None]] = []
@@ -43,44 +46,66 @@ def statements_for(claim: Claim) -> dict[str, str]:
     return statements
 
 
-def previous_request(case: Case, limit: str) -> Request | None:
-    """The resource's latest filing for an earlier delivery year."""
-    earlier = Request.objects.in_full().filter(
-        case__resource=case.resource_id, limit=limit, case__auction__start_year__lt=case.auction.start_year
+def previous_request(case: Case, slot: str) -> Request | None:
+    """The resource's latest filing in an earlier auction, of this delivery year or one before."""
+    year, kind = case.auction.start_year, case.auction.kind
+    is_earlier = Q(case__auction__start_year__lt=year) | Q(
+        case__auction__start_year=year, case__auction__kind__lt=kind
     )
-    return earlier.exclude(revision=None).order_by("case__auction__start_year", "pk").last()
+    filed = (
+        Request.objects.in_full().filter(is_earlier, case__resource=case.resource_id).exclude(revision=None)
+    )
+    methods = [method for method in Method if method.slot == slot]
+    return (
+        filed.filter(method__in=methods)
+        .order_by("case__auction__start_year", "case__auction__kind", "pk")
+        .last()
+    )
 
 
-def _carried_over(claim: Claim, case: Case) -> dict[str, Values]:
-    """Revenues, factors, simulations and quotes belong to their own year, and stay behind."""
-    stale = {lines.REVENUE.key, lines.FACTOR.key}
-    stale |= set() if claim.cpqr_basis == "formula" else {lines.CPQR.key}
+def _carried_over(previous: Request, case: Case) -> dict[str, Values]:
+    """Revenues, factors, simulations and quotes belong to their own year; a plant's costs, to its page."""
+    claim, stale = previous.filed_claim, {line.key for line in (*lines.SET_ELSEWHERE, lines.FACTOR)}
+    if previous.case.auction.start_year != case.auction.start_year:
+        stale |= {lines.REVENUE.key, lines.BILATERAL.key}
+        stale |= set() if claim.cpqr_basis == "formula" else {lines.CPQR.key}
     stale |= set() if valuing.has_block_caps(case) else {line.key for line in lines.BLOCKS}
-    return {key: values for key, values in claim.lines.items() if key not in stale}
+    return {
+        key: {name: text for name, text in values.items() if name != lines.RUN}
+        for key, values in claim.lines.items()
+        if key not in stale
+    }
+
+
+def _require_open_to(case: Case, method: Method) -> None:
+    if method not in valuing.methods_for(case):
+        raise Refusal(f"“{method.label}” is not open to this resource in this auction.")
+
+
+def require_startable(case: Case, method: Method) -> None:
+    # A deactivation's own date can be extended past that of the other requests.
+    if method is not Method.EXCEPTION or case.is_late_for(Deadline.DEACTIVATION_NOTICE):
+        cases.require_in_time(case, Deadline.REQUEST, "start a request")
+    _require_open_to(case, method)
+    if live := live_request(case, method.slot):
+        raise Refusal(
+            f"This resource has a request for “{live.kind.label}” already. Withdraw it to start another."
+        )
 
 
 @transaction.atomic
 def start(*, case: Case, method: Method, copy: bool = False, by: User) -> Request:
     require(by, Role.SELLER, seller_id=case.seller_id)
     case = cases.locked(case)
-    cases.require_in_time(case, Deadline.REQUEST, "start a request")
-    if method not in valuing.methods_for(case):
-        raise Refusal(f"“{method.label}” is not open to this resource in this auction.")
-    if live_request(case, method.limit):
-        raise Refusal(f"This resource has a {method.limit} request already. Withdraw it to start another.")
-    previous = previous_request(case, method.limit) if copy else None
+    require_startable(case, method)
+    previous = previous_request(case, method.slot) if copy else None
     if copy and not (previous and previous.method == method):
         raise Refusal("There is no earlier request of this kind to copy.")
-    draft = _carried_over(previous.filed_claim, case) if previous else {}
+    draft = _carried_over(previous, case) if previous else {}
     request = Request.objects.create(case=case, limit=method.limit, method=method.value, draft=draft)
     origin = f", as a copy of the one for {previous.case.auction}" if previous else ""
-    cases.log(
-        case,
-        by,
-        "request.start",
-        f"Started a draft {method.limit} request{origin}.",
-        request=request.reference,
-    )
+    summary = f"Started a draft {method.limit} request{origin}."
+    cases.log(case, by, "request.start", summary, request=request.reference)
     return request
 
 
@@ -92,17 +117,37 @@ def _keeping_run(values: Mapping[str, Values], draft: Mapping[str, Values]) -> M
     return values
 
 
-@transaction.atomic
-def save_lines(*, request: Request, values: Mapping[str, Values], version: int, by: User) -> Request:
-    request = moves.begin(request, "edit", by)
-    draft = request.working_claim.with_lines(_keeping_run(values, request.draft)).lines
+def store_lines(request: Request, values: Mapping[str, Values], by: User) -> None:
+    """The caller holds the lock, and has checked the move."""
+    draft = request.working_claim.with_lines(values).lines
     if draft != request.draft:
-        cases.require_version(version, request.edit_version, "The request")
         request.draft = draft
         request.edit_version += 1
         request.save()
         summary = f"Saved a draft of the {request.limit} request."
         cases.log(request.case, by, "request.edit", summary, request=request.reference)
+
+
+def require_fit(case: Case, claim: Claim) -> None:
+    for field, message in misfits(claim, case.most_mw):
+        raise Misfit(field, message)
+
+
+def require_own_lines(request: Request, keys: Collection[str]) -> None:
+    if foreign := [key for key in keys if lines.LINES[key] not in request.working_claim.own_lines()]:
+        raise Refusal(f"This request cannot set “{lines.LINES[foreign[0]].label}”.")
+
+
+@transaction.atomic
+def save_lines(*, request: Request, values: Mapping[str, Values], version: int, by: User) -> Request:
+    request = moves.begin(request, "edit", by)
+    values = _keeping_run(values, request.draft)
+    require_own_lines(request, [key for key in values if values[key]])
+    claim = request.working_claim.with_lines(values)
+    if claim.lines != request.draft:
+        cases.require_version(version, request.edit_version, "The request")
+        require_fit(request.case, claim)
+        store_lines(request, values, by)
     return request
 
 
@@ -132,14 +177,28 @@ def submit(
     if not (certification.officer and set(statements_for(claim).values()) <= set(certification.statements)):
         raise Refusal("An officer must make every certification.")
 
-    previous = previous_request(case, request.limit)
+    _require_open_to(case, request.kind)
+    require_fit(case, claim)
+    plant_checks.require_fit(request)
+    if request.adopts:
+        claim = claim.with_lines({lines.ADOPTED.key: valuing.shared_figures(request.adopts)})
+        request.draft = claim.lines
+    previous, filed = previous_request(case, request.kind.slot), request.filed_claim
     background = Background(
         valuing.documented(request),
         case.resource.in_service_year,
         previous.filed_claim if previous else None,
         case.cleared_before,
+        timezone.localdate(),
+        case.auction.inflation,
     )
-    flags = run_checks(claim, valuing.terms_of(case), background) + _overtaken_changes(request)
+    flags = (
+        run_checks(claim, valuing.terms_of(case), background)
+        + _overtaken_changes(request)
+        + plant_checks.flags(request)
+    )
+    if request.revision and case.is_late_for(Deadline.REQUEST):
+        flags += late_claims(filed, claim, valuing.terms_of(case))
     request.revision = RequestRevision.objects.create(
         request=request,
         number=request.revision.number + 1 if request.revision else 1,
@@ -153,8 +212,8 @@ def submit(
     request.documents.update(is_on_record=True)
     request.stake = valuing.stake(case, claim, request.schedules.requested)
     # A change to a line that is no longer claimed would put the line back.
-    kept = {*request.draft, lines.REVENUE.key, lines.CPQR.key}
-    request.changes = {key: change for key, change in request.changes.items() if key in kept}
+    dropped = filed.lines.keys() - {*request.draft, lines.REVENUE.key, lines.CPQR.key}
+    request.changes = {key: change for key, change in request.changes.items() if key not in dropped}
     request.answer_by = None
     for follow_up in ON_SUBMISSION:
         follow_up(request)

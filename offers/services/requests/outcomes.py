@@ -10,17 +10,19 @@ from django.db import transaction
 from django.utils import timezone
 
 from msoc_review.accounts.models import User
-from msoc_review.core.errors import Refusal
-from msoc_review.core.templatetags.ui import day, money
-from offers.display.screenings import schedule_text
+from msoc_review.core.errors import Misfit, Refusal
+from msoc_review.core.templatetags.ui import day, money, number
+from offers.display.screenings import amount, schedule_text
 from offers.letters import request_letters
 from offers.letters.content import Content
-from offers.models import PjmOutcome, Request
+from offers.models import ConcernKind, PjmOutcome, Request
 from offers.models.workflow import RequestState
+from offers.rules.filing import Filing
 from offers.rules.money import to_cents
 from offers.rules.records import to_record
-from offers.rules.requests.results import Schedule, Stretch, prices
-from offers.services import conversation, letters
+from offers.rules.requests.lines import Method
+from offers.rules.requests.results import Schedule, Stretch, is_priced, prices
+from offers.services import concerns, conversation, letters, parameters, terms
 from offers.services.requests import moves, valuing
 
 
@@ -45,7 +47,10 @@ def agree(*, request: Request, version: int, by: User) -> Request:
     request = moves.begin(request, "agree", by, version)
     request.commitment = to_record(request.schedules.determined)
     return moves.finish(
-        request, "agree", by, f"Agreed to a {request.limit} of {schedule_text(request.schedules.determined)}."
+        request,
+        "agree",
+        by,
+        f"Agreed to the {request.limit} of {schedule_text(request.schedules.determined, request.limit)}.",
     )
 
 
@@ -54,36 +59,93 @@ def disagree(*, request: Request, values: Sequence[Decimal], reasons: str, versi
     request = moves.begin(request, "disagree", by, version)
     moves.need_words(reasons, "why you disagree")
     request.commitment, request.disagreed = to_record(_priced(request.schedules.requested, values)), True
-    best = max if request.limit == "cap" else min
+    best = max if request.kind.favoured > 0 else min
     for block, value in zip(request.schedules.requested, values, strict=True):
-        limit = best(prices([block, *request.schedules.determined]))
+        limit = best(prices([block, *request.schedules.determined]), default=value)
         if best(value, limit) != limit:
             raise Refusal(
-                f"You cannot commit to a {request.limit} beyond the {money(limit)} that was under review."
+                f"You cannot commit to a value beyond the {amount(limit, request.limit)} that "
+                "was under review."
             )
+    if request.limit == "floor":
+        _require_no_way_round_the_cap(request, values[0])
     conversation.add(request.case, by, reasons, heading=f"Disagreement with the {request.limit}")
     summary = (
-        f"Disagreed, and committed to a {request.limit} of {schedule_text(request.schedules.committed)}."
+        f"Disagreed, and committed to the {request.limit} of "
+        f"{schedule_text(request.schedules.committed, request.limit)}."
     )
     return moves.finish(request, "disagree", by, summary)
 
 
+def _require_no_way_round_the_cap(request: Request, value: Decimal) -> None:
+    """A floor above the cap is also the highest allowed offer, which a commitment must not raise."""
+    case, schedules = request.case, request.schedules
+    cap = terms.limits_of(terms.offer_input(case, Filing()), parameters.current()).cap.value
+    reviewed = prices([*schedules.requested, *schedules.determined, *schedules.pjm])
+    most = max([*reviewed, cap or 0, valuing.default_limit(case, request.filed_claim).value or 0])
+    if case.is_capped and value > most:
+        raise Misfit(
+            "value_1",
+            f"A minimum offer above {money(most)} would be above both the cap and every floor that "
+            "was under review.",
+        )
+
+
+@transaction.atomic
+def commit(*, request: Request, value: Decimal, version: int, by: User) -> Request:
+    """The floor is then the larger of this and the value that was decided."""
+    request = moves.begin(request, "commit", by, version)
+    if (earlier := prices(request.schedules.committed)) and value < earlier[0]:
+        raise Misfit("value_1", f"You have committed to {money(earlier[0])} already, and cannot go below it.")
+    _require_no_way_round_the_cap(request, value)
+    request.commitment = to_record(_priced(request.schedules.requested, [value]))
+    return moves.finish(request, "commit", by, f"Committed to a minimum offer of {money(value)}.")
+
+
+@transaction.atomic
+def reinstate(*, request: Request, reasons: str, version: int, by: User) -> Request:
+    """Undo a withdrawal that came too late. The request is then as it stood before."""
+    request = moves.begin(request, "reinstate", by, version)
+    moves.need_words(reasons, "your reasons")
+    assert request.determination
+    answer = RequestState.DISAGREED if request.disagreed else RequestState.AGREED
+    request.state = answer if request.is_answered else request.determination.outcome
+    conversation.add(request.case, by, reasons, heading=f"The {request.limit} request is reinstated")
+    concerns.settle(request.case, ConcernKind.UPGRADE, request)
+    return moves.finish(request, "reinstate", by, f"Reinstated the {request.limit} request.")
+
+
+def blocks_for_pjm(request: Request) -> Schedule:
+    return request.schedules.determined or request.schedules.requested
+
+
+def pjm_schedule(request: Request, decision: PjmDecision) -> Schedule:
+    """Empty for a rejection."""
+    schedules = request.schedules
+    first = request.revisions.earliest("number").submitted_at
+    if not timezone.localdate(first) <= decision.decided_on <= timezone.localdate():
+        raise Misfit("decided_on", f"PJM's decision must be dated from the request, {day(first)}, to today.")
+    if decision.outcome == PjmOutcome.OTHER:
+        if request.kind is Method.EXCEPTION and max(decision.values, default=0) > request.case.most_mw:
+            raise Misfit("value_1", f"That is above the position of {number(request.case.most_mw)} MW.")
+        return _priced(blocks_for_pjm(request), decision.values)
+    if decision.outcome == PjmOutcome.MONITORS and not schedules.determined:
+        raise Misfit("outcome", "The monitor has determined no value for PJM to adopt.")
+    sellers = schedules.committed or schedules.requested
+    if decision.outcome == PjmOutcome.SELLERS and not is_priced(sellers):
+        raise Misfit("outcome", "The seller's value was never worked out. Give PJM's as another value.")
+    adopted: dict[str, Schedule] = {PjmOutcome.MONITORS: schedules.determined, PjmOutcome.SELLERS: sellers}
+    return adopted.get(decision.outcome, [])
+
+
 def _with_decision(request: Request, decision: PjmDecision, version: int, by: User) -> Request:
     moves.check(request, "record_pjm", by, version)
-    assert request.determination
-    earliest = timezone.localdate(request.determination.decided_at)
-    if not earliest <= decision.decided_on <= timezone.localdate():
-        raise Refusal(f"PJM's decision must be dated from the determination, {day(earliest)}, to today.")
     decided = copy(request)
-    decided.state, decided.pjm_outcome = RequestState.PJM_DECIDED, decision.outcome
-    decided.pjm_decided_on = decision.decided_on
-    adopted: dict[str, Schedule | None] = {
-        PjmOutcome.MONITORS: request.schedules.determined,
-        PjmOutcome.SELLERS: request.schedules.committed,
-    }
-    is_other = decision.outcome == PjmOutcome.OTHER
-    decided.pjm_schedule = to_record(
-        _priced(request.schedules.determined, decision.values) if is_other else adopted.get(decision.outcome)
+    decided.pjm_schedule = to_record(pjm_schedule(request, decision)) or None
+    decided.pjm_outcome, decided.pjm_decided_on, decided.answer_by = (
+        decision.outcome,
+        decision.decided_on,
+        None,
     )
     return decided
 
@@ -100,19 +162,18 @@ def pjm_letter(*, request: Request, decision: PjmDecision, version: int, by: Use
 def record_pjm(*, request: Request, decision: PjmDecision, version: int, by: User) -> Request:
     request = _with_decision(moves.locked(request), decision, version, by)
     letter = letters.issue(request.case, _outcome_letter(request, decision.note, by), by)
-    value = f", {schedule_text(request.schedules.pjm)}" if request.pjm_schedule else ""
+    value = f", {schedule_text(request.schedules.pjm, request.limit)}" if request.pjm_schedule else ""
     summary = (
         f"Recorded PJM's decision of {day(decision.decided_on)}: "
         f"{request.get_pjm_outcome_display().lower()}{value}."
     )
+    concerns.settle(request.case, ConcernKind.UPGRADE, request)
     return moves.finish(request, "record_pjm", by, summary, letter=letter.reference)
 
 
 @transaction.atomic
 def decide_referral(*, request: Request, refer: bool, reasons: str, version: int, by: User) -> Request:
     request = moves.begin(request, "refer", by, version)
-    if not request.disagreed:
-        raise Refusal("Only a disagreement can be referred to FERC.")
     moves.need_words(reasons, "your reasons")
     request.referred_to_ferc = refer
     summary = f"Decided {'' if refer else 'not '}to refer the disagreement to FERC"

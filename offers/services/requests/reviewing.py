@@ -6,31 +6,35 @@ A move that issues a letter has a `…_letter` twin, which makes the same checks
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils import timezone
 
 from msoc_review.accounts.models import User
-from msoc_review.core.errors import Refusal
+from msoc_review.core.errors import Misfit, Refusal
 from msoc_review.core.templatetags.ui import day
 from offers.letters import request_letters
 from offers.letters.content import Content
-from offers.models import Determination, Request
+from offers.models import Case, ConcernKind, Determination, Request
 from offers.models.workflow import REQUEST_MOVES
 from offers.rules.calendar import Deadline
 from offers.rules.records import to_record
-from offers.rules.requests.changes import Change, changed_claim
+from offers.rules.requests.changes import Change, changed_claim, leaves_nothing
 from offers.rules.requests.checks import proposes_other_revenue
-from offers.rules.requests.lines import REVENUE
+from offers.rules.requests.lines import ADOPTED, BLOCKS, ESSENTIAL, EXCEPTION, REVENUE, SALE, Method
 from offers.rules.requests.results import Comparison
-from offers.services import cases, conversation, evidence, letters, monitor
-from offers.services.requests import moves, valuing
+from offers.services import cases, concerns, conversation, evidence, letters, monitor
+from offers.services.requests import drafting, moves, valuing
+from offers.services.screening import rescreen_later
 
 
 @dataclass(frozen=True)
 class Finding:
     reasons: str = ""
     accepts_revenue: bool = False
+    favours_seller: bool = False  # Confirms changes that give the seller more than it asked for.
+    denies: bool = False
 
 
 @transaction.atomic
@@ -81,8 +85,11 @@ def save_changes(*, request: Request, changes: Mapping[str, Change], version: in
     cases.require_version(version, request.review_version, "The request")
     if not all(change.reason.strip() for change in changes.values()):
         raise Refusal("Each change needs a reason.")
-    if changed_claim(request.filed_claim, changes).later_mw() >= request.case.icap_mw:
+    altered = changed_claim(request.filed_claim, changes)
+    if altered.later_mw() and altered.later_mw() >= request.case.most_mw:
         raise Refusal("The later blocks must leave some MW for the first.")
+    if changes.keys() & {EXCEPTION.key, SALE.key}:
+        drafting.require_fit(request.case, altered)
     request.changes = record
     request.review_version += 1
     request.save()
@@ -96,54 +103,112 @@ def keeps_sellers_revenue(request: Request) -> bool:
     return unchanged and proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
 
 
+def favourable_changes(request: Request, comparison: Comparison) -> list[str]:
+    """Those that give the seller more than it asked for, such as a cost struck from a floor."""
+    filed, altered = (
+        request.filed_claim,
+        changed_claim(request.filed_claim, valuing.changes_from(request.changes)),
+    )
+    more_mw = {
+        line.key for line in (SALE, *BLOCKS) if altered.amount(line, "mw") > filed.amount(line, "mw") > 0
+    }
+    return [
+        row.line
+        for row in comparison.rows
+        if row.key in request.changes
+        and (row.key in more_mw or any((each or 0) * request.kind.favoured > 0 for each in row.effects))
+    ]
+
+
 def determination_move(request: Request, comparison: Comparison) -> str:
     """A value worse than the seller asked for is a dispute, even if only the monitor's own figures moved."""
-    worse = -1 if request.limit == "cap" else 1
-    is_worse = any((total.difference or 0) * worse > 0 for total in comparison.totals)
+    if leaves_nothing(valuing.changes_from(request.changes)):
+        return "deny"
+    is_worse = any((total.difference or 0) * request.kind.favoured < 0 for total in comparison.totals)
     return "dispute" if request.changes or is_worse else "approve"
 
 
-def _determined(request: Request, finding: Finding, version: int, by: User) -> tuple[Comparison, Content]:
-    case = request.case
-    moves.check(request, "approve", by, version)  # Disputing is allowed exactly when approving is.
-    if case.is_late_for(request.response_deadline):
-        raise Refusal(
-            f"The seller's time to respond has passed. Extend “{request.response_deadline.label}” first."
-        )
-    comparison = valuing.comparison(request, request.changes)
+class _Determined(NamedTuple):
+    move: str
+    comparison: Comparison
+    reasons: str
+    letter: Content
+
+
+def _denied(request: Request, finding: Finding, by: User) -> _Determined:
+    struck = [request.changes[line.key] for line in ESSENTIAL if line.key in request.changes]
+    reasons = finding.reasons.strip() or " ".join(each["reason"] for each in struck if each["values"] is None)
+    if not reasons:
+        raise Misfit("reasons", "A denial needs reasons.")
+    letter = request_letters.denial(request, reasons, valuing.fallback(request), by)
+    return _Determined("deny", valuing.comparison(request, {}), reasons, letter)
+
+
+def _require_grounds(request: Request, comparison: Comparison, finding: Finding) -> None:
     if wanted := comparison.monitors.wanted or comparison.sellers.wanted:
         raise Refusal(f"The {request.limit} cannot be worked out without: {wanted}.")
     if comparison.monitors.uses_estimate:
         raise Refusal("The UCAP factor is still the seller's estimate. Enter the monitor's own on the case.")
     if keeps_sellers_revenue(request) and not finding.accepts_revenue:
         raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
+    if request.kind is Method.OPPORTUNITY_COST and SALE.key not in {
+        *request.filed_claim.lines,
+        *request.changes,
+    }:
+        raise Refusal(
+            "The request gives no MW for the sale. Add that line, or ask the seller for a revision."
+        )
+    source = request.adopts
+    if source and ADOPTED.key not in request.changes and (not source.determination or source.is_denied):
+        raise Refusal(
+            "The co-owner's filing that this adopts has no determined value. Determine that first, "
+            "set the adopted figures yourself, or deny this request."
+        )
+    if (favourable := favourable_changes(request, comparison)) and not finding.favours_seller:
+        raise Refusal(
+            f"These changes favor the seller over its own request: {'; '.join(favourable)}. "
+            "Confirm that below, or undo them."
+        )
+
+
+def _determined(request: Request, finding: Finding, version: int, by: User) -> _Determined:
+    moves.check(
+        request, "approve", by, version
+    )  # Disputing and denying are allowed exactly when approving is.
+    if request.case.is_late_for(request.response_deadline):
+        raise Refusal(
+            f"The seller's time to respond has passed. Extend “{request.response_deadline.label}” first."
+        )
+    comparison = valuing.comparison(request, request.changes)
+    name = "deny" if finding.denies else determination_move(request, comparison)
+    if name == "deny":
+        return _denied(request, finding, by)
+    _require_grounds(request, comparison, finding)
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
-    run, name = evidence.monitors_run(request), determination_move(request, comparison)
-    return comparison, request_letters.determination(
-        request, name == "approve", comparison, finding.reasons, run, by
-    )
+    run = evidence.monitors_run(request)
+    letter = request_letters.determination(request, name == "approve", comparison, finding.reasons, run, by)
+    return _Determined(name, comparison, finding.reasons, letter)
 
 
 def determination_letter(*, request: Request, finding: Finding, version: int, by: User) -> Content:
-    return _determined(request, finding, version, by)[1]
+    return _determined(request, finding, version, by).letter
 
 
 @transaction.atomic
 def determine(*, request: Request, finding: Finding, version: int, by: User) -> Request:
     request = moves.locked(request)
-    comparison, content = _determined(request, finding, version, by)
-    name = determination_move(request, comparison)
+    name, comparison, reasons, content = _determined(request, finding, version, by)
     assert request.revision
     request.determination = Determination.objects.create(
         revision=request.revision,
         outcome=str(REQUEST_MOVES[name].target),
         changes=request.changes,
         comparison=to_record(comparison),
-        reasons=finding.reasons,
+        reasons=reasons,
         decided_by=by,
     )
-    if run := evidence.monitors_run(request):  # The letter cites it.
+    if name != "deny" and (run := evidence.monitors_run(request)):  # The letter cites it.
         evidence.runs_of(request.case).filter(pk=run.pk).update(seller_may_see=True)
     # After a correction the seller answers afresh.
     request.commitment, request.disagreed, request.referred_to_ferc, request.answer_by = (
@@ -154,4 +219,6 @@ def determine(*, request: Request, finding: Finding, version: int, by: User) -> 
     )
     letter = letters.issue(request.case, content, by)
     summary = f"{request.determination} revision {request.revision.number} of the {request.limit} request."
+    concerns.settle(request.case, ConcernKind.UPGRADE, request)
+    rescreen_later(Case.objects.filter(requests__adopts=request), "The filing that it adopts was determined")
     return moves.finish(request, name, by, summary, letter=letter.reference)

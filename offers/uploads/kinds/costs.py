@@ -14,12 +14,10 @@ from msoc_review.tables.spelling import Choice
 from msoc_review.tables.values import parse_fraction, parse_number, parse_year
 from offers.models import Case, live_request
 from offers.rules import units
-from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
 from offers.rules.requests.claims import Claim, Values
 from offers.rules.requests.lines import Method
 from offers.services import sheets
-from offers.services.cases import require_in_time
 from offers.services.requests import drafting, moves, valuing
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
 
@@ -88,9 +86,9 @@ class CostImporter(CaseImporter):
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
         for case in self.cases().filter(resource__is_retired=False):
             live = [each.working_claim for limit in _METHODS if (each := live_request(case, limit))]
-            for claim in [each for each in live if each.method.uses_costs] or [Claim(Method.ACR)] * (
-                case.is_capped and not live
-            ):
+            for claim in [each for each in live if each.method.uses_costs and not each.is_adopted] or [
+                Claim(Method.ACR)
+            ] * (case.is_capped and not live):
                 for line in lines.COSTS:
                     yield {
                         **sheets.identity(case),
@@ -159,11 +157,12 @@ class CostImporter(CaseImporter):
         claim = before.with_lines(values)
         status = NEW if request is None else UNCHANGED if claim == before else CHANGED
         if request is None:
-            require_in_time(case, Deadline.REQUEST, "start a request")
             if method.limit == "cap" and not case.is_capped:
                 raise Refusal("This resource has no offer cap.")
+            drafting.require_startable(case, method)
         elif status == CHANGED:
             moves.check(request, "edit", self.user)
+            drafting.require_own_lines(request, values)
         if status != UNCHANGED:
             self._changes.append(_Change(case, method, values))
         valuation = valuing.valuation(case, claim)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from msoc_review.accounts.access import MONITOR
+from msoc_review.core.errors import Misfit
 from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
 from msoc_review.tables.reader import Row
@@ -23,14 +24,15 @@ _RATIOS = ("ucap_factor", "eford", "class_rating")
 class FigureImporter(CaseImporter):
     roles = MONITOR
     needs_auction = True
-    purpose = "Net revenues, UCAP factors and posted floors, for every resource in an auction."
-    places = dict.fromkeys(sheets.FIGURE_FIELDS, 2) | dict.fromkeys(_RATIOS, 6)
+    purpose = "Positions, net revenues, UCAP factors and posted floors, for every resource in an auction."
+    places = dict.fromkeys(sheets.FIGURE_FIELDS, 2) | dict.fromkeys(_RATIOS, 6) | {"position_mw": 3}
     notes = (
         "One row for each resource. A blank cell leaves the stored figure as it is.",
         "Give all three years of net revenue, or one figure in net_eas, which overrides their mean.",
     )
     help = {
-        "mopr_floor": "A posted floor. It replaces the default one for a resource that is subject to MOPR."
+        "mopr_floor": "A posted floor. It replaces the default one for a resource that is subject to MOPR.",
+        "position_mw": "What the resource may offer in this auction. It can be 0.",
     }
 
     def _years(self) -> dict[str, str]:
@@ -43,6 +45,9 @@ class FigureImporter(CaseImporter):
             replace(known["net_eas"], name=name, aliases=tuple(each.format(year) for each in _YEAR_HEADINGS))
             for name, year in self._years().items()
         ]
+        known["position_mw"] = replace(
+            known["icap_mw"], name="position_mw", aliases=("position",), required=False
+        )
         figures = [known[name] for name in sheets.FIGURE_FIELDS]
         return [known["seller"], known["resource"], *self.auction_columns(), *years, *figures]
 
@@ -80,13 +85,21 @@ class FigureImporter(CaseImporter):
                 figures["net_eas_years"] = self._history(row, before | changed)
                 if (before | changed)["net_eas"] is not None:
                     self.warn("This figure applies, and not the mean of the three years.", row, "net_eas")
+            try:
+                monitor.require_fit(case, figures)
+            except Misfit as misfit:
+                self.refuse(str(misfit), row, "position_mw")
             if changed:
                 self._changes.append((case, figures))
             status = (
                 UNCHANGED
                 if not changed
                 else CHANGED
-                if any(each is not None for each in before.values())
+                if any(
+                    each is not None
+                    for name, each in before.items()
+                    if name != "position_mw" or name in changed
+                )
                 else NEW
             )
             yield Item(
@@ -111,10 +124,10 @@ class FigureImporter(CaseImporter):
     def _verdict(self, case: Case, figures: Mapping[str, monitor.Figure]) -> str:
         """The standing offer's, once these figures apply."""
         if not (figures and case.offer.stands) or self.errors:
-            return case.offer.verdict if case.offer.stands else ""
+            return case.offer.outcome
         after = copy(case)
-        vars(after).update(figures)
-        return str(screening.screen(after, terms.submitted_filing(case), self.parameters).verdict)
+        vars(after).update(monitor.as_fields(figures))
+        return screening.screen(after, terms.submitted_filing(case), self.parameters).outcome
 
     def apply(self, source: str) -> None:
         self.hold([case for case, _ in self._changes])

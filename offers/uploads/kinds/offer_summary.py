@@ -16,7 +16,7 @@ _CAUSES = {
     Verdict.BELOW_COMPETITIVE: {Code.BELOW_COMPETITIVE},
     Verdict.PASS: set(),
 }
-_ALWAYS_SAID = {Code.NO_CAP_ELECTED, Code.MUST_OFFER, Code.PROVISIONAL_PARAMETERS}
+_ALWAYS_SAID = {Code.NO_CAP_ELECTED, Code.MUST_OFFER, Code.SEASONAL_NOT_ALLOWED, Code.PROVISIONAL_PARAMETERS}
 
 
 def _quantities(blocks: Sequence[Block]) -> str:

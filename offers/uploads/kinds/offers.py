@@ -11,11 +11,9 @@ from msoc_review.tables.columns import Column
 from offers.models import Auction, Case
 from offers.models.workflow import OfferState
 from offers.rules import AuctionKind, Block, CapBasis, DeliveryYear, OfferInput, Segment, screen_offer
-from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS, Filing
 from offers.rules.results import Result
 from offers.services import declarations, offers, screening, sheets, terms
-from offers.services.cases import require_in_time
 from offers.sheets.offer_columns import offer_columns
 from offers.sheets.offers import IDENTITY, SheetOffer, scan_offers
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
@@ -24,7 +22,7 @@ from offers.uploads.kinds.offer_summary import summary
 MAX_BLOCKS = 100
 _BY_REQUEST = (
     "gross_acr", "risk_premium", "expected_performance", "balancing_ratio", "expected_hours", "bonus_ratio",
-    "opportunity_cost", "mopr_floor",
+    "opportunity_cost", "mopr_floor", "assumed_bra_price",
 )  # fmt: skip
 
 
@@ -108,7 +106,7 @@ class OfferImporter(CaseImporter):
                     self.refuse(f"{figure:f} has more than {most} decimal places. Round it first.", at, name)
         for name in sheets.ON_RECORD:
             stated = getattr(offer, name)
-            if stated not in (None, "no", getattr(in_force, name)) and (name, stated) != (
+            if stated not in (None, "no", False, getattr(in_force, name)) and (name, stated) != (
                 "status",
                 "existing",
             ):
@@ -139,7 +137,7 @@ class OfferImporter(CaseImporter):
         if basis not in declarations.electable(case.auction):
             self._ignore(row, "cap_basis", f"{basis} cannot be elected here")
             return False
-        require_in_time(case, Deadline.REQUEST, "change the election")
+        declarations.require_electable(case)
         case.election = basis.value
         return True
 
@@ -168,7 +166,7 @@ class OfferImporter(CaseImporter):
             *names,
             status,
             detail,
-            result.verdict.value,
+            result.outcome,
             str(stored.edit_version),
             case.get_absolute_url(),
         )

@@ -14,11 +14,13 @@ from msoc_review.core.templatetags.ui import number
 from msoc_review.tables.columns import Column, parse_text, parse_yes_or_no
 from msoc_review.tables.problems import Problem
 from msoc_review.tables.reader import Row
-from msoc_review.tables.values import parse_year, quoted
+from msoc_review.tables.values import parse_number, parse_year, quoted
 from offers.models import Resource
 from offers.rules import Status, Technology
-from offers.services import setup
-from offers.services.sheets import RESOURCE_FIELDS, resource_row
+from offers.rules.inputs import MAX_MW
+from offers.services import setup, units
+from offers.services.sheets import RESOURCE_COLUMNS, RESOURCE_FIELDS, resource_row
+from offers.services.units import Placing
 from offers.sheets.offer_columns import offer_columns
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, Importer, Item, described, name_key
 
@@ -28,7 +30,7 @@ _AS_IN_OFFERS = ("technology", "zone", "status", "icap_mw", "summer_mw", "winter
 class ResourceImporter(Importer):
     roles = (Role.ADMINISTRATOR,)
     purpose = "Add resources, or change their details."
-    places = dict.fromkeys(("icap_mw", "summer_mw", "winter_mw"), 3)
+    places = dict.fromkeys(("icap_mw", "summer_mw", "winter_mw", "unit_mw"), 3)
     notes = (
         "One row for each resource, known by its seller and name. A blank cell leaves "
         "what is stored as it is.",
@@ -39,10 +41,16 @@ class ResourceImporter(Importer):
         "code": "PJM's id for the resource.",
         "icap_mw": "For a shared unit, this seller's share.",
         "cleared_before": "For a new resource, yes unless it is planned.",
+        "lda": "Only where it is not the zone's.",
+        "plant": "A seller enters the costs of one plant's units once.",
+        "unit": "Only for a unit with several owners: give each share the same name.",
+        "unit_mw": "The whole unit, if the seller has only part of it.",
+        "group": "Sellers with the same group are affiliates.",
     }
 
     def columns(self) -> list[Column]:
         known = {column.name: replace(column, default=None) for column in offer_columns(self.parameters)}
+        known["icap_mw"] = replace(known["icap_mw"], parse=partial(parse_number, above=0, maximum=MAX_MW))
         return [
             known["seller"],
             known["resource"],
@@ -56,6 +64,12 @@ class ResourceImporter(Importer):
             ),
             Column("cleared_before", parse_yes_or_no),
             Column("retired", parse_yes_or_no),
+            known["lda"],
+            known["environmentally_limited"],
+            Column("plant", aliases=("plant name",)),
+            Column("unit", partial(parse_text, max_length=220), ("shared unit",)),
+            replace(known["icap_mw"], name="unit_mw", aliases=("unit ICAP", "whole unit MW"), required=False),
+            known["group"],
         ]
 
     def choices(self) -> Mapping[str, Sequence[str]]:
@@ -63,16 +77,19 @@ class ResourceImporter(Importer):
             "technology": list(Technology),
             "zone": sorted(self.parameters.zones),
             "status": list(Status),
+            "lda": self.parameters.ldas,
         }
-        return lists | dict.fromkeys(("cleared_before", "retired"), ("yes", "no"))
+        return lists | dict.fromkeys(("cleared_before", "retired", "environmentally_limited"), ("yes", "no"))
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
-        return map(resource_row, Resource.objects.select_related("seller").order_by("seller__name", "name"))
+        return map(
+            resource_row, Resource.objects.select_related("seller", "unit").order_by("seller__name", "name")
+        )
 
     def _stored(self) -> dict[tuple[str, str], Resource]:
         return {
             (name_key(each.seller.name), name_key(each.name)): each
-            for each in Resource.objects.select_related("seller")
+            for each in Resource.objects.select_related("seller", "unit")
         }
 
     def _seller(self, row: int, name: str) -> Seller | None:
@@ -98,15 +115,15 @@ class ResourceImporter(Importer):
             self.refuse(
                 f"{quoted(row.values['resource'])} is a new resource, so it needs this.", row.number, name
             )
-        if row.values["status"] == Status.PLANNED and row.values["cleared_before"]:
-            self.refuse("A planned resource has not cleared before.", row.number, "cleared_before")
         return not missing
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         rows, stored, seen = self.read(data), self._stored(), dict[tuple[str, str], Row]()
         self._sellers = {name_key(seller.name): seller for seller in Seller.objects.all()}
         self._before = {key: resource_row(resource) for key, resource in stored.items()}
-        self._changed: list[Resource] = []
+        self._changed: list[tuple[Resource, Placing]] = []
+        self._groups: dict[str, str] = {}
+        rows_of = {}
         for done, entry in enumerate(rows):
             self.progress(done / len(rows))
             row, values = entry
@@ -117,15 +134,29 @@ class ResourceImporter(Importer):
             if not (before or self._can_add(entry)):
                 continue
             changed = {
-                name: values[name] for name in RESOURCE_FIELDS if values[name] not in (None, before.get(name))
+                name: values[name]
+                for name in RESOURCE_COLUMNS[2:]
+                if values[name] not in (None, before.get(name))
             }
             resource = stored.get(key) or Resource(
                 seller=seller, name=values["resource"], cleared_before=values["status"] != Status.PLANNED
             )
-            for name, value in changed.items():
-                setattr(resource, RESOURCE_FIELDS[name], str(value) if isinstance(value, str) else value)
+            for name in changed.keys() & RESOURCE_FIELDS:
+                setattr(
+                    resource,
+                    RESOURCE_FIELDS[name],
+                    str(value) if isinstance(value := changed[name], str) else value,
+                )
+            if (
+                changed.keys() & {"status", "cleared_before"}
+                and resource.status == Status.PLANNED
+                and resource.cleared_before
+            ):
+                self.refuse("A planned resource has not cleared before.", row, "cleared_before")
+            self._note_group(seller, values["group"], row)
             if changed:
-                self._changed.append(resource)
+                rows_of[id(resource)] = row
+                self._changed.append((resource, Placing(values["unit"], values["unit_mw"])))
             detail = (
                 described(before, changed)
                 if before
@@ -139,13 +170,20 @@ class ResourceImporter(Importer):
                 detail,
                 url=reverse("resource_edit", args=[resource.reference]) if before else "",
             )
+        for resource, misfit in units.arrange(self._changed):
+            self.refuse(str(misfit), rows_of[id(resource)], misfit.field)
+
+    def _note_group(self, seller: Seller, group: str | None, row: int) -> None:
+        if group and self._groups.setdefault(name_key(seller.name), group) != group:
+            self.refuse("Another row puts this seller in another group.", row, "group")
 
     def apply(self, source: str) -> None:
+        setup.hold_shares()
         if {key: resource_row(resource) for key, resource in self._stored().items()} != self._before:
             raise Conflict("The resources changed while the sheet was being checked.")
-        for seller in self._sellers.values():
-            if seller.pk is None:
+        for key, seller in self._sellers.items():
+            group = self._groups.get(key, seller.group)
+            if seller.pk is None or group != seller.group:
+                seller.group = group
                 accounts.save_seller(seller=seller, by=self.user)
-        for resource in [each for each in self._changed if each.pk]:
-            setup.save_resource(resource=resource, by=self.user)
-        setup.add_resources(resources=[each for each in self._changed if each.pk is None], by=self.user)
+        setup.store_resources(resources=[resource for resource, _ in self._changed], by=self.user)

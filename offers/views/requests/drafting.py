@@ -20,11 +20,12 @@ from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
 from offers.rules.requests.apir import crf, recovery_for_age
 from offers.rules.requests.claims import Claim
-from offers.rules.requests.lines import Line, Method
+from offers.rules.requests.lines import Line
 from offers.rules.requests.valuation import project_of
 from offers.services import documents, evidence, parameters
-from offers.services.requests import drafting, moves, valuing
+from offers.services.requests import drafting, moves, sharing, valuing
 from offers.views.lookups import case_or_404, request_or_404
+from offers.views.requests.page import claim_rows
 
 
 class Step(NamedTuple):
@@ -33,17 +34,23 @@ class Step(NamedTuple):
 
 
 def steps_of(filing: Request) -> dict[str, Step]:
-    method, case = Method(filing.method), filing.case
+    case, own = filing.case, filing.working_claim.own_lines()
     factor = [] if valuing.terms_of(case).resource.knows_factor else [lines.FACTOR]
-    steps = {"price": Step("Price", [lines.PRICE])} if method.is_one_price else {}
-    if method.uses_costs:
-        steps["costs"] = Step("Costs", [*lines.COSTS, lines.ESCALATION])
-        steps["projects"] = Step("Projects", lines.PROJECTS)
-        steps["revenue"] = Step("Revenue", [lines.REVENUE, *factor])
-    if not method.is_one_price:
-        steps["cpqr"] = Step("CPQR", [lines.CPQR, *([] if method.uses_costs else factor)])
-    if method in (Method.ACR, Method.CPQR_ALONE) and valuing.has_block_caps(case):
-        steps["blocks"] = Step("Blocks", lines.BLOCKS)
+    with_revenue, with_cpqr = (factor, []) if filing.kind.uses_costs else ([], factor)
+    possible = {
+        "exception": Step("Ground and MW", [lines.EXCEPTION]),
+        "price": Step("Price", [lines.SALE, lines.PRICE]),
+        "costs": Step("Costs", [*lines.COSTS, lines.ESCALATION]),
+        "projects": Step("Projects", lines.PROJECTS),
+        "revenue": Step("Revenue", [lines.REVENUE, lines.BILATERAL, *with_revenue]),
+        "cpqr": Step("CPQR", [lines.CPQR, *with_cpqr]),
+        "blocks": Step("Blocks", lines.BLOCKS if valuing.has_block_caps(case) else []),
+    }
+    steps = {
+        name: Step(step.title, shown)
+        for name, step in possible.items()
+        if (shown := [line for line in step.lines if line in own])
+    }
     return steps | {"documents": Step("Documents"), "submit": Step("Certify and submit")}
 
 
@@ -72,7 +79,9 @@ def _sidebar(filing: Request, claim: Claim) -> dict[str, Any]:
 @for_roles(Role.SELLER)
 def start(request: UserRequest, reference: str) -> HttpResponse:
     case = case_or_404(request, reference)
-    if request.method != "POST" and case.is_late_for(Deadline.REQUEST):
+    if request.method != "POST" and all(
+        map(case.is_late_for, (Deadline.REQUEST, Deadline.DEACTIVATION_NOTICE))
+    ):
         messages.error(
             request, "The deadline for requests has passed. A late one needs an extension from the monitor."
         )
@@ -80,11 +89,15 @@ def start(request: UserRequest, reference: str) -> HttpResponse:
     form = StartForm(posted(request), case=case)
     if form.is_valid():
         with refusals_on(form):
-            method, copy = form.chosen()
-            filing = drafting.start(case=case, method=method, copy=copy, by=request.user)
-            if copy:
+            method, origin = form.chosen()
+            if origin == "adopt":
+                filing = sharing.adopt(case=case, method=method, by=request.user)
+            else:
+                filing = drafting.start(case=case, method=method, copy=bool(origin), by=request.user)
+            if origin == "copy":
                 messages.info(
-                    request, "Copied. Revenues, simulations, quotes and documents are not carried over."
+                    request,
+                    "Copied, without documents, a plant's costs, or another year's revenues and CPQR.",
                 )
             return redirect("request_edit", filing.reference)
     return render(request, "requests/start.html", {"case": case, "form": form})
@@ -95,7 +108,11 @@ def _lines_form(request: UserRequest, filing: Request, step: str) -> LinesForm:
     if not shown:
         raise Http404
     return LinesForm(
-        posted(request), request=filing, claim=filing.working_claim, shown=shown, version=filing.edit_version
+        posted(request),
+        auction=filing.case.auction,
+        claim=filing.working_claim,
+        shown=shown,
+        version=filing.edit_version,
     )
 
 
@@ -122,6 +139,8 @@ def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
         "form": outcome,
         "step": step,
         "steps": steps,
+        "deactivation_due": [case.due(Deadline.DEACTIVATION_NOTICE), case.due(Deadline.DEACTIVATION)],
+        "taken_in": claim_rows(filing, filing.working_claim.only(lines.SET_ELSEWHERE), []),
         "documents": filing.documents.all(),
         "runs": evidence.runs_of(case).visible_to(request.user).defer("result")[:8],
         "cited": filing.working_claim.text(lines.CPQR, lines.RUN),

@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, View, for_roles
+from msoc_review.accounts.models import Role
 from msoc_review.core.forms import problems_of, refusals_on
 from msoc_review.core.pages import posted, refusals_as_messages
 from offers.forms import requests as forms
@@ -17,7 +18,8 @@ from offers.forms.lines import ChangesForm
 from offers.letters.content import Content
 from offers.models import Request
 from offers.models.workflow import REQUEST_MOVES
-from offers.services.requests import drafting, moves, outcomes, reviewing, valuing
+from offers.rules.requests.changes import leaves_nothing
+from offers.services.requests import drafting, moves, outcomes, reviewing, sharing, valuing
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import request_or_404
 
@@ -60,14 +62,14 @@ def _show(request: UserRequest, form: forms.MoveForm, template: str, **more: Any
 
 
 def _plain(
-    request: UserRequest, form: forms.MoveForm, template: str, act: Callable[..., object]
+    request: UserRequest, form: forms.MoveForm, template: str, act: Callable[..., object], **more: Any
 ) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             act(request=form.request, by=request.user)
             messages.success(request, "That is recorded.")
             return redirect(form.request)
-    return _show(request, form, template)
+    return _show(request, form, template, **more)
 
 
 def _with_letter(
@@ -141,7 +143,8 @@ def ask(request: UserRequest, filing: Request) -> HttpResponse:
 
 @_page_of("approve")
 def determine(request: UserRequest, filing: Request) -> HttpResponse:
-    form = forms.DeterminationForm(posted(request), request=filing)
+    comparison = valuing.comparison(filing, filing.changes)
+    form = forms.DeterminationForm(posted(request), request=filing, comparison=comparison)
     done = _with_letter(
         request,
         form,
@@ -149,7 +152,6 @@ def determine(request: UserRequest, filing: Request) -> HttpResponse:
         reviewing.determine,
         lambda: {"finding": form.finding()},
     )
-    comparison = valuing.comparison(filing, filing.changes)
     return done or _show(
         request,
         form,
@@ -157,6 +159,43 @@ def determine(request: UserRequest, filing: Request) -> HttpResponse:
         comparison=comparison,
         move=reviewing.determination_move(filing, comparison),
     )
+
+
+@_page_of("deny")
+def deny(request: UserRequest, filing: Request) -> HttpResponse:
+    form = forms.ReasonsForm(posted(request), request=filing)
+
+    def given() -> dict[str, Any]:
+        return {"finding": reviewing.Finding(form.cleaned_data["reasons"], denies=True)}
+
+    done = _with_letter(request, form, reviewing.determination_letter, reviewing.determine, given)
+    return done or _show(request, form, "deny")
+
+
+@_page_of("commit")
+def commit(request: UserRequest, filing: Request) -> HttpResponse:
+    form = forms.CommitmentForm(posted(request), request=filing)
+
+    def act(**who: Any) -> None:
+        outcomes.commit(value=form.values()[0], version=form.cleaned_data["version"], **who)
+
+    return _plain(request, form, "commit", act)
+
+
+@_page_of("reinstate")
+def reinstate(request: UserRequest, filing: Request) -> HttpResponse:
+    form = forms.ReasonsForm(posted(request), request=filing)
+    return _plain(request, form, "reinstate", lambda **who: outcomes.reinstate(**form.cleaned_data, **who))
+
+
+@for_roles(Role.SELLER)
+def share(request: UserRequest, reference: str) -> HttpResponse:
+    filing = request_or_404(request, reference)
+    if obstacle := sharing.obstacle_to_sharing(filing):
+        messages.error(request, obstacle)
+        return redirect(filing)
+    form = forms.MoveForm(posted(request), request=filing)
+    return _plain(request, form, "share", sharing.share, shown=valuing.shared_figures(filing))
 
 
 @_page_of("record_pjm")
@@ -174,7 +213,12 @@ def change_lines(request: UserRequest, filing: Request) -> HttpResponse:
     if request.headers.get("HX-Request"):
         problems = [problem for name, problem in problems_of(form).items() if not name.endswith("-reason")]
         changes = {key: change._asdict() for key, change in form.changes.items()}
-        context = {"comparison": valuing.comparison(filing, changes), "problems": problems, "filing": filing}
+        context = {
+            "comparison": valuing.comparison(filing, changes),
+            "problems": problems,
+            "filing": filing,
+            "denies": leaves_nothing(form.changes),
+        }
         return render(request, "requests/parts/effects.html", context)
     if form.is_valid():
         with refusals_on(form):
@@ -191,5 +235,6 @@ def change_lines(request: UserRequest, filing: Request) -> HttpResponse:
         "case": filing.case,
         "form": form,
         "comparison": valuing.comparison(filing, filing.changes),
+        "denies": leaves_nothing(valuing.changes_from(filing.changes)),
     }
     return render(request, "requests/moves/change_lines.html", context)

@@ -9,16 +9,19 @@ from django.shortcuts import get_object_or_404, render
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import UserRequest
+from offers.display.apir import apir_tables
 from offers.forms.requests import MessageForm
 from offers.models import Document, Message, Request, RequestRevision
-from offers.models.workflow import STAGES
+from offers.models.workflow import FLOOR_STAGES, STAGES
+from offers.rules.derivations import StoredDerivation
 from offers.rules.requests import lines
-from offers.rules.requests.changes import differences
+from offers.rules.requests.apir_table import apir_table
+from offers.rules.requests.changes import changed_claim, differences
 from offers.rules.requests.claims import Claim, shown, summary, title
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import prices
 from offers.services import evidence, governing
-from offers.services.requests import drafting, moves, valuing
+from offers.services.requests import drafting, moves, sharing, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
 
@@ -44,18 +47,32 @@ def claim_rows(filing: Request, claim: Claim, documents: Sequence[Mapping[str, A
 
 def _progress(filing: Request) -> list[tuple[str, str]]:
     """Each stage, and whether it is done, current or to come. Empty once the request has left the road."""
-    at = next((index for index, (_, states) in enumerate(STAGES) if filing.state in states), None)
+    stages = FLOOR_STAGES if filing.limit == "floor" else STAGES
+    at = next((index for index, (_, states) in enumerate(stages) if filing.state in states), None)
     if at is None:
         return []
-    marks = ["done"] * at + ["current"] + ["later"] * len(STAGES)
-    return [(name, mark) for (name, _), mark in zip(STAGES, marks, strict=False)]
+    marks = ["done"] * at + ["current"] + ["later"] * len(stages)
+    return [(name, mark) for (name, _), mark in zip(stages, marks, strict=False)]
 
 
 def _is_better(default: Decimal | None, filing: Request) -> bool:
     values = prices(filing.schedules.determined)
-    if default is None or not values:
+    if default is None or not values or filing.kind.slot not in ("cap", "floor"):
         return False
     return default > max(values) if filing.limit == "cap" else default < min(values)
+
+
+def _apir(filing: Request, claim: Claim) -> dict[str, Any]:
+    """With the projects as determined, once they are."""
+    if decided := None if filing.is_denied else filing.determination:
+        claim = changed_claim(claim, valuing.changes_from(decided.changes))
+    table = apir_table(claim, valuing.terms_of(filing.case))
+    return {
+        "apir": table,
+        "apir_tables": table and apir_tables(table),
+        "apir_steps": table and StoredDerivation.of(table.equivalent),
+        "apir_is_determined": bool(decided),
+    }
 
 
 def request_page(request: UserRequest, reference: str) -> HttpResponse:
@@ -84,7 +101,9 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         "proposed": valuing.comparison(filing, filing.changes)
         if user.is_monitor and filing.changes != issued
         else None,
-        "is_outdated": not refusals["change_lines"] and valuing.is_outdated(filing),
+        "concerns": filing.concerns.filter(closed_at=None) if user.is_monitor else [],
+        "can_share": user.is_seller and not sharing.obstacle_to_sharing(filing),
+        **_apir(filing, claim),
         "runs": evidence.runs_of(case).visible_to(user).defer("result")[:8],
         "claimed_cpqr": valuation.claimed_cpqr,
         "cited": claim.text(lines.CPQR, lines.RUN),

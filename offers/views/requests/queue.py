@@ -3,14 +3,14 @@
 from decimal import Decimal
 
 import django_filters as filters
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.core.pages import paginate
-from offers.models import Request
+from offers.models import Concern, Request
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Schedule
@@ -29,7 +29,9 @@ class RequestFilter(CaseFilter):
     method = filters.ChoiceFilter(label="Kind", choices=Method.choices(), empty_label="All")
 
     def in_state(self, requests: QuerySet[Request], name: str, key: str) -> QuerySet[Request]:
-        return requests.filter(state__in=_GROUPS.get(key, [key]))
+        """A settled request is open again while something about it needs a look."""
+        looked_for = Q(pk__in=Concern.objects.open().values("request")) if key == "open" else Q()
+        return requests.filter(Q(state__in=_GROUPS.get(key, [key])) | looked_for)
 
 
 def _first(schedule: Schedule) -> Decimal | None:
@@ -40,7 +42,11 @@ def _first(schedule: Schedule) -> Decimal | None:
 def request_queue(request: UserRequest) -> HttpResponse:
     chosen = RequestFilter.of(request, Request.objects.visible_to(request.user).in_full(), state="open")
     found = chosen.found().select_related("case__resource", "case__seller", "case__auction", "case__assignee")
-    ranked = found.prefetch_related("case__extensions").order_by(F("stake").desc(nulls_last=True), "pk")
+    ranked = (
+        found.prefetch_related("case__extensions")
+        .annotate(needs_a_look=Exists(Concern.objects.open().filter(request=OuterRef("pk"))))
+        .order_by(F("stake").desc(nulls_last=True), "pk")
+    )
     columns: Columns = {
         **CASE_COLUMNS,
         "request": "reference",

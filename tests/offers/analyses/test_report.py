@@ -5,10 +5,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
-from tests.offers.analyses.test_pages import sheets
 
 from offers.models import Request
 from offers.rules.requests.lines import Method
+from tests.offers.analyses.test_pages import sheets
 from tests.world import CLAIM, text_of_pdf
 
 PROJECT = {"name": "Rotor", "investment": "1000000", "first_year": "2023/2024", "recovery_years": "20"}
@@ -39,7 +39,7 @@ def test_the_monitors_report_counts_every_seller(filed, client_of):
         ["All", 3, 450, 2, 180],
     ]
     assert [row[:3] for row in tables["By LDA"][1:]] == [["EMAAC", 2, 200], ["RTO", 1, 250], ["All", 3, 450]]
-    assert [row[0] for row in tables["By verdict"][1:]] == ["Above cap", "Pass", "No offer", "All"]
+    assert [row[0] for row in tables["By verdict"][1:]] == ["Above cap", "Withholding", "No offer", "All"]
     assert tables["Requested against determined"][1][1:] == [1, 100, 76.22, 55.11, -21.11]
     assert [[*row[:2], row[3]] for row in tables["Deadlines"][1:]] == [
         ["The seller's response on a cap", filed.auction.response_due.isoformat(), 1],
@@ -59,7 +59,7 @@ def test_a_sellers_report_holds_its_own_portfolio_only_in_every_form(filed, clie
 def test_the_workbook_lists_the_resources_behind_the_counts(filed, client_of):
     tables = sheets(report(client_of(filed.rival), filed.auction.pk, filed.rival_seller.reference))
     assert tables["Resources"][1:] == [
-        ["Rival Unit", "Rival Energy", "Price taker", "Pass", "EMAAC", "Combustion turbine", 100, 80]
+        ["Rival Unit", "Rival Energy", "Price taker", "Withholding", "EMAAC", "Combustion turbine", 100, 80]
     ]
 
 
@@ -93,7 +93,12 @@ def test_the_pdf_has_the_same_figures(filed, client_of):
     ("lines", "method", "moves", "label"),
     [
         ({**CLAIM, "project_1": PROJECT}, Method.ACR, ["submit"], "Unit-specific, with APIR"),
-        ({"price": {"amount": "90"}}, Method.OPPORTUNITY_COST, ["submit"], "Opportunity cost"),
+        (
+            {"price": {"amount": "90"}, "sale": {"mw": "20"}},
+            Method.OPPORTUNITY_COST,
+            ["submit"],
+            "Opportunity cost",
+        ),
         (CLAIM, Method.ACR, [], "Default"),
         (CLAIM, Method.ACR, ["submit", "withdraw"], "Default"),
     ],

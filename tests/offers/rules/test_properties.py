@@ -108,5 +108,6 @@ def test_a_unit_specific_cap_matches_exact_fractions(gross, revenue, factor, per
     )
     shortfall = Fraction("0.85") - Fraction(performance)
     charges = Fraction("276.68") / 30 * Fraction(hours) * shortfall / (2 if shortfall < 0 else 1)
+    charges = min(charges, Fraction("276.68") * 3 / 2)  # The stop-loss.
     exact = max((Fraction(gross) - Fraction(revenue) / 365) / Fraction(factor) + charges, 0)
     assert result.cap * 100 == floor(exact * 100 + Fraction(1, 2))

@@ -16,7 +16,11 @@ def test_an_area_holds_its_parts_and_not_the_reverse():
 
 
 def test_the_log_reader_knows_the_shipped_areas_and_no_others():
-    keys = {spelling_key(name) for zone in shipped().zones for name in areas_of(shipped(), zone)}
+    keys = {
+        spelling_key(name)
+        for zone in shipped().zones.keys() - {"EXTERNAL"}
+        for name in areas_of(shipped(), zone)
+    }
     assert keys == set(map(spelling_key, KNOWN_AREAS.values()))
 
 

@@ -60,7 +60,7 @@ def test_a_fault_makes_every_block_invalid(blocks, changes, code):
 
 def test_each_segment_has_ten_blocks_and_its_own_position():
     blocks = [("6", "13")] * 10 + [("4", "13", "summer")] * 10 + [("6", "13", "winter")] * 10
-    result = first_block(*blocks, winter_mw="120")
+    result = first_block(*blocks, winter_mw="120", extra={"environmentally_limited": True})
     assert (result.verdict, codes(result)) == ("pass", set())
 
 
@@ -68,7 +68,7 @@ def test_each_segment_has_ten_blocks_and_its_own_position():
     ("blocks", "changes", "found"),
     [
         ([("99.9", "13")], {}, {"must_offer"}),
-        ([("60", "13"), ("40", "13", "summer")], {}, {"must_offer"}),
+        ([("60", "13"), ("40", "13", "summer")], {}, {"must_offer", "seasonal_not_allowed"}),
         ([("60", "13")], {"extra": {"must_offer_exception": "Retiring."}}, {"must_offer_exception"}),
         ([("60", "13")], {"status": "planned"}, {"no_cap"}),
     ],
@@ -81,8 +81,12 @@ def test_must_offer_changes_no_verdict(blocks, changes, found):
 def test_dollars_at_stake_count_each_segments_days():
     screening = screen_offer(offer(("50", "23.77"), ("10", "13"), ("20", "3.77", "winter")), shipped())
     # 10 × 50 × 0.94 × 366 + 10 × 20 × 0.94 × 182
-    assert dollars_at_stake(screening, shipped()).value == Decimal("206236.00")
-    assert dollars_at_stake(screen_offer(offer(("101", "99")), shipped()), shipped()).value is None
+    assert dollars_at_stake(screening.offer, screening.blocks, 0, shipped()).value == Decimal("206236.00")
+    assert dollars_at_stake(screening.offer, (), Decimal(40), shipped()).value == Decimal(
+        "4050595.20"
+    )  # 40 × 276.68 × 366
+    invalid = screen_offer(offer(("101", "99")), shipped())
+    assert dollars_at_stake(invalid.offer, invalid.blocks, 0, shipped()).value is None
 
 
 @pytest.mark.parametrize("text", ["2026/2027", "2026/27", " 2026-2027 "])

@@ -110,9 +110,10 @@ def test_an_approval_stands_until_its_figures_change(ready):
 
 
 def test_a_new_must_offer_shortfall_needs_a_new_decision(ready):
-    ready.submit("13")
+    ready.set_figures(icap_mw="50")
+    ready.submit("13", mw=50)
     ready.decide("approve")
-    assert ready.set_figures(icap_mw="200").offer.state == "submitted"
+    assert ready.set_figures(icap_mw="100").offer.state == "submitted"
 
 
 def test_an_offer_whose_low_prices_went_unchecked_is_not_routine(world):

@@ -10,7 +10,7 @@ from offers import tasks
 from offers.models import Auction, OfferRevision, Screening
 from offers.rules import CapBasis
 from offers.rules.calendar import Deadline, has_passed
-from offers.services import declarations, monitor, offers, setup
+from offers.services import certifications, declarations, monitor, offers, setup
 from tests.world import filing, fresh, just_after, text_of_letter
 
 
@@ -127,6 +127,7 @@ def test_missing_the_certifications_brings_the_floor(world, travel):
     world.set_figures()
     declarations.elect(cases=[world.case], basis=CapBasis.DEFAULT, by=world.owner)
     assert world.submit("13").offer.verdict == "pass"
+    certifications.set_complete(auction=world.auction, is_complete=True, by=world.reviewer)
     travel(just_after(world.auction.certification_due))
     tasks.sweep()
     tasks.sweep()

@@ -18,6 +18,8 @@ ROUTES = {
     "information_requested": [*_REVIEW, "ask"],
     "approved": [*_REVIEW, "determine"],
     "disputed": _DISPUTE,
+    "denied": [*_REVIEW, "deny"],
+    "committed": ["submit", "record_pjm", "commit"],
     "agreed": [*_DISPUTE, "agree"],
     "disagreed": [*_DISPUTE, "disagree"],
     "pjm_decided": [*_DISPUTE, "disagree", "record_pjm"],
@@ -27,8 +29,8 @@ ROUTES = {
 SAME = "unchanged"
 _FILING = {"edit": SAME, "withdraw": "withdrawn"}
 _RESPONSE = {"agree": "agreed", "disagree": "disagreed", "withdraw": "withdrawn"}
-_CORRECTION = {"change_lines": SAME, "determine": "disputed"}
-_DETERMINATION = {"change_lines": SAME, "determine": "approved"}
+_CORRECTION = {"change_lines": SAME, "determine": "disputed", "deny": "denied"}
+_DETERMINATION = {"change_lines": SAME, "determine": "approved", "deny": "denied"}
 ALLOWED = {
     "draft": ({**_FILING, "submit": "submitted"}, {}),
     "submitted": ({**_FILING, "submit": SAME}, {"start_review": "in_review"}),
@@ -39,10 +41,12 @@ ALLOWED = {
     ),
     "approved": (_RESPONSE, _DETERMINATION),
     "disputed": (_RESPONSE, _CORRECTION),
-    "agreed": ({"withdraw": "withdrawn"}, {**_CORRECTION, "record_pjm": "pjm_decided"}),
-    "disagreed": ({"withdraw": "withdrawn"}, {**_CORRECTION, "record_pjm": "pjm_decided", "refer": SAME}),
+    "denied": ({"disagree": "disagreed", "withdraw": "withdrawn"}, _DETERMINATION),
+    "committed": ({}, {"record_pjm": SAME}),
+    "agreed": ({}, _CORRECTION),
+    "disagreed": ({}, {**_CORRECTION, "refer": SAME}),
     "pjm_decided": ({}, {"record_pjm": SAME, "refer": SAME}),
-    "lapsed": ({"withdraw": "withdrawn"}, {}),
+    "lapsed": ({}, {}),
     "withdrawn": ({}, {}),
 }
 MOVES = [
@@ -52,15 +56,17 @@ MOVES = [
     "resume",
     "change_lines",
     "determine",
+    "deny",
     "record_pjm",
     "refer",
+    "reinstate",
 ]
 
 
 @pytest.mark.parametrize("state", RequestState.values)
 def test_every_move_by_every_role(world, travel, state):
     world.prepare()
-    world.draft_request()
+    world.draft_floor() if state == "committed" else world.draft_request()
     world.play(*ROUTES[state])
     if state == "lapsed":
         travel(just_after(world.auction.response_due))
@@ -70,6 +76,8 @@ def test_every_move_by_every_role(world, travel, state):
     assert Request.objects.get().state == state
 
     sellers, reviewers = ALLOWED[state]
+    if state not in ("draft", "withdrawn"):  # PJM decides any request that is on file.
+        reviewers = {"record_pjm": "pjm_decided", **reviewers}
     for role, expected in {"colleague": sellers, "reviewer": reviewers, "admin": {}, "rival": {}}.items():
         outcomes = {}
         for move in MOVES:

@@ -15,16 +15,16 @@ from offers.models import Determination, Request, live_request
 from offers.rules.calendar import Deadline
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
-from offers.services import case_record, conversation, declarations, documents, monitor
+from offers.services import case_record, certifications, conversation, documents, monitor
 from offers.services.requests import drafting, outcomes, reviewing, valuing
-from tests.world import CLAIM, cost, fresh, just_after, text_of_letter
+from tests.world import CLAIM, EXAMPLE, cost, fresh, just_after, text_of_letter
 
 
 @pytest.fixture
 def filed(world):
     """An offer at $60, and a request for $76.22 that the monitor cuts to $55.11. The default is $13.77."""
     world.set_figures()
-    declarations.certify(cases=[world.case], state_support=False, buyer_side_power=False, by=world.owner)
+    certifications.certify(cases=[world.case], state_support=False, buyer_side_power=False, by=world.owner)
     world.submit("60")
     world.file_request()
     return world
@@ -103,8 +103,9 @@ def test_a_question_extends_nothing_but_can_be_answered_after_the_filing_deadlin
 
 
 def test_a_floor_needs_the_sworn_certification_and_has_until_day_60(world, travel):
-    world.set_figures()
-    declarations.certify(cases=[world.case], state_support=True, buyer_side_power=False, by=world.owner)
+    world.case = world.add_case("Never Cleared", cleared_before=False)
+    world.set_figures(posted_floor="50", **EXAMPLE)
+    certifications.certify(cases=[world.case], state_support=True, buyer_side_power=False, by=world.owner)
     world.submit("10")
     request = world.draft_request({"price": {"amount": "9"}}, Method.FLOOR_NEW_ENTRY)
     with pytest.raises(Refusal, match="notarized"):
@@ -221,7 +222,7 @@ def test_a_copy_keeps_costs_and_leaves_what_belongs_to_its_year(world):
     case = world.add_auction(2024).cases.get(resource=world.case.resource)
     assert drafting.start(case=case, method=Method.ACR, copy=True, by=world.owner).draft == CLAIM
     with pytest.raises(Refusal, match="already"):
-        drafting.start(case=case, method=Method.OPPORTUNITY_COST, by=world.owner)
+        drafting.start(case=case, method=Method.ACR, by=world.owner)
 
 
 def record_of(world, user):

@@ -50,7 +50,7 @@ def test_disagreements_come_with_the_other_errors():
     [
         ("price", "-0.01", "at least 0"),
         ("block_mw", "0", "above 0"),
-        ("icap_mw", "-5", "above 0"),
+        ("icap_mw", "-5", "at least 0"),
         ("eford", "1", "below 1"),
         ("eford", "6", "ambiguous"),
         ("ucap_factor", "0", "above 0"),

@@ -24,11 +24,16 @@ def as_shown(response):
 @pytest.mark.parametrize("method", Method)
 def test_every_step_of_every_method_opens_and_saves(world, client_of, method):
     client = client_of(world.owner)
-    case = world.add_auction(2026).cases.get(resource=world.case.resource)
+    resource = world.add_case("Unit", cleared_before=method is not Method.FLOOR_NEW_ENTRY).resource
+    case = world.add_auction(2026).cases.get(resource=resource)
     page = client.post(reverse("request_new", args=[case.reference]), {"choice": method.value}, follow=True)
     for name in list(page.context["steps"])[:-2]:
         assert page.context["step"] == name
-        page = client.post(page.request["PATH_INFO"], as_shown(page), follow=True)
+        page = client.post(
+            page.request["PATH_INFO"],
+            as_shown(page) | {"exception-mw": "1", "exception-note": "Broken."},
+            follow=True,
+        )
     assert page.context["step"] == "documents"
     world.request = Request.objects.get()
     answers = dict.fromkeys(["accurate", "no_energy_costs", "officer", "title"], "yes")
