@@ -1,6 +1,6 @@
 """Any list as CSV or XLSX: the same page, with `export` in its address."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import reduce
@@ -54,9 +54,7 @@ def logged_download(
     return download(content, filename)
 
 
-def exported_list(
-    request: UserRequest, name: str, columns: Columns, items: Iterable[Any]
-) -> HttpResponse | None:
+def rows_of(columns: Columns, items: Iterable[Any]) -> Iterator[list[Any]]:
     def value(item: Any, how: str | Callable[[Any], Any]) -> Any:
         if callable(how):
             return how(item)
@@ -64,8 +62,11 @@ def exported_list(
             lambda found, step: None if found is None else getattr(found, step), how.split("."), item
         )
 
-    def rows() -> Iterable[list[Any]]:
-        for item in items:
-            yield [value(item, how) for how in columns.values()]
+    for item in items:
+        yield [value(item, how) for how in columns.values()]
 
-    return exported(request, name, list(columns), rows())
+
+def exported_list(
+    request: UserRequest, name: str, columns: Columns, items: Iterable[Any]
+) -> HttpResponse | None:
+    return exported(request, name, list(columns), rows_of(columns, items))

@@ -1,9 +1,11 @@
-from offers.models.auctions import Auction
+from offers.models.auctions import Auction, AuctionExtension
+from offers.models.batches import BatchKind, DecisionBatch
 from offers.models.cases import Authority, Case, Extension
 from offers.models.concerns import Concern, ConcernKind
 from offers.models.documents import Document, Letter, LetterKind
 from offers.models.messages import Message
 from offers.models.mopr import BuyerSideReview
+from offers.models.notices import NoticeLine
 from offers.models.offers import Decision, Offer, OfferRevision, Screening
 from offers.models.parameters import ParameterVersion
 from offers.models.plants import PlantCosts
@@ -14,19 +16,23 @@ from offers.models.uploads import Upload, UploadKind
 
 __all__ = [
     "Auction",
+    "AuctionExtension",
     "Authority",
     "BalancingStudy",
+    "BatchKind",
     "BuyerSideReview",
     "Case",
     "Concern",
     "ConcernKind",
     "Decision",
+    "DecisionBatch",
     "Determination",
     "Document",
     "Extension",
     "Letter",
     "LetterKind",
     "Message",
+    "NoticeLine",
     "Offer",
     "OfferRevision",
     "ParameterVersion",

@@ -7,6 +7,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from msoc_review.accounts.models import User
+from msoc_review.core.append_only import AppendOnly
 from offers.rules import DEFAULT_TOLERANCE, AuctionKind, DeliveryYear
 from offers.rules.calendar import Deadline, has_passed, occasional_dates
 
@@ -82,3 +84,18 @@ class Auction(models.Model):
     def calendar(self) -> list[tuple[str, date]]:
         dates = [(deadline.label, self.due(deadline)) for deadline in Deadline]
         return sorted([("Offer window opens", self.window_opens), *dates], key=lambda entry: entry[1])
+
+
+class AuctionExtension(AppendOnly):
+    """Why a deadline moved for everyone. The auction itself holds the date in force."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="extensions")
+    deadline = models.CharField(max_length=30, choices=Deadline.choices())
+    was = models.DateField()
+    until = models.DateField()
+    reason = models.TextField()
+    granted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    granted_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.get_deadline_display()} until {self.until}"

@@ -15,6 +15,8 @@ class ConcernKind(models.TextChoices):
     CERTIFICATION = "certification", "A certification has changed"
     BUYER_SIDE = "buyer_side", "A buyer-side review has an answer"
     SALE = "sale", "A sale ended a request"
+    NOTICE = "notice", "A notified value has moved"
+    EXTENSION = "extension", "A seller asks for more time"
     UPGRADE = "upgrade", "A stored decision would now differ"
 
 

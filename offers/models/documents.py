@@ -1,12 +1,14 @@
 """Files: what sellers attach, and the letters that go out."""
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from msoc_review.accounts.access import ScopedQuerySet
-from msoc_review.accounts.models import User
+from msoc_review.accounts.models import Seller, User
 from msoc_review.core.job_model import Job
 from msoc_review.core.references import new_reference
+from offers.models.auctions import Auction
 from offers.models.cases import Case
 
 
@@ -50,12 +52,14 @@ class LetterKind(models.TextChoices):
     BUYER_SIDE_REVIEW = "buyer_side_review", "Buyer-side review"
     MOPR_FINDING = "mopr_finding", "Finding on MOPR"
     REQUEST_OUTCOME = "request_outcome", "Final outcome"
+    LIMITS = "limits", "Notice of caps and floors"
+    LIMITS_CORRECTED = "limits_corrected", "Corrected notice of caps and floors"
     PJM_NOTICE = "pjm_notice", "Notice for PJM"
     PJM_NOTICE_WITHDRAWN = "pjm_notice_withdrawn", "Withdrawal of the notice for PJM"
 
 
 class LetterQuerySet(ScopedQuerySet["Letter"]):
-    seller_path = "case__seller"
+    seller_path = "seller"
     hidden_from_sellers = models.Q(is_for_pjm=True)
 
 
@@ -65,12 +69,13 @@ class Letter(Job):
     HASH_IS_LOGGED = True
 
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
-    case = models.ForeignKey(Case, models.PROTECT, related_name="letters")
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="letters")
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="+")
+    # None for a notice, which is about all of the seller's resources.
+    case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="letters")
     kind = models.CharField(max_length=30, choices=LetterKind)
     is_for_pjm = models.BooleanField(default=False)
-    topic = models.CharField(
-        max_length=40, blank=True
-    )  # A later letter on the same topic supersedes this one.
+    topic = models.CharField(max_length=40, blank=True)  # A later letter on it supersedes this one.
     supersedes = models.OneToOneField("self", models.PROTECT, null=True, related_name="superseded_by")
     content = models.JSONField()  # An `offers.letters.content.Content`.
     signed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -85,6 +90,10 @@ class Letter(Job):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} ({self.reference})"
+
+    def get_absolute_url(self) -> str:
+        """The page that it belongs to, not its PDF."""
+        return self.case.get_absolute_url() if self.case else reverse("notice", args=[self.reference])
 
     @property
     def filename(self) -> str:

@@ -24,6 +24,7 @@ class OfferRevision(AppendOnly):
     case = models.ForeignKey(Case, models.PROTECT, related_name="offer_revisions")
     number = models.PositiveIntegerField()
     content = models.JSONField()  # An `offers.rules.filing.Filing`.
+    is_from_pjm = models.BooleanField(default=False)  # Staff loaded it, as it was filed with PJM.
     submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     submitted_at = models.DateTimeField(default=timezone.now)
 
@@ -123,6 +124,10 @@ class Offer(models.Model):
     @property
     def stands(self) -> bool:
         return self.state in STANDING_OFFER
+
+    @property
+    def is_from_pjm(self) -> bool:
+        return self.stands and self.revision is not None and self.revision.is_from_pjm
 
     @property
     def is_screened(self) -> bool:

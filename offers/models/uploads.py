@@ -7,10 +7,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from msoc_review.accounts.access import MONITOR
 from msoc_review.accounts.models import Seller, User
 from msoc_review.core.job_model import Job
 from msoc_review.core.references import new_reference
 from offers.models.auctions import Auction
+from offers.models.cases import Case
 
 
 class UploadKind(models.TextChoices):
@@ -18,6 +20,9 @@ class UploadKind(models.TextChoices):
     COSTS = "costs", "ACR cost lines"
     FIGURES = "figures", "The monitor's figures"
     RESOURCES = "resources"
+    CERTIFICATIONS = "certifications", "MOPR certifications"
+    FILED_OFFERS = "filed_offers", "Offers as filed with PJM"
+    DECISIONS = "decisions", "PJM's decisions"
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):
@@ -26,12 +31,17 @@ class UploadQuerySet(models.QuerySet["Upload"]):
         own = self.filter(created_by=user, role=user.role)
         return own.exclude(sellers__in=Seller.objects.exclude(users=user))
 
+    def readable_by(self, user: User) -> Self:
+        """What staff have applied is part of the record, which all staff can read."""
+        on_record = models.Q(role__in=MONITOR, applied_at__isnull=False) if user.is_monitor else models.Q()
+        return self.filter(models.Q(pk__in=self.visible_to(user).values("pk")) | on_record)
+
 
 class Upload(Job):
     SILENCE_ALLOWED = timedelta(minutes=3)
 
     reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
-    kind = models.CharField(max_length=10, choices=UploadKind)
+    kind = models.CharField(max_length=20, choices=UploadKind)
     auction = models.ForeignKey(Auction, models.PROTECT, null=True, related_name="+")
     options = models.JSONField(default=dict)
     filename = models.CharField(max_length=255)
@@ -41,6 +51,7 @@ class Upload(Job):
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     role = models.CharField(max_length=16)
     sellers = models.ManyToManyField(Seller, related_name="+")
+    cases = models.ManyToManyField(Case, related_name="uploads")  # Those that it changed.
     created_at = models.DateTimeField(default=timezone.now)
 
     progress = models.FloatField(default=0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Greatest
+from django.utils import timezone
 
 from offers.models import Case, Extension, Request
 from offers.models.workflow import DETERMINED, STANDING_OFFER, UNDER_REVIEW, RequestState
@@ -31,14 +32,15 @@ def _with_request(**conditions: object) -> Q:
     return Q(Exists(Request.objects.filter(case=OuterRef("pk"), **conditions)))
 
 
+CAPPED = Q(status=Status.EXISTING) & ~Q(technology=Technology.DEMAND_RESPONSE)
+
+
+def unelected() -> Q:
+    has_request = _with_request(limit="cap", revision__isnull=False)
+    return CAPPED & Q(election=CapBasis.NONE) & ~Q(inherited__has_key="cap") & ~has_request
+
+
 def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
-    capped = Q(status=Status.EXISTING) & ~Q(technology=Technology.DEMAND_RESPONSE)
-    uncapped = (
-        capped
-        & Q(election=CapBasis.NONE)
-        & ~Q(inherited__has_key="cap")
-        & ~_with_request(limit="cap", revision__isnull=False)
-    )
     return [
         ("Record MOPR certifications", Deadline.CERTIFICATION, Q(certified_at=None) & ~EXEMPT_FROM_MOPR),
         (
@@ -53,7 +55,7 @@ def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
         (
             "Elect a cap or submit a request",
             Deadline.REQUEST,
-            uncapped | _with_request(state=RequestState.DRAFT),
+            unelected() | _with_request(state=RequestState.DRAFT),
         ),
         (
             "Answer the monitor's questions",
@@ -95,7 +97,9 @@ def for_sellers(cases: QuerySet[Case]) -> list[Due]:
     cases = cases.filter(resource__is_retired=False)
     for label, deadline, outstanding in _sellers_tasks():
         dated = with_due_date(cases.filter(outstanding), deadline)
-        if deadline is Deadline.DETERMINATION:  # A question has a date of its own.
+        if deadline is Deadline.CERTIFICATION:  # One that was made with PJM may not be loaded yet.
+            dated = dated.filter(Q(day__gte=timezone.localdate()) | Q(auction__certifications_complete=True))
+        elif deadline is Deadline.DETERMINATION:  # A question has a date of its own.
             asked = Request.objects.filter(case=OuterRef("pk"), state=RequestState.INFORMATION_REQUESTED)
             dated = cases.filter(outstanding).annotate(
                 day=Subquery(asked.order_by("answer_by").values("answer_by")[:1])

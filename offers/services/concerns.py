@@ -1,15 +1,17 @@
 """Raising and closing what a reviewer should look at. The caller holds the case's lock."""
 
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
+from msoc_review.accounts import notifications
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from offers.display.screenings import schedule_text
-from offers.models import Case, Concern, ConcernKind, Request
+from offers.models import Case, Concern, ConcernKind, NoticeLine, Request
 from offers.models.workflow import RequestState
-from offers.services import conversation
+from offers.services import conversation, limits, parameters
 from offers.services.cases import locked, log
 from offers.services.requests import valuing
 
@@ -46,12 +48,33 @@ def follow_figures(case: Case) -> None:
         keep_current(case, ConcernKind.FIGURES_MOVED, message, request)
 
 
+def last_notified(case: Case) -> NoticeLine | None:
+    return case.notice_lines.select_related("letter").defer("derivations", "letter__content").last()
+
+
+def follow_notice(case: Case) -> None:
+    if (line := last_notified(case)) is None:
+        return
+    now, message = limits.of_case(case, parameters.current()).notified, ""
+    if now != line.notified and not case.resource.is_retired:
+        message = f"The seller was notified of {line.notified}. Today: {now}. It is owed a correction."
+        notifications.notify(
+            notifications.reviewers(),
+            f"{case.auction}: a notified value has moved, and a correction is owed",
+            reverse("notices", args=[case.auction_id]),
+            once=f"notice-moved:{case.auction_id}:{timezone.localdate()}",
+        )
+    keep_current(case, ConcernKind.NOTICE, message)
+
+
 @transaction.atomic
 def close(*, concern: Concern, note: str, by: User) -> None:
     require(by, Role.REVIEWER)
     case = locked(concern.case)
     if concern.kind == ConcernKind.CERTIFICATION and case.retracted_answers:
         raise Refusal("Accept or refuse the changed certification first, on the case's page.")
+    if concern.kind == ConcernKind.NOTICE:
+        raise Refusal("This closes when you issue the correction, on the auction's page of notices.")
     if not note.strip():
         raise Refusal("Say what you did about it, or why nothing is needed.")
     if Concern.objects.open().filter(pk=concern.pk).update(closed_at=timezone.now(), closed_by=by):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from django.db import transaction
 from django.utils import timezone
 
+from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core import files
@@ -19,7 +20,6 @@ from msoc_review.core.templatetags.ui import day
 from offers.letters.content import Content
 from offers.models import Case, Letter
 from offers.rules.records import from_record, to_record
-from offers.services.cases import log
 
 logger = logging.getLogger(__name__)
 _RENDER = "offers.tasks.render_letter"
@@ -29,8 +29,7 @@ def latest(case: Case, topic: str) -> Letter | None:
     return case.letters.filter(topic=topic).defer("content").first() if topic else None
 
 
-def superseding(case: Case, content: Content) -> Content:
-    earlier = latest(case, content.topic)
+def in_place_of(earlier: Letter | None, content: Content) -> Content:
     return (
         replace(content, supersedes=f"{earlier.reference} of {day(earlier.signed_at)}")
         if earlier
@@ -38,21 +37,40 @@ def superseding(case: Case, content: Content) -> Content:
     )
 
 
-def issue(case: Case, content: Content, by: User) -> Letter:
-    """The caller holds the case's lock."""
-    content = replace(superseding(case, content), reference=new_reference())
+def superseding(case: Case, content: Content) -> Content:
+    return in_place_of(latest(case, content.topic), content)
+
+
+def store(content: Content, earlier: Letter | None, by: User, **about: object) -> Letter:
+    content = replace(in_place_of(earlier, content), reference=new_reference())
     letter = Letter.objects.create(
         reference=content.reference,
-        case=case,
         kind=content.kind,
         topic=content.topic,
         is_for_pjm=content.is_for_pjm,
-        supersedes=latest(case, content.topic),
+        supersedes=earlier,
         content=to_record(content),
         signed_by=by,
+        **about,
     )
     enqueue(_RENDER, letter.pk)
     return letter
+
+
+def issue(case: Case, content: Content, by: User) -> Letter:
+    """The caller holds the case's lock."""
+    earlier = latest(case, content.topic)
+    return store(content, earlier, by, case=case, auction_id=case.auction_id, seller_id=case.seller_id)
+
+
+def log(
+    letter: Letter, by: User | None, action: str, summary: str, *, internal: bool = False, **data: str
+) -> None:
+    subject = letter.case.reference if letter.case else letter.reference
+    is_internal = internal or letter.is_for_pjm
+    audit.record(
+        by, action, summary, seller_id=letter.seller_id, subject=subject, internal=is_internal, data=data
+    )
 
 
 def render(pk: int) -> None:
@@ -81,7 +99,7 @@ def _render(letter: Letter) -> None:
     with files.storing([as_pdf(letter)]) as stored, transaction.atomic():
         letter.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256, error="")
         summary = f"Issued the letter “{letter.get_kind_display()}”, {letter.reference}."
-        log(letter.case, None, "letter.issued", summary, internal=letter.is_for_pjm, sha256=stored.sha256)
+        log(letter, None, "letter.issued", summary, sha256=stored.sha256)
 
 
 @transaction.atomic
@@ -90,7 +108,7 @@ def retry(*, letter: Letter, by: User) -> None:
     failed = Letter.objects.filter(pk=letter.pk, status=JobStatus.FAILED)
     if not failed.update(status=JobStatus.QUEUED, attempts=0, error="", heard_at=timezone.now()):
         raise Refusal("Only a letter that failed to render can be tried again.")
-    log(letter.case, by, "letter.retried", f"Queued letter {letter.reference} again.", internal=True)
+    log(letter, by, "letter.retried", f"Queued letter {letter.reference} again.", internal=True)
     enqueue(_RENDER, letter.pk)
 
 

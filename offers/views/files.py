@@ -64,10 +64,10 @@ def download_letter(request: UserRequest, reference: str) -> HttpResponseBase:
     letter = letter_or_404(request, reference)
     if letter.status != JobStatus.DONE:
         messages.info(request, "That letter's PDF is not ready yet.")
-        return redirect(letter.case)
+        return redirect(letter)
     response = attachment(letter.stored_as, letter.filename, "application/pdf")
     summary = f"Downloaded the letter “{letter.get_kind_display()}”, {letter.reference}."
-    log(letter.case, request.user, "letter.downloaded", summary, internal=letter.is_for_pjm)
+    letters.log(letter, request.user, "letter.downloaded", summary)
     return response
 
 
@@ -77,4 +77,4 @@ def retry_letter(request: UserRequest, reference: str) -> HttpResponse:
     letter = letter_or_404(request, reference)
     with refusals_as_messages(request):
         letters.retry(letter=letter, by=request.user)
-    return redirect(letter.case)
+    return redirect(letter)

@@ -1,0 +1,135 @@
+"""What stands between the monitor and each of an auction's deadlines. Counts only, so that it stays quick."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+
+from msoc_review.core.job_model import JobStatus
+from offers.models import Auction, Case, Concern, ConcernKind, Letter
+from offers.models.workflow import STANDING_OFFER, WAITING_OFFER
+from offers.rules import provisional
+from offers.rules.calendar import Deadline
+from offers.services import agenda, notices, parameters
+
+
+class Gap(NamedTuple):
+    """A kind of resource that is not ready. Its label follows "resources"."""
+
+    label: str
+    condition: Q
+
+    def among(self, auction: Auction) -> QuerySet[Case]:
+        return auction.cases.filter(self.condition, resource__is_retired=False)
+
+
+GAPS = {
+    "position": Gap("with no position", Q(has_position=False)),
+    "revenue": Gap("with no net revenue", agenda.CAPPED & Q(net_eas=None, net_eas_years={})),
+    "factor": Gap("with no UCAP factor", Q(ucap_factor=None, eford=None)),
+    "floor": Gap(
+        "under MOPR as new entry, with no zonal revenue, class rating or posted floor",
+        (Q(has_state_support=True) | Q(has_buyer_side_power=True) | ~Q(mopr_imposed_by=""))
+        & ~agenda.EXEMPT_FROM_MOPR
+        & Q(cleared_before=False, posted_floor=None)
+        & (Q(zonal_eas=None) | Q(class_rating=None)),
+    ),
+    "certification": Gap("with no certification on record", Q(certified_at=None) & ~agenda.EXEMPT_FROM_MOPR),
+    "election": Gap("with no cap elected or requested", agenda.unelected()),
+    "offer": Gap("with no offer on record", ~Q(offer__state__in=STANDING_OFFER)),
+    "own_offer": Gap(
+        "whose offer is the seller's own, not PJM's record",
+        Q(offer__state__in=STANDING_OFFER, offer__revision__is_from_pjm=False),
+    ),
+}
+
+
+class Task(NamedTuple):
+    count: int
+    noun: str
+    rest: str
+    url: str  # The list of them.
+    action: str = ""
+    action_url: str = ""
+
+
+class Stage(NamedTuple):
+    title: str
+    day: date
+    tasks: list[Task]
+
+
+def _gap(auction: Auction, name: str, action: str, upload: str) -> Task:
+    url = f"{reverse('limits', args=[auction.pk])}?gap={name}"
+    action_url = f"{reverse('upload_new', args=[upload])}?auction={auction.pk}"
+    return Task(GAPS[name].among(auction).count(), "resource", GAPS[name].label, url, action, action_url)
+
+
+def _certifications(auction: Auction) -> Iterator[Task]:
+    if not auction.certifications_complete:
+        yield _gap(auction, "certification", "Upload certifications", "certifications")
+        url = reverse("certifications", args=[auction.pk])
+        yield Task(1, "record", "of certifications not yet declared complete", url)
+
+
+def _figures(auction: Auction) -> Iterator[Task]:
+    year = auction.delivery_year
+    lacking = provisional.lacking(year, parameters.current())
+    url, fill = reverse("parameter_year", args=[year.start]), f"{reverse('parameter_new_year')}?year={year}"
+    yield Task(
+        len(lacking), "parameter", f"not on file: {', '.join(lacking)}", url, "Add a provisional set", fill
+    )
+    for name in ("position", "revenue", "factor", "floor"):
+        yield _gap(auction, name, "Upload figures", "figures")
+
+
+def _of_requests(auction: Auction, deadline: Deadline, **action: str) -> Iterator[Task]:
+    url = f"{reverse('request_queue')}?auction={auction.pk}"
+    for due in agenda.for_the_monitor(auction.cases.all()):
+        if due.deadline is deadline:
+            yield Task(due.cases, "case", f"waiting: {due.label}", url, **action)
+
+
+def _notices(auction: Auction) -> Iterator[Task]:
+    standing, url = notices.standing(auction), reverse("notices", args=[auction.pk])
+    yield Task(standing.sellers_not_notified, "seller", "not yet notified of caps and floors", url)
+    yield Task(standing.corrections_owed, "seller", "owed a corrected notice", url)
+
+
+def _offers(auction: Auction) -> Iterator[Task]:
+    for name in ("offer", "own_offer"):
+        yield _gap(auction, name, "Upload PJM's record", "filed_offers")
+    queue = f"{reverse('queue')}?auction={auction.pk}"
+    yield Task(
+        auction.offers.filter(state__in=WAITING_OFFER).count(), "offer", "waiting for a decision", queue
+    )
+    looks = Concern.objects.open().filter(case__auction=auction).exclude(kind=ConcernKind.NOTICE)
+    yield Task(looks.count(), "point", "to look at", f"{reverse('concerns')}?auction={auction.pk}")
+    failed = Letter.objects.filter(auction=auction, status=JobStatus.FAILED)
+    yield Task(failed.count(), "letter", "with no PDF", reverse("home"))
+
+
+def stages(auction: Auction) -> list[Stage]:
+    """In the calendar's order. One with no task is ready."""
+    upload = f"{reverse('upload_new', args=['decisions'])}?auction={auction.pk}"
+    elections = _gap(auction, "election", "Record elections made elsewhere", "figures")
+    found = [
+        ("Before requests are due", Deadline.REQUEST, [*_figures(auction), *_certifications(auction)]),
+        (
+            "Determinations and notices",
+            Deadline.DETERMINATION,
+            [elections, *_of_requests(auction, Deadline.DETERMINATION), *_notices(auction)],
+        ),
+        (
+            "PJM's decisions",
+            Deadline.PJM,
+            list(_of_requests(auction, Deadline.PJM, action="Upload decisions", action_url=upload)),
+        ),
+        ("Offers", Deadline.OFFER, list(_offers(auction))),
+    ]
+    return [
+        Stage(title, auction.due(deadline), [task for task in tasks if task.count])
+        for title, deadline, tasks in found
+    ]
