@@ -29,6 +29,8 @@ SITE_COMMANDS = {
     "serve": "Start the site for real filings",
     "invite_admin": "Invite an administrator",
     "reset_two_factor": "Let a user who lost their authenticator log in again",
+    "import_sheet": "Load resources, figures or PJM's records, as the upload page does",
+    "export_limits": "Print every resource's cap and floor in an auction",
     "verify": "Check the audit log's hash chain and the stored files",
     "backup": "Write the database and files to one archive",
     "restore": "Fill an empty installation from an archive",

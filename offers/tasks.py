@@ -3,7 +3,7 @@
 from celery import shared_task
 
 from offers.analyses.balancing import studies
-from offers.services import deadlines, letters, sales, screening
+from offers.services import batches, deadlines, letters, sales, screening
 from offers.uploads import jobs as uploads
 
 _BATCH = 100
@@ -27,6 +27,11 @@ def process_upload(pk: int) -> None:
 
 
 @shared_task
+def decide_batch(pk: int) -> None:
+    batches.run(pk)
+
+
+@shared_task
 def run_study(pk: int) -> None:
     studies.run(pk)
 
@@ -36,6 +41,7 @@ def sweep() -> None:
     """Pick up what a lost message, a dead worker or a passing deadline has left."""
     letters.recover()
     uploads.recover()
+    batches.recover()
     studies.recover()
     deadlines.note_missed_certifications()
     deadlines.follow_response_deadlines()

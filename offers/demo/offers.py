@@ -8,11 +8,12 @@ from django.core.files.base import ContentFile
 
 from offers.demo.accounts import Cast
 from offers.demo.fleet import Kind
-from offers.models import Case
+from offers.models import BatchKind, Case
 from offers.rules import Block, CapBasis, Verdict
 from offers.rules.filing import Filing
 from offers.rules.money import to_cents
 from offers.services import (
+    batches,
     certifications,
     decisions,
     declarations,
@@ -125,11 +126,11 @@ def take_the_price(case: Case, cast: Cast) -> None:
 
 
 def approve_price_takers(cases: list[Case], cast: Cast) -> None:
-    versions = [(case, case.offer.review_version) for case in map(locked, cases)]
+    versions = {case.reference: case.offer.review_version for case in map(locked, cases)}
     reasons = (
         "An offer at $0 takes the clearing price, and nothing suggests that this one is meant to lower it."
     )
-    decisions.approve_passing(versions=versions, reasons=reasons, by=cast.reviewers[0])
+    batches.start(kind=BatchKind.AT_ZERO, versions=versions, reasons=reasons, by=cast.reviewers[0])
 
 
 def rule_on_absences(cases: list[Case], cast: Cast) -> None:

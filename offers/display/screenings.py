@@ -101,3 +101,7 @@ def inputs_in_words(result: Result) -> list[tuple[str, str]]:
         (labels.get(name, name.replace("_", " ").capitalize()), _INPUT_WORDS.get(name, {}).get(value, value))
         for name, value in result.inputs.items()
     ]
+
+
+def money_to(before: Decimal | None, after: Decimal | None) -> str:
+    return money(after) if before == after else f"{money(before)} → {money(after)}"

@@ -5,13 +5,11 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from msoc_review.accounts.models import Role, User
-from msoc_review.core.forms import DayField, ProseField, VersionField, typed
+from msoc_review.core.forms import ProseField, VersionField, typed
 from offers.forms.fields import figure_fields, mw_field, price_field, revenue_field, season_field
 from offers.models import Case
-from offers.rules.calendar import Deadline
 from offers.services.decisions import Ruling
 from offers.services.monitor import FIGURES, stored
 
@@ -97,20 +95,6 @@ class FiguresForm(forms.Form):
 
 class AssignForm(forms.Form):
     assignee = forms.ModelChoiceField(reviewers(), label="Reviewer", required=False, empty_label="Nobody")
-
-
-class ExtensionForm(forms.Form):
-    deadline = forms.TypedChoiceField(choices=Deadline.choices(), coerce=Deadline)
-    until = DayField(label="Extended to", help_text="Through the end of that day, Eastern time.")
-    reason = ProseField(rows=2, max_length=1000, help_text="The seller sees this.")
-    whole_portfolio = forms.BooleanField(
-        label="For all of this seller's resources in the auction", required=False
-    )
-
-    def clean_until(self) -> Any:
-        if self.cleaned_data["until"] < timezone.localdate():
-            raise forms.ValidationError("That day has passed already.")
-        return self.cleaned_data["until"]
 
 
 class SharedReasonForm(forms.Form):

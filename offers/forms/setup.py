@@ -1,7 +1,6 @@
 """The administrator's form for an auction."""
 
 from decimal import Decimal
-from itertools import pairwise
 from typing import Any
 
 from django import forms
@@ -13,12 +12,6 @@ from offers.forms.fields import DeliveryYearField, YearField, price_field
 from offers.models import Auction
 from offers.rules import DEFAULT_TOLERANCE
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline, default_dates
-
-_SEQUENCES = (
-    ("certification_due", "window_closes"),
-    ("request_due", "determination_due", "response_due", "pjm_due", "window_opens", "window_closes"),
-    ("determination_due", "floor_commitment_due", "window_opens"),
-)
 
 
 def _deadline_field(deadline: Deadline) -> DayField:
@@ -100,11 +93,14 @@ class AuctionForm(forms.ModelForm[Auction]):
         for deadline, default in default_dates(data["window_opens"]).items():
             data[deadline.value] = data[deadline.value] or default
         dates = dict(data)
-        for earlier, later in (pair for sequence in _SEQUENCES for pair in pairwise(sequence)):
-            if dates[later] < dates[earlier] and later not in self.errors:
-                before = f"“{self.fields[earlier].label}”, {day(dates[earlier])}"
-                self.add_error(later, f"{day(dates[later])} is before {before}.")
-        for deadline in (Deadline.CERTIFICATION, Deadline.REQUEST, Deadline.OFFER):
+        named = {name: dates[name] for name in ("kind", "window_opens", *map(str, Deadline))}
+        for earlier, later in Auction(**named).out_of_order():
+            if later.field not in self.errors:
+                self.add_error(
+                    later.field, f"{day(later.day)} is before “{earlier.label}”, {day(earlier.day)}."
+                )
+        # Certifications are made with PJM, so their day may well have passed.
+        for deadline in (Deadline.REQUEST, Deadline.OFFER):
             due = dates[deadline.value]
             if (
                 due < timezone.localdate()

@@ -1,7 +1,8 @@
 """An auction, with its calendar."""
 
 from datetime import date
-from typing import Self
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 from django.db import models
 from django.urls import reverse
@@ -11,6 +12,19 @@ from msoc_review.accounts.models import User
 from msoc_review.core.append_only import AppendOnly
 from offers.rules import DEFAULT_TOLERANCE, AuctionKind, DeliveryYear
 from offers.rules.calendar import Deadline, has_passed, occasional_dates
+
+_OPENS = "window_opens"
+_SEQUENCES = (
+    (Deadline.CERTIFICATION, Deadline.OFFER),
+    (Deadline.REQUEST, Deadline.DETERMINATION, Deadline.RESPONSE, Deadline.PJM, _OPENS, Deadline.OFFER),
+    (Deadline.DETERMINATION, Deadline.FLOOR_COMMITMENT, _OPENS),
+)
+
+
+class Date(NamedTuple):
+    field: str
+    label: str
+    day: date
 
 
 class AuctionQuerySet(models.QuerySet["Auction"]):
@@ -80,10 +94,19 @@ class Auction(models.Model):
     def is_base(self) -> bool:
         return self.kind == AuctionKind.BRA
 
+    def _dates(self) -> dict[str, Date]:
+        dates = [Date(each.value, each.label, self.due(each)) for each in Deadline]
+        return {each.field: each for each in (Date(_OPENS, "Offer window opens", self.window_opens), *dates)}
+
     @property
     def calendar(self) -> list[tuple[str, date]]:
-        dates = [(deadline.label, self.due(deadline)) for deadline in Deadline]
-        return sorted([("Offer window opens", self.window_opens), *dates], key=lambda entry: entry[1])
+        return sorted(((each.label, each.day) for each in self._dates().values()), key=lambda entry: entry[1])
+
+    def out_of_order(self) -> list[tuple[Date, Date]]:
+        """Each pair of which the second should not come before the first, and does."""
+        dates = self._dates()
+        pairs = [(dates[first], dates[second]) for each in _SEQUENCES for first, second in pairwise(each)]
+        return [(first, second) for first, second in pairs if second.day < first.day]
 
 
 class AuctionExtension(AppendOnly):

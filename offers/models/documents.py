@@ -96,5 +96,9 @@ class Letter(Job):
         return self.case.get_absolute_url() if self.case else reverse("notice", args=[self.reference])
 
     @property
+    def about(self) -> str:
+        return self.case.resource.name if self.case else f"{self.seller}, {self.auction}"
+
+    @property
     def filename(self) -> str:
         return f"{self.kind.replace('_', '-')}-{self.reference}.pdf"

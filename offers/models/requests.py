@@ -162,6 +162,16 @@ class Request(models.Model):
         return needs_answer and self.case.is_late_for(Deadline.RESPONSE)
 
     @property
+    def missed_deadline(self) -> Deadline | None:
+        """The one that keeps the seller from its next step."""
+        deadline = {
+            RequestState.DRAFT: self.filing_deadline,
+            RequestState.INFORMATION_REQUESTED: Deadline.DETERMINATION,
+            **dict.fromkeys((*DETERMINED, RequestState.LAPSED), self.response_deadline),
+        }.get(RequestState(self.state))
+        return deadline if deadline and self.case.is_late_for(deadline) else None
+
+    @property
     def next_due(self) -> date | None:
         if self.state == RequestState.INFORMATION_REQUESTED:
             return self.answer_by

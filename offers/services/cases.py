@@ -38,10 +38,11 @@ def save_all(rows: Sequence[Model], fields: Sequence[str]) -> None:
 
 def require_in_time(case: Case, deadline: Deadline, verb: str) -> None:
     if case.is_late_for(deadline):
-        raise Refusal(
-            f"You cannot {verb}: the deadline for {case.resource.name} was {day(case.due(deadline))}. "
-            "Going on needs an extension, which a reviewer records on the case."
-        )
+        remedy = "Going on needs an extension, which a reviewer records on the case."
+        if deadline is Deadline.OFFER:
+            remedy = "The window cannot reopen, but the monitor can correct its record of what PJM has."
+        due = day(case.due(deadline))
+        raise Refusal(f"You cannot {verb}: the deadline for {case.resource.name} was {due}. {remedy}")
 
 
 def require_move(move: Move, state: str, case: Case, user: User) -> None:

@@ -1,6 +1,5 @@
 """The reviewer's decision on an offer."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -17,8 +16,6 @@ from offers.services import concerns, letters
 from offers.services.cases import locked, log, require_move, tell
 from offers.services.screening import rescreen
 
-MAX_BULK = 500
-AT_ZERO = (Verdict.BELOW_COMPETITIVE, Verdict.PASS)
 _UNAPPROVABLE = (Verdict.INVALID, Verdict.INCOMPLETE, Verdict.BELOW_FLOOR)
 
 
@@ -107,39 +104,3 @@ def decide(*, case: Case, ruling: Ruling, version: int, by: User) -> Decision:
         concerns.settle(case, ConcernKind.UPGRADE)
         tell(case, by, "there is a decision on the offer")
     return decision
-
-
-def obstacle_to_bulk_approval(case: Case, *, at_zero: bool = False) -> str:
-    """Offers whose only fault is a price of $0 can be approved together too, with one reason."""
-    offer = case.offer
-    if not offer.is_waiting:
-        return "It is not waiting for a decision."
-    if offer.is_short:
-        return f"It withholds {plain(offer.withheld_mw)} MW, so it needs a decision of its own."
-    if at_zero:
-        is_zero = offer.verdict in AT_ZERO and offer.worst_price == 0
-        return obstacle_to_approval(case) if is_zero else "It is not a $0 offer with no other fault."
-    if offer.verdict != Verdict.PASS:
-        return "It does not pass, so it needs a decision of its own."
-    if offer.is_unchecked:
-        return "Low prices were not checked, because its competitive level is not known."
-    return obstacle_to_approval(case)
-
-
-def approve_passing(
-    *, versions: Iterable[tuple[Case, int]], reasons: str = "", by: User
-) -> tuple[int, list[tuple[Case, str]]]:
-    """Each offer stands alone. Returns how many were approved, and the others with the cause.
-
-    With `reasons`, it is the $0 offers that are approved.
-    """
-    approved, skipped = 0, []
-    for case, version in versions:
-        try:
-            if obstacle := obstacle_to_bulk_approval(case, at_zero=bool(reasons)):
-                raise Refusal(obstacle)
-            decide(case=case, ruling=Ruling("approve", reasons), version=version, by=by)
-            approved += 1
-        except Refusal as refusal:
-            skipped.append((case, str(refusal)))
-    return approved, skipped

@@ -11,7 +11,7 @@ from msoc_review.core.errors import Refusal
 from offers.models import Auction, Case, live_request
 from offers.rules import AuctionKind, CapBasis
 from offers.rules.calendar import Deadline
-from offers.services.cases import event, locked, require_in_time
+from offers.services.cases import event, locked, require_in_time, save_all
 from offers.services.screening import rescreen
 
 
@@ -35,15 +35,15 @@ def require_electable(case: Case) -> None:
         )
 
 
-def store_elections(cases: Sequence[Case], by: User) -> None:
+def store_elections(cases: Sequence[Case], by: User, origin: str = "") -> None:
     """Save each case's `election`. The caller holds the locks, and screens the offers again."""
-    Case.objects.bulk_update(cases, ["election"], batch_size=200)
+    save_all(cases, ["election"])
     audit.append(
         event(
             case,
             by,
             "case.elected",
-            f"Changed the cap election to “{CapBasis(case.election).label}”.",
+            f"Changed the cap election to “{CapBasis(case.election).label}”{origin}.",
             basis=case.election,
         )
         for case in cases

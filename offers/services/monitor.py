@@ -1,7 +1,6 @@
-"""The monitor's own entries on a case: its figures, who reviews it, and extensions."""
+"""The monitor's own entries on a case: its figures, and who reviews it."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
@@ -11,14 +10,11 @@ from msoc_review.accounts import audit
 from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Misfit, Refusal
-from msoc_review.core.templatetags.ui import day, number
-from offers.models import Case, Extension, Request
-from offers.models.workflow import RequestState
+from msoc_review.core.templatetags.ui import number
+from offers.models import Case, Request
 from offers.rules.building_blocks import INPUTS
-from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS
-from offers.services.cases import event, in_batches, locked, log, require_version, tell
-from offers.services.requests import outcomes
+from offers.services.cases import event, in_batches, locked, log, require_version
 from offers.services.screening import rescreen
 
 FIGURES = {name: INPUTS[name][0] for name in CLAIMS} | {
@@ -113,26 +109,3 @@ def assign(*, cases: Sequence[Case], assignee: User | None, by: User) -> None:
         if case.assignee_id != (assignee.pk if assignee else None):
             Case.objects.filter(pk=case.pk).update(assignee=assignee)
             log(case, by, "case.assigned", f"Assigned the case to {assignee or 'nobody'}.", internal=True)
-
-
-@transaction.atomic
-def extend(*, cases: Sequence[Case], deadline: Deadline, until: date, reason: str, by: User) -> int:
-    """Returns how many cases were given more time."""
-    require(by, Role.REVIEWER)
-    if not reason.strip():
-        raise Refusal("An extension needs a reason.")
-    held = [locked(case) for case in sorted(cases, key=lambda each: each.pk)]
-    shorter = [case for case in held if case.due(deadline) < until]
-    if not shorter:
-        raise Refusal(f"Choose a date after the present deadline, {day(held[0].due(deadline))}.")
-    for case in shorter:
-        Extension.objects.create(case=case, deadline=deadline, until=until, reason=reason, granted_by=by)
-        log(case, by, "case.extended", f"Extended “{deadline.label}” to {day(until)}: {reason}")
-        tell(case, by, "a deadline was extended")
-        for request in case.requests.filter(state=RequestState.LAPSED):
-            outcomes.follow_the_calendar(request=request)
-        if deadline is Deadline.CERTIFICATION:
-            Case.objects.filter(pk=case.pk).update(missed_certifications_noted=False)
-        if deadline in (Deadline.CERTIFICATION, Deadline.OFFER):
-            rescreen(case=case, reason="A deadline was extended")
-    return len(shorter)

@@ -28,10 +28,22 @@ from offers.services.cases import (
 )
 
 
-def require_offerable(case: Case) -> None:
+def obstacle_to_filing(case: Case) -> str:
+    """Otherwise a seller could cover the offer that PJM has with one that passes."""
+    if not case.offer.is_from_pjm:
+        return ""
+    return (
+        "The offer as you filed it with PJM is on record, and one entered here cannot replace it. "
+        "Change it with PJM, or tell the monitor if the record is wrong."
+    )
+
+
+def require_offerable(case: Case, *, as_draft: bool = False) -> None:
     require_in_time(case, Deadline.OFFER, "change the offer")
     if case.resource.is_retired:
         raise Refusal("The resource is recorded as retired or sold, so it cannot be offered.")
+    if not as_draft and (obstacle := obstacle_to_filing(case)):
+        raise Refusal(obstacle)
 
 
 def _draft_record(case: Case, filing: Filing) -> Record | None:
@@ -63,7 +75,15 @@ def store_drafts(drafts: Sequence[tuple[Case, Filing]], by: User) -> None:
     )
 
 
-def store_revisions(entries: Sequence[tuple[Case, Filing, Result]], by: User, origin: str = "") -> None:
+def _decision_holds(offer: Offer, result: Result) -> bool:
+    """PJM's record may only confirm the offer that was decided."""
+    is_decided = offer.stands and not offer.is_waiting
+    return is_decided and offer.screening is not None and offer.screening.found.grounds == result.grounds
+
+
+def store_revisions(
+    entries: Sequence[tuple[Case, Filing, Result]], by: User, origin: str = "", *, is_from_pjm: bool = False
+) -> None:
     """Freeze each filing with its screening. The caller holds the cases' locks, and has checked the move."""
     revisions = OfferRevision.objects.bulk_create(
         (
@@ -72,6 +92,7 @@ def store_revisions(entries: Sequence[tuple[Case, Filing, Result]], by: User, or
                 number=(case.offer.revision.number if case.offer.revision else 0) + 1,
                 content=filing.to_record(),
                 submitted_by=by,
+                is_from_pjm=is_from_pjm,
             )
             for case, filing, _ in entries
         ),
@@ -80,9 +101,13 @@ def store_revisions(entries: Sequence[tuple[Case, Filing, Result]], by: User, or
     screenings, events = [], []
     for (case, _, result), revision in zip(entries, revisions, strict=True):
         offer = case.offer
-        offer.revision, offer.state, offer.draft = revision, OfferState.SUBMITTED, None
-        screenings.append(screening.adopt(case, result, f"{revision} was submitted"))
-        summary = f"Submitted revision {revision.number} of the offer{origin}. Screening: {result.headline}."
+        if not (is_from_pjm and _decision_holds(offer, result)):
+            offer.state = OfferState.SUBMITTED
+        offer.revision, offer.draft = revision, None
+        reason = f"{revision} was {'loaded as filed with PJM' if is_from_pjm else 'submitted'}"
+        screenings.append(screening.adopt(case, result, reason))
+        verb = "Recorded, as filed with PJM," if is_from_pjm else "Submitted"
+        summary = f"{verb} revision {revision.number} of the offer{origin}. Screening: {result.headline}."
         events.append(event(case, by, "offer.submitted", summary, revision=revision.number))
     Screening.objects.bulk_create(screenings, batch_size=50)
     cases = [case for case, *_ in entries]
@@ -133,6 +158,8 @@ def end(case: Case, summary: str, by: User | None) -> None:
 def withdraw(*, case: Case, by: User) -> Case:
     case = locked(case)
     require_move(OFFER_MOVES["withdraw"], case.offer.state, case, by)
+    if obstacle := obstacle_to_filing(case):
+        raise Refusal(obstacle)
     end(case, "Withdrew the offer.", by)
     tell(case, by, "the offer was withdrawn", monitor_too=case.assignee_id is not None)
     return case

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
+from msoc_review.accounts.access import MONITOR
+from msoc_review.accounts.models import Role
 from msoc_review.core.job_model import JobStatus
+from msoc_review.core.pages import counted
 from offers.models import Auction, Case, Concern, ConcernKind, Letter
 from offers.models.workflow import STANDING_OFFER, WAITING_OFFER
 from offers.rules import provisional
@@ -47,12 +50,18 @@ GAPS = {
 
 
 class Task(NamedTuple):
-    count: int
+    number: int
     noun: str
     rest: str
     url: str  # The list of them.
     action: str = ""
     action_url: str = ""
+    roles: tuple[Role, ...] = MONITOR  # Who can take the action.
+    is_counted: bool = True
+
+    @property
+    def subject(self) -> str:
+        return counted(self.number, self.noun) if self.is_counted else self.noun
 
 
 class Stage(NamedTuple):
@@ -71,7 +80,8 @@ def _certifications(auction: Auction) -> Iterator[Task]:
     if not auction.certifications_complete:
         yield _gap(auction, "certification", "Upload certifications", "certifications")
         url = reverse("certifications", args=[auction.pk])
-        yield Task(1, "record", "of certifications not yet declared complete", url)
+        rest = "is not declared complete, so a missing one does not count as missed"
+        yield Task(1, "The record of certifications", rest, url, is_counted=False)
 
 
 def _figures(auction: Auction) -> Iterator[Task]:
@@ -79,13 +89,19 @@ def _figures(auction: Auction) -> Iterator[Task]:
     lacking = provisional.lacking(year, parameters.current())
     url, fill = reverse("parameter_year", args=[year.start]), f"{reverse('parameter_new_year')}?year={year}"
     yield Task(
-        len(lacking), "parameter", f"not on file: {', '.join(lacking)}", url, "Add a provisional set", fill
+        len(lacking),
+        "parameter",
+        f"not on file: {', '.join(lacking)}",
+        url,
+        "Add a provisional set",
+        fill,
+        (Role.ADMINISTRATOR,),
     )
     for name in ("position", "revenue", "factor", "floor"):
         yield _gap(auction, name, "Upload figures", "figures")
 
 
-def _of_requests(auction: Auction, deadline: Deadline, **action: str) -> Iterator[Task]:
+def _of_requests(auction: Auction, deadline: Deadline, **action: Any) -> Iterator[Task]:
     url = f"{reverse('request_queue')}?auction={auction.pk}"
     for due in agenda.for_the_monitor(auction.cases.all()):
         if due.deadline is deadline:
@@ -125,11 +141,19 @@ def stages(auction: Auction) -> list[Stage]:
         (
             "PJM's decisions",
             Deadline.PJM,
-            list(_of_requests(auction, Deadline.PJM, action="Upload decisions", action_url=upload)),
+            list(
+                _of_requests(
+                    auction,
+                    Deadline.PJM,
+                    action="Upload decisions",
+                    action_url=upload,
+                    roles=(Role.REVIEWER,),
+                )
+            ),
         ),
         ("Offers", Deadline.OFFER, list(_offers(auction))),
     ]
     return [
-        Stage(title, auction.due(deadline), [task for task in tasks if task.count])
+        Stage(title, auction.due(deadline), [task for task in tasks if task.number])
         for title, deadline, tasks in found
     ]

@@ -23,6 +23,7 @@ from offers.rules.records import (
     to_record,
 )
 from offers.rules.results import IfGranted, Result, result_of, unoffered_result
+from offers.rules.screening import Screening as Screened
 from offers.rules.stakes import dollars_at_stake
 from offers.services import concerns, governing, parameters, terms
 from offers.services.cases import locked, log, tell
@@ -34,17 +35,23 @@ _SCREENED_BY = "screened-by-release"
 def screen(case: Case, filing: Filing, figures: ParameterSet | None = None) -> Result:
     """The result as it would be stored. The live preview shows exactly this."""
     figures = figures or parameters.current()
+    if filing.blocks:
+        return result_for(case, screen_blocks(case, filing, figures), figures)
     offer = terms.offer_input(case, filing)
-    if not filing.blocks:
-        withheld = terms.withheld_without_offer(case, offer)
-        stake = (
-            StoredDerivation.of(dollars_at_stake(offer, (), withheld.mw, figures)) if withheld.mw else None
-        )
-        return replace(unoffered_result(offer, terms.limits_of(offer, figures), withheld), stake=stake)
-    screening = screen_offer(offer, figures, case.auction.tolerance)
+    withheld = terms.withheld_without_offer(case, offer)
+    stake = StoredDerivation.of(dollars_at_stake(offer, (), withheld.mw, figures)) if withheld.mw else None
+    return replace(unoffered_result(offer, terms.limits_of(offer, figures), withheld), stake=stake)
+
+
+def screen_blocks(case: Case, filing: Filing, figures: ParameterSet) -> Screened:
+    return screen_offer(terms.offer_input(case, filing), figures, case.auction.tolerance)
+
+
+def result_for(case: Case, screened: Screened, figures: ParameterSet) -> Result:
+    offer = screened.offer
     return replace(
-        result_of(screening),
-        stake=StoredDerivation.of(dollars_at_stake(offer, screening.blocks, screening.withheld_mw, figures)),
+        result_of(screened),
+        stake=StoredDerivation.of(dollars_at_stake(offer, screened.blocks, screened.withheld_mw, figures)),
         factor=OfferSheet(offer, figures).factor().value,
         mopr_reasons=case.mopr_reasons,
         if_requested=_if_granted(case, offer, figures),

@@ -12,12 +12,17 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.forms import typed
-from offers.models import Auction, Case, Offer, Resource, Unit
+from offers.models import Auction, Case, Offer, OfferRevision, Resource, Unit
 from offers.models.resources import STANDING_FIELDS
 from offers.rules import AuctionKind
 from offers.services import units
 from offers.services.cases import log
 from offers.services.screening import rescreen, rescreen_later
+
+NO_REOPENING = (
+    "The offer window has closed, and nothing reopens it. To correct the record, upload the offer as it was "
+    "filed with PJM."
+)
 
 
 def _changes(record: models.Model) -> dict[str, str]:
@@ -62,12 +67,7 @@ def open_cases(auctions: Iterable[Auction], resources: models.QuerySet[Resource]
         )
 
 
-@transaction.atomic
-def save_auction(*, auction: Auction, by: User) -> Auction:
-    require(by, Role.ADMINISTRATOR)
-    twin = Auction.objects.filter(start_year=auction.start_year, kind=auction.kind).exclude(pk=auction.pk)
-    if twin.exists():
-        raise Refusal(f"The {auction.title} exists already.")
+def settle_revenue_year(auction: Auction) -> None:
     if auction.last_revenue_year is None:
         base = (
             Auction.objects.filter(start_year=auction.start_year, kind=AuctionKind.BRA)
@@ -75,18 +75,42 @@ def save_auction(*, auction: Auction, by: User) -> Auction:
             .first()
         )
         auction.last_revenue_year = base.last_revenue_year if base else auction.window_opens.year - 1
+
+
+def require_no_reopening(proposed: Auction) -> None:
+    """A seller that offers after the close may know the result. With no offer, a date can be mended."""
+    was_closed = not Auction.objects.open().filter(pk=proposed.pk).exists()
+    if proposed.is_open and was_closed and OfferRevision.objects.filter(case__auction=proposed).exists():
+        raise Refusal(NO_REOPENING)
+
+
+def store_changed_auction(auction: Auction, by: User) -> None:
+    if not (changes := _changes(auction)):
+        return
+    if changes.keys() & {"start_year", "kind"}:
+        raise Refusal("An auction's delivery year and kind cannot change.")
+    require_no_reopening(auction)
+    auction.save()
+    audit.record(by, "auction.changed", f"Changed the {auction.title}: {'; '.join(changes.values())}.")
+    auction.offers.update(close_noted=False)
+    if "certification_due" in changes:
+        auction.cases.update(missed_certifications_noted=False)
+    rescreen_later(auction.cases.all(), "The auction's settings changed")
+
+
+@transaction.atomic
+def save_auction(*, auction: Auction, by: User) -> Auction:
+    require(by, Role.ADMINISTRATOR)
+    twin = Auction.objects.filter(start_year=auction.start_year, kind=auction.kind).exclude(pk=auction.pk)
+    if twin.exists():
+        raise Refusal(f"The {auction.title} exists already.")
+    settle_revenue_year(auction)
     if auction.pk is None:
         auction.save()
         audit.record(by, "auction.created", f"Created the {auction.title}.")
-    elif changes := _changes(auction):
-        if changes.keys() & {"start_year", "kind"}:
-            raise Refusal("An auction's delivery year and kind cannot change.")
-        auction.save()
-        audit.record(by, "auction.changed", f"Changed the {auction.title}: {'; '.join(changes.values())}.")
-        auction.offers.update(close_noted=False)
-        if "certification_due" in changes:
-            auction.cases.update(missed_certifications_noted=False)
-        rescreen_later(auction.cases.all(), "The auction's settings changed")
+        open_cases([auction], Resource.objects.all())  # Even after its window, to take PJM's records.
+    else:
+        store_changed_auction(auction, by)
     if auction.is_open:
         open_cases([auction], Resource.objects.all())
     return auction

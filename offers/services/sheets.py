@@ -72,7 +72,15 @@ def revenue_columns(auction: Auction) -> dict[str, str]:
 
 
 def figure_columns(auction: Auction) -> list[str]:
-    return ["seller", "resource", "delivery_year", "auction", *revenue_columns(auction), *FIGURE_FIELDS]
+    return [
+        "seller",
+        "resource",
+        "delivery_year",
+        "auction",
+        *revenue_columns(auction),
+        *FIGURE_FIELDS,
+        "cap_basis",
+    ]
 
 
 def figures_of(case: Case) -> dict[str, Decimal | None]:
@@ -84,7 +92,7 @@ def figures_of(case: Case) -> dict[str, Decimal | None]:
 
 
 def figure_rows(cases: Iterable[Case]) -> Iterator[Row]:
-    return (identity(case) | figures_of(case) for case in cases)
+    return (identity(case) | figures_of(case) | {"cap_basis": case.election} for case in cases)
 
 
 def offer_rows(cases: Iterable[Case], reader: User) -> Iterator[Row]:

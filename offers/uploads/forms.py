@@ -1,16 +1,36 @@
 """The form that takes a sheet."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
 
-from msoc_review.core.forms import UploadField
+from msoc_review.core.forms import ProseField, UploadField
 from offers.models import Auction, UploadKind
 from offers.uploads.kinds import IMPORTERS
 
-OPTIONS = {
-    UploadKind.OFFERS: {"as_draft": "Save as drafts, without submitting"},
-    UploadKind.RESOURCES: {"create_sellers": "Add any seller that does not exist yet"},
+
+def _box(label: str) -> Callable[[], forms.Field]:
+    return partial(forms.BooleanField, label=label, required=False)
+
+
+OPTIONS: dict[str, dict[str, Callable[[], forms.Field]]] = {
+    UploadKind.OFFERS: {"as_draft": _box("Save as drafts, without submitting")},
+    UploadKind.RESOURCES: {"create_sellers": _box("Add any seller that does not exist yet")},
+    UploadKind.FILED_OFFERS: {
+        "whole_record": _box("This is PJM's whole record: a resource that it leaves out offered nothing"),
+        "reason": partial(
+            ProseField,
+            label="Reason for a correction",
+            required=False,
+            rows=2,
+            max_length=1000,
+            help_text=(
+                "Needed only to change PJM's record after the window has closed. Sellers do not see it."
+            ),
+        ),
+    },
 }
 
 
@@ -23,6 +43,6 @@ class SheetForm(forms.Form):
         super().__init__(*args, **kwargs)
         if IMPORTERS[kind].needs_auction:
             self.fields["auction"] = forms.ModelChoiceField(Auction.objects.all(), empty_label=None)
-        for name, label in OPTIONS.get(kind, {}).items():
-            self.fields[name] = forms.BooleanField(label=label, required=False)
+        for name, field in OPTIONS.get(kind, {}).items():
+            self.fields[name] = field()
         self.order_fields(["auction"])

@@ -51,13 +51,13 @@ def _set_going(upload: Upload) -> None:
         process(upload.pk)
 
 
-def receive(
-    *,
+def _stored(
     kind: str,
     file: File[bytes],
-    auction: Auction | None = None,
-    options: Mapping[str, Any] | None = None,
+    auction: Auction | None,
+    options: Mapping[str, Any] | None,
     by: User,
+    **more: bool,
 ) -> Upload:
     _require_uploader(kind, by)
     with files.storing(file.chunks()) as stored, transaction.atomic():
@@ -71,9 +71,38 @@ def receive(
             is_large=stored.size > LARGE_BYTES,
             created_by=by,
             role=by.role,
+            **more,
         )
         upload.sellers.set(by.sellers.all())
+    return upload
+
+
+def receive(
+    *,
+    kind: str,
+    file: File[bytes],
+    auction: Auction | None = None,
+    options: Mapping[str, Any] | None = None,
+    by: User,
+) -> Upload:
+    upload = _stored(kind, file, auction, options, by)
     _set_going(upload)
+    return upload
+
+
+def run_now(
+    *,
+    kind: str,
+    file: File[bytes],
+    auction: Auction | None,
+    options: Mapping[str, Any],
+    apply: bool,
+    by: User,
+) -> Upload:
+    """For a script: with no worker, and with no preview to read first if it says `apply`."""
+    upload = _stored(kind, file, auction, options, by, is_confirmed=apply)
+    process(upload.pk)
+    upload.refresh_from_db()
     return upload
 
 
@@ -112,27 +141,28 @@ def _plan_and_apply(upload: Upload) -> None:
     importer.progress = _reporter(upload, 0, 0.4 if upload.is_confirmed else 1)
     items = importer.plan(files.path_of(upload.stored_as).read_bytes())
     fingerprint = hashlib.sha256(json.dumps(items).encode()).hexdigest()
-    if not (upload.is_confirmed and fingerprint == upload.fingerprint):
-        upload.mark(
-            status=JobStatus.DONE,
-            is_confirmed=False,
-            error=OUT_OF_DATE if upload.is_confirmed else "",
-            preview=[item._asdict() for item in items],
-            fingerprint=fingerprint,
-            warnings=importer.warnings[:_MAX_PROBLEMS],
-        )
+    read = {
+        "preview": [item._asdict() for item in items],
+        "fingerprint": fingerprint,
+        "warnings": importer.warnings[:_MAX_PROBLEMS],
+    }
+    if not (upload.is_confirmed and upload.fingerprint in ("", fingerprint)):  # A script reads no preview.
+        error = OUT_OF_DATE if upload.is_confirmed else ""
+        upload.mark(status=JobStatus.DONE, is_confirmed=False, error=error, **read)
         return
     importer.progress = _reporter(upload, 0.4, 0.8)  # The rest is for storing.
     importer.prepare()
     with transaction.atomic():
-        upload.mark(status=JobStatus.DONE, applied_at=timezone.now(), progress=1)
+        upload.mark(status=JobStatus.DONE, applied_at=timezone.now(), progress=1, **read)
+        # Sellers read their own history, and a file's name could name a rival.
         importer.apply(f"upload {upload.reference}")
+        upload.cases.add(*importer.changed_cases)
         count = sum(item.status != UNCHANGED for item in items)
         summary = (
-            f"Applied upload {upload.reference} ({upload.get_kind_display().lower()}): "
-            f"{count} new or changed."
+            f"Applied upload {upload.reference} ({upload.get_kind_display()}, from {upload.filename}): "
+            f"{count} new or changed. {upload.options.get('reason', '')}"
         )
-        audit.record(user, "upload.applied", summary, internal=True, data={"sha256": upload.sha256})
+        audit.record(user, "upload.applied", summary.strip(), internal=True, data={"sha256": upload.sha256})
 
 
 def process(pk: int) -> None:

@@ -102,7 +102,7 @@ def template(request: UserRequest, kind: str, ending: str) -> HttpResponse:
 
 
 def page(request: UserRequest, reference: str) -> HttpResponse:
-    upload = get_object_or_404(Upload.objects.visible_to(request.user), reference=reference)
+    upload = get_object_or_404(Upload.objects.readable_by(request.user), reference=reference)
     if request.method == "POST":
         jobs.confirm(
             upload=upload, fingerprint=request.POST.get("fingerprint", "").replace("\0", ""), by=request.user
@@ -126,6 +126,7 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
     statuses = Counter(item["status"] for item in upload.preview)
     context = {
         "upload": upload,
+        "can_upload": request.user.role in IMPORTERS[upload.kind].roles,
         "page": paginate(request, listed, 100),
         "statuses": {name: statuses[name] for name in ("new", "changed", UNCHANGED)},
         "to_apply": statuses["new"] + statuses["changed"],

@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported, exported_list
@@ -14,11 +15,10 @@ from msoc_review.core.pages import posted
 from offers.forms.setup import AuctionForm
 from offers.models import Auction
 from offers.models.workflow import WAITING_OFFER
+from offers.rules import provisional
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline
-from offers.rules.parameters import CATALOGUE
-from offers.services import overviews, parameters, setup
-
-_NEEDED = {"net_acr": "default_gross_acr", "net_cone_b": "balancing_ratio"}
+from offers.services import overviews, parameters, readiness, setup
+from offers.views.effects import unread_effects
 
 
 @for_roles(*MONITOR)
@@ -35,15 +35,6 @@ def auction_list(request: UserRequest) -> HttpResponse:
     )
 
 
-def _not_on_file(auction: Auction) -> list[str]:
-    year = auction.delivery_year
-    on_file = {figure.parameter for figure in parameters.current() if figure.delivery_year == year}
-    for_regime = _NEEDED.get(parameters.rule(year, "cap_regime") or "", "cap_regime")
-    return [
-        CATALOGUE[name].label for name in (for_regime, "net_cone_icap", "gross_cone") if name not in on_file
-    ]
-
-
 @for_roles(*MONITOR)
 def overview(request: UserRequest, pk: int) -> HttpResponse:
     auction = get_object_or_404(Auction, pk=pk)
@@ -58,7 +49,9 @@ def overview(request: UserRequest, pk: int) -> HttpResponse:
         "by_verdict": by_verdict,
         "by_cap": by_cap,
         "sellers": sellers,
-        "not_on_file": _not_on_file(auction),
+        "stages": (stages := readiness.stages(auction)),
+        "next_stage": next((each for each in stages if each.day >= timezone.localdate()), stages[-1]),
+        "caution": provisional.caution(auction.delivery_year, parameters.current()),
     }
     return render(request, "offers/auction.html", context)
 
@@ -72,8 +65,13 @@ def supply_curve(request: UserRequest, pk: int) -> HttpResponse:
 def auction_form(request: UserRequest, pk: int | None = None) -> HttpResponse:
     existing = get_object_or_404(Auction, pk=pk) if pk is not None else None
     form = AuctionForm(posted(request), instance=existing)
-    if form.is_valid():
+    if form.is_valid() and "edit" not in request.POST:
         with refusals_on(form):
+            if existing and form.has_changed():
+                setup.settle_revenue_year(form.instance)
+                setup.require_no_reopening(form.instance)
+                if preview := unread_effects(request, form.instance, form):
+                    return preview
             auction = setup.save_auction(auction=form.instance, by=request.user)
             messages.success(request, f"Saved the {auction.title}.")
             return redirect(auction)

@@ -17,11 +17,21 @@ from offers.forms.fields import figure_fields
 from offers.forms.offers import DocumentForm
 from offers.forms.requests import MessageForm
 from offers.forms.review import AssignForm
-from offers.models import Case, Decision, Letter, Message, live_request
+from offers.models import Case, Decision, Letter, Message, Upload, live_request
 from offers.models.workflow import ABSENCE_OUTCOMES, OFFER_MOVES, OfferState, RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.filing import Filing
-from offers.services import buyer_side, conversation, governing, screening, terms, withholding
+from offers.services import (
+    buyer_side,
+    concerns,
+    conversation,
+    governing,
+    limits,
+    parameters,
+    screening,
+    terms,
+    withholding,
+)
 from offers.services.cases import why_not
 from offers.services.requests import sharing, valuing
 from offers.views.lookups import case_or_404, screening_or_404
@@ -102,6 +112,13 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
         "message_form": MessageForm(),
         "document_form": DocumentForm(),
         "assign_form": AssignForm(initial={"assignee": case.assignee_id}) if user.is_reviewer else None,
+        "notice_line": (notice_line := concerns.last_notified(case)),
+        "notice_has_moved": notice_line
+        and notice_line.notified != limits.of_case(case, parameters.current()).notified,
+        "loaded_from": Upload.objects.readable_by(user)
+        .filter(cases=case)
+        .select_related("created_by")
+        .defer("preview", "warnings"),
         "screenings": case.screenings.all(),
         "concerns": case.concerns.filter(closed_at=None) if user.is_monitor else [],
         "buyer_side": buyer_side.review_of(case),

@@ -15,7 +15,7 @@ def cases_or_404(request: UserRequest, references: list[str], **within: object) 
     if not all(reference.isprintable() for reference in references):
         raise Http404
     found = Case.objects.visible_to(request.user).in_full().filter(reference__in=references, **within)
-    cases = list(found.order_by("resource__name"))
+    cases = list(found.defer("offer__screening__result").order_by("resource__name"))
     if len(cases) != len(set(references)):
         raise Http404
     return cases

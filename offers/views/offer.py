@@ -56,6 +56,7 @@ def offer_form(request: UserRequest, reference: str) -> HttpResponse:
     context = {
         "form": form,
         "closed": why_not(OFFER_MOVES["submit"], case.offer.state, case, request.user),
+        "on_record": offers.obstacle_to_filing(case),
         "certification_is_late": case.is_late_for(Deadline.CERTIFICATION),
         "closes": case.due(Deadline.OFFER),
         **_preview(case, form),

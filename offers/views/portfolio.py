@@ -15,8 +15,9 @@ from offers.forms.mopr import CertificationForm
 from offers.forms.offers import ElectionForm
 from offers.models import Auction, Case
 from offers.rules import CapBasis
+from offers.rules.calendar import Deadline
 from offers.rules.limits import Limits
-from offers.services import certifications, declarations, parameters, sheets, terms, withholding
+from offers.services import certifications, declarations, notices, parameters, sheets, terms, withholding
 from offers.views.lookups import cases_or_404
 
 PORTFOLIO_PAGE = 200
@@ -73,7 +74,13 @@ def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
     return export or render(
         request,
         "offers/portfolio.html",
-        {"auction": auction, "seller": seller, "page": page, "rows": list(map(row, page))},
+        {
+            "auction": auction,
+            "seller": seller,
+            "notice": notices.issued(auction).filter(seller=seller).first(),
+            "page": page,
+            "rows": list(map(row, page)),
+        },
     )
 
 
@@ -105,5 +112,10 @@ def declare(request: UserRequest, pk: int, reference: str, what: str) -> HttpRes
                 rest += " A change from yes to no takes effect when a reviewer accepts it."
             messages.success(request, f"Recorded for {counted(changed, 'resource')}.{rest}")
             return redirect(cases[0]) if from_case else redirect("portfolio", pk, reference)
+    deadline = Deadline.REQUEST if what == "elect" else Deadline.CERTIFICATION
     context = {"auction": auction, "seller": seller, "cases": cases, "form": form, "what": what}
+    context |= {
+        "deadline": deadline,
+        "first_late": next((each for each in cases if each.is_late_for(deadline)), None),
+    }
     return render(request, "offers/declare.html", context)

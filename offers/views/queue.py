@@ -1,28 +1,23 @@
-"""The review queue, ranked by dollars at stake, and what a reviewer does to many offers at once."""
+"""The review queue, ranked by dollars at stake."""
 
 from typing import Any, Self
 
 import django_filters as filters
 from django import forms
-from django.contrib import messages
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
-from django.urls import reverse
-from django.views.decorators.http import require_POST
+from django.http import HttpResponse
+from django.shortcuts import render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
-from msoc_review.accounts.models import Role, Seller
-from msoc_review.core.pages import counted, paginate
-from offers.forms.review import AssignForm, SharedReasonForm, reviewers
-from offers.models import Auction, Case, Concern, Offer
+from msoc_review.accounts.models import Seller
+from msoc_review.core.pages import paginate
+from offers.forms.review import AssignForm, reviewers
+from offers.models import Auction, BatchKind, Concern, Offer
 from offers.models.offers import PASSING_RANK
 from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import Technology, Verdict
 from offers.rules.must_offer import OUTCOMES, WITHHOLDING
-from offers.services import decisions, monitor
-from offers.views.lookups import cases_or_404
 
 _STATES = {
     "waiting": ("Waiting", list(WAITING_OFFER)),
@@ -135,7 +130,7 @@ class QueueFilter(CaseFilter):
         return offers.filter(Q(is_short=False) if outcome == Verdict.PASS else Q(), verdict=outcome)
 
 
-def _filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
+def filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
     chosen = QueueFilter.of(request, Offer.objects.visible_to(request.user), state="waiting")
     return chosen, chosen.found().order_by("rank", "pk")
 
@@ -161,9 +156,17 @@ def _at_zero(offers: QuerySet[Offer]) -> QuerySet[Offer]:
     )
 
 
+def _failing(offers: QuerySet[Offer]) -> QuerySet[Offer]:
+    faulty = offers.filter(~Q(verdict=Verdict.PASS) | Q(is_short=True)).exclude(verdict=Verdict.INCOMPLETE)
+    return faulty.filter(state__in=WAITING_OFFER, is_unverified=False)
+
+
+ELIGIBLE = {BatchKind.PASSING: _routine, BatchKind.AT_ZERO: _at_zero, BatchKind.FAILING: _failing}
+
+
 @for_roles(*MONITOR)
 def queue(request: UserRequest) -> HttpResponse:
-    chosen, offers = _filtered(request)
+    chosen, offers = filtered(request)
     if export := exported_list(request, "offers", _EXPORTED, offers.select_related(*_RELATED)):
         return export
     # The page's keys first: sorting whole rows, joined to four tables, would cost more the more there are.
@@ -173,74 +176,14 @@ def queue(request: UserRequest) -> HttpResponse:
     context = {
         "filter": chosen.form,
         "page": page,
-        "routine": _routine(offers).order_by()[: decisions.MAX_BULK].count(),
+        "routine": _routine(offers).count(),
         "needing_a_look": set(
             Concern.objects.open().filter(case__offer__in=keys).values_list("case", flat=True)
         ),
-        "at_zero": request.GET.get("flag") == "at_zero" and _at_zero(offers)[: decisions.MAX_BULK].count(),
+        "at_zero": request.GET.get("flag") == "at_zero" and _at_zero(offers).count(),
+        # One reason fits one fault, so the list must be narrowed to it first.
+        "failing": (request.GET.get("verdict") or request.GET.get("flag") == "is_short")
+        and _failing(offers).count(),
         "assign_form": AssignForm(auto_id="bulk_%s", initial={"assignee": request.user.pk}),
     }
     return render(request, "offers/queue.html", context)
-
-
-def _back(request: UserRequest) -> HttpResponse:
-    return redirect(f"{reverse('queue')}?{request.GET.urlencode()}".rstrip("?"))
-
-
-@require_POST
-@for_roles(Role.REVIEWER)
-def bulk(request: UserRequest) -> HttpResponse:
-    action = request.POST.get("action", "")
-    if action == "issue":
-        return _approve(request)
-    references = request.POST.getlist("case")
-    if select := {"approve_all": _routine, "zero_all": _at_zero}.get(action):
-        chosen = select(_filtered(request)[1])[: decisions.MAX_BULK]
-        references = list(chosen.values_list("case__reference", flat=True))
-    cases = cases_or_404(request, references)
-    if not cases:
-        messages.error(request, "Tick at least one offer first.")
-    elif action != "assign":
-        return _confirm(request, cases, at_zero=action.startswith("zero"))
-    elif (form := AssignForm(request.POST)).is_valid():
-        assignee = form.cleaned_data["assignee"]
-        monitor.assign(cases=cases, assignee=assignee, by=request.user)
-        messages.success(request, f"Assigned {counted(len(cases), 'case')} to {assignee or 'nobody'}.")
-    else:
-        messages.error(request, "Choose a reviewer from the list.")
-    return _back(request)
-
-
-def _confirm(request: UserRequest, cases: list[Case], *, at_zero: bool) -> HttpResponse:
-    """$0 offers need their reason first, and then show a letter with it."""
-    obstacles = [(case, decisions.obstacle_to_bulk_approval(case, at_zero=at_zero)) for case in cases]
-    ready = [case for case, obstacle in obstacles if not obstacle]
-    form = SharedReasonForm(request.POST if "reasons" in request.POST else None) if at_zero else None
-    reasons = form.cleaned_data["reasons"] if form and form.is_valid() else ""
-    letters = []
-    if ready and (reasons or not at_zero):
-        ruling, version = decisions.Ruling("approve", reasons), ready[0].offer.review_version
-        letters = decisions.preview(case=ready[0], ruling=ruling, version=version, by=request.user)
-    skipped = [each for each in obstacles if each[1]]
-    context = {"ready": ready, "skipped": skipped, "letters": letters, "form": form, "reasons": reasons}
-    return render(request, "offers/bulk_approve.html", context)
-
-
-def _approve(request: UserRequest) -> HttpResponse:
-    pairs = [pair.partition(":") for pair in request.POST.getlist("offer")]
-    if len(pairs) > decisions.MAX_BULK or not all(seen.isdecimal() and len(seen) < 10 for *_, seen in pairs):
-        raise Http404
-    versions = {reference: int(seen) for reference, _, seen in pairs}
-    cases, form = cases_or_404(request, list(versions)), SharedReasonForm(request.POST)
-    approved, skipped = decisions.approve_passing(
-        versions=[(case, versions[case.reference]) for case in cases],
-        reasons=form.cleaned_data["reasons"] if form.is_valid() else "",
-        by=request.user,
-    )
-    messages.success(request, f"Approved {counted(approved, 'offer')}.")
-    if skipped:
-        names = ", ".join(case.resource.name for case, _ in skipped[:10])
-        messages.warning(
-            request, f"Left out {len(skipped)} that changed in the meantime, including: {names}."
-        )
-    return _back(request)

@@ -10,9 +10,9 @@ from django.views.decorators.http import require_POST
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import counted, posted
+from msoc_review.core.pages import posted
 from msoc_review.core.templatetags.ui import number
-from offers.forms.review import AssignForm, DecisionForm, ExtensionForm, FiguresForm
+from offers.forms.review import AssignForm, DecisionForm, FiguresForm
 from offers.models.workflow import OFFER_MOVES
 from offers.rules import Verdict
 from offers.services import decisions, monitor, screening, terms
@@ -77,25 +77,3 @@ def assign(request: UserRequest, reference: str) -> HttpResponse:
     else:
         messages.error(request, "Choose a reviewer from the list.")
     return redirect(case)
-
-
-@for_roles(Role.REVIEWER)
-def extend(request: UserRequest, reference: str) -> HttpResponse:
-    case = case_or_404(request, reference)
-    form = ExtensionForm(posted(request))
-    if form.is_valid():
-        with refusals_on(form):
-            given = form.cleaned_data
-            cases = (
-                list(case.auction.cases.filter(seller=case.seller)) if given["whole_portfolio"] else [case]
-            )
-            count = monitor.extend(
-                cases=cases,
-                deadline=given["deadline"],
-                until=given["until"],
-                reason=given["reason"],
-                by=request.user,
-            )
-            messages.success(request, f"Extended for {counted(count, 'resource')}.")
-            return redirect(case)
-    return render(request, "offers/extend.html", {"case": case, "form": form})

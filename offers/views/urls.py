@@ -2,8 +2,10 @@ from django.urls import path
 
 from offers.views import (
     auctions,
+    bulk,
     case,
     concerns,
+    extensions,
     files,
     home,
     limits,
@@ -27,7 +29,8 @@ _CASE = "cases/<slug:reference>/"
 urlpatterns = [
     path("", home.home, name="home"),
     path("queue/", queue.queue, name="queue"),
-    path("queue/bulk/", queue.bulk, name="queue_bulk"),
+    path("queue/bulk/", bulk.bulk, name="queue_bulk"),
+    path("queue/bulk/<slug:reference>/", bulk.progress, name="decision_batch"),
     path("queue/requests/", request_queue.request_queue, name="request_queue"),
     path("queue/look/", concerns.concern_list, name="concerns"),
     path("queue/look/<int:pk>/", concerns.close, name="concern_close"),
@@ -38,6 +41,7 @@ urlpatterns = [
     path("auctions/<int:pk>/supply.svg", auctions.supply_curve, name="supply_curve"),
     path("auctions/<int:pk>/withheld/", withheld.withheld, name="withheld"),
     path("auctions/<int:pk>/certifications/", mopr.completeness, name="certifications"),
+    path("auctions/<int:pk>/extend/", extensions.extend_auction, name="auction_extend"),
     path("auctions/<int:pk>/limits/", limits.limit_list, name="limits"),
     path("auctions/<int:pk>/notices/", notices.index, name="notices"),
     path("auctions/<int:pk>/notices/preview/", notices.preview, name="notices_preview"),
@@ -68,7 +72,8 @@ urlpatterns = [
     path(f"{_CASE}decide/", review.decide, name="decide"),
     path(f"{_CASE}figures/", review.figures, name="figures"),
     path(f"{_CASE}assign/", review.assign, name="assign"),
-    path(f"{_CASE}extend/", review.extend, name="extend"),
+    path(f"{_CASE}extend/", extensions.extend, name="extend"),
+    path(f"{_CASE}ask-extension/", extensions.ask, name="extension_ask"),
     path(f"{_CASE}documents/", files.attach_document, name="document_attach"),
     path(f"{_CASE}messages/", case.post_message, name="message"),
     path(f"{_CASE}record.zip", files.download_record, name="case_record"),

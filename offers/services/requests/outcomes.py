@@ -159,12 +159,14 @@ def pjm_letter(*, request: Request, decision: PjmDecision, version: int, by: Use
 
 
 @transaction.atomic
-def record_pjm(*, request: Request, decision: PjmDecision, version: int, by: User) -> Request:
+def record_pjm(
+    *, request: Request, decision: PjmDecision, version: int, by: User, origin: str = ""
+) -> Request:
     request = _with_decision(moves.locked(request), decision, version, by)
     letter = letters.issue(request.case, _outcome_letter(request, decision.note, by), by)
     value = f", {schedule_text(request.schedules.pjm, request.limit)}" if request.pjm_schedule else ""
     summary = (
-        f"Recorded PJM's decision of {day(decision.decided_on)}: "
+        f"Recorded PJM's decision of {day(decision.decided_on)}{origin}: "
         f"{request.get_pjm_outcome_display().lower()}{value}."
     )
     concerns.settle(request.case, ConcernKind.UPGRADE, request)

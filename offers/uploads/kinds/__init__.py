@@ -5,8 +5,11 @@ Each kind knows its template, what a file would change, and how to store that.
 
 from offers.models import UploadKind
 from offers.uploads.kinds.base import Importer
+from offers.uploads.kinds.certifications import CertificationImporter
 from offers.uploads.kinds.costs import CostImporter
+from offers.uploads.kinds.decisions import DecisionImporter
 from offers.uploads.kinds.figures import FigureImporter
+from offers.uploads.kinds.filed_offers import FiledOfferImporter
 from offers.uploads.kinds.offers import OfferImporter
 from offers.uploads.kinds.resources import ResourceImporter
 
@@ -15,4 +18,7 @@ IMPORTERS: dict[str, type[Importer]] = {
     UploadKind.COSTS: CostImporter,
     UploadKind.FIGURES: FigureImporter,
     UploadKind.RESOURCES: ResourceImporter,
+    UploadKind.CERTIFICATIONS: CertificationImporter,
+    UploadKind.DECISIONS: DecisionImporter,
+    UploadKind.FILED_OFFERS: FiledOfferImporter,
 }

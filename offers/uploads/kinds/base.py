@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, ClassVar, NamedTuple
@@ -13,16 +14,19 @@ from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict
 from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
+from msoc_review.tables.days import parse_day, settle_days
 from msoc_review.tables.problems import BadTable, Problem
-from msoc_review.tables.reader import Row, scan_table
+from msoc_review.tables.reader import REQUIRED, Row, scan_table
 from msoc_review.tables.spelling import did_you_mean
 from msoc_review.tables.values import quoted
 from msoc_review.tables.xlsx import TemplateColumn
 from offers.models import Auction, Case
+from offers.rules.calendar import EASTERN
 from offers.rules.money import round_half_up
 from offers.services import parameters
 from offers.services.cases import in_batches
 from offers.sheets import spellings
+from offers.sheets.offer_columns import offer_columns
 
 NEW, CHANGED, UNCHANGED = "new", "changed", "unchanged"
 NAMES = ("seller", "resource")
@@ -59,6 +63,7 @@ class Importer(ABC):
     notes: ClassVar[Sequence[str]] = ()
     purpose: ClassVar[str]
     help: ClassVar[Mapping[str, str]] = {}
+    needed: ClassVar[Sequence[str]] = ()  # All or none, since a template has rows that are left blank.
     places: ClassVar[Mapping[str, int]] = {}  # The decimal places that are stored, by column.
 
     def __init__(
@@ -68,6 +73,7 @@ class Importer(ABC):
         self.parameters = parameters.current()
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self.changed_cases: Sequence[Case] = ()  # Known once it is applied.
         self._repeated: dict[tuple[str, str], list[int]] = {}
         self.progress: Callable[[float], None] = lambda share: None
 
@@ -109,7 +115,7 @@ class Importer(ABC):
             TemplateColumn(
                 each.name,
                 each.unit,
-                each.required,
+                each.required or each.name in self.needed,
                 tuple(choices.get(each.name, ())),
                 self.help.get(each.name, ""),
             )
@@ -120,15 +126,33 @@ class Importer(ABC):
         """The rows that name a resource. Their errors are kept, to be reported with ours."""
         self._columns = {column.name: column for column in self.columns()}
         table = scan_table(data, list(self._columns.values()))
+        self._headings = table.headings
         self.errors += table.errors
+        self.errors += [
+            Problem("This column is missing.", None, name)
+            for name in self.needed
+            if name not in table.headings
+        ]
         self.warnings += table.warnings
         rows = [row for row in table.rows if all(name in row.values for name in NAMES)]
         for row in rows:
             self._round(row)
+        for name in (name for name, column in self._columns.items() if column.parse is parse_day):
+            errors, warnings = settle_days(rows, name, EASTERN)
+            self.errors += errors
+            self.warnings += warnings
         return rows
 
     def is_whole(self, row: Row) -> bool:
         return len(row.values) == len(self._columns)
+
+    def is_filled_in(self, row: Row) -> bool:
+        blank = [name for name in self.needed if row.values[name] is None]
+        if len(blank) < len(self.needed):
+            for name in blank:
+                if name in self._headings:
+                    self.refuse(REQUIRED, row.number, name)
+        return not blank
 
     def places_of(self, column: str) -> int | None:
         return self.places.get(column)
@@ -150,11 +174,11 @@ class Importer(ABC):
         """Shown once, however many rows it is true of."""
         self._repeated.setdefault((message, column), []).append(row)
 
-    def is_repeat(self, seen: dict[Any, Row], key: object, row: Row) -> bool:
+    def is_repeat(self, seen: dict[Any, Row], key: object, row: Row, apart: Sequence[str] = ()) -> bool:
         """A resource may be listed again, as in a sheet of blocks, if its rows agree."""
         first = seen.setdefault(key, row)
         for name, value in row.values.items():
-            if name not in NAMES and value != first.values[name]:
+            if name not in (*NAMES, *apart) and value != first.values[name]:
                 self.refuse(f"Row {first.number} gives this resource another value.", row.number, name)
         return first is not row
 
@@ -182,6 +206,18 @@ class CaseImporter(Importer):
             Column("delivery_year", spellings.parse_delivery_year, ("DY",)),
             Column("auction", spellings.parse_auction),
         ]
+
+    def offer_column(self, name: str, **changes: Any) -> Column:
+        return replace(next(each for each in offer_columns(self.parameters) if each.name == name), **changes)
+
+    def case_columns(self) -> list[Column]:
+        return [*map(self.offer_column, NAMES), *self.auction_columns()]
+
+    def item(
+        self, row: int, case: Case, status: str, detail: str, *, verdict: str = "", replaces: object
+    ) -> Item:
+        names = (case.seller.name, case.resource.name)
+        return Item(row, *names, status, detail, verdict, str(replaces), case.get_absolute_url())
 
     def read_cases(self, data: bytes) -> list[tuple[Case, Row]]:
         """For a sheet of one auction. Names are checked even in rows that have other errors."""
@@ -225,7 +261,7 @@ class CaseImporter(Importer):
 
     def hold(self, cases: Sequence[Case]) -> None:
         """Lock the cases, and make sure that nobody has had a turn at them since they were read."""
-        seen = {case.pk: case.turns for case in cases}
+        self.changed_cases, seen = cases, {case.pk: case.turns for case in cases}
         for pks in in_batches(cases):
             batch = Case.objects.filter(pk__in=pks)
             if any(

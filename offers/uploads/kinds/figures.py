@@ -12,9 +12,10 @@ from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
 from msoc_review.tables.reader import Row
 from offers.models import Case
-from offers.services import monitor, screening, sheets, terms
+from offers.services import declarations, monitor, parameters, screening, sheets, terms
 from offers.services.cases import in_batches
 from offers.sheets.offer_columns import offer_columns
+from offers.uploads.kinds import elections
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item, described
 
 _YEAR_HEADINGS = ("{}", "{} net E&AS", "net E&AS revenue {}", "net revenue {}", "{} net revenue")
@@ -33,6 +34,7 @@ class FigureImporter(CaseImporter):
     help = {
         "mopr_floor": "A posted floor. It replaces the default one for a resource that is subject to MOPR.",
         "position_mw": "What the resource may offer in this auction. It can be 0.",
+        "cap_basis": elections.HELP,
     }
 
     def _years(self) -> dict[str, str]:
@@ -49,7 +51,7 @@ class FigureImporter(CaseImporter):
             known["icap_mw"], name="position_mw", aliases=("position",), required=False
         )
         figures = [known[name] for name in sheets.FIGURE_FIELDS]
-        return [known["seller"], known["resource"], *self.auction_columns(), *years, *figures]
+        return [*self.case_columns(), *years, *figures, known["cap_basis"]]
 
     def places_of(self, column: str) -> int | None:
         return super().places_of("net_eas" if column.startswith("net_eas_") else column)
@@ -61,9 +63,8 @@ class FigureImporter(CaseImporter):
         assert self.auction
         rows, seen = self.read_cases(data), dict[int, Row]()
         self._changes: list[tuple[Case, dict[str, monitor.Figure]]] = []
-        uses_eford = (
-            basis := self.parameters.get(self.auction.delivery_year, "ucap_basis")
-        ) and basis.value == "eford"
+        self._electing: list[Case] = []
+        uses_eford = parameters.rule(self.auction.delivery_year, "ucap_basis") == "eford"
         for done, (case, (row, values)) in enumerate(rows):
             self.progress(done / len(rows))
             if self.is_repeat(seen, case.pk, Row(row, values)):
@@ -91,26 +92,18 @@ class FigureImporter(CaseImporter):
                 self.refuse(str(misfit), row, "position_mw")
             if changed:
                 self._changes.append((case, figures))
-            status = (
-                UNCHANGED
-                if not changed
-                else CHANGED
-                if any(
-                    each is not None
-                    for name, each in before.items()
-                    if name != "position_mw" or name in changed
-                )
-                else NEW
+            if election := elections.take(self, case, values["cap_basis"], row):
+                self._electing.append(case)
+            had = any(
+                each is not None for name, each in before.items() if name != "position_mw" or name in changed
             )
-            yield Item(
+            yield self.item(
                 row,
-                case.seller.name,
-                case.resource.name,
-                status,
-                described(before, changed),
-                self._verdict(case, figures),
-                str(case.figures_version),
-                case.get_absolute_url(),
+                case,
+                UNCHANGED if not (changed or election) else CHANGED if had else NEW,
+                ". ".join(filter(None, [described(before, changed), election])),
+                verdict=self._verdict(case, figures, elects=bool(election)),
+                replaces=case.figures_version,
             )
 
     def _history(self, row: int, values: Mapping[str, Decimal | None]) -> dict[str, str]:
@@ -121,16 +114,18 @@ class FigureImporter(CaseImporter):
             year: typed(value) for name, year in self._years().items() if (value := values[name]) is not None
         }
 
-    def _verdict(self, case: Case, figures: Mapping[str, monitor.Figure]) -> str:
+    def _verdict(self, case: Case, figures: Mapping[str, monitor.Figure], *, elects: bool) -> str:
         """The standing offer's, once these figures apply."""
-        if not (figures and case.offer.stands) or self.errors:
+        if not ((figures or elects) and case.offer.stands) or self.errors:
             return case.offer.outcome
         after = copy(case)
         vars(after).update(monitor.as_fields(figures))
         return screening.screen(after, terms.submitted_filing(case), self.parameters).outcome
 
     def apply(self, source: str) -> None:
-        self.hold([case for case, _ in self._changes])
+        cases = list({*(case for case, _ in self._changes), *self._electing})
+        self.hold(cases)
         monitor.store_figures(self._changes, self.user, f" from {source}")
-        for pks in in_batches([case for case, _ in self._changes]):
+        declarations.store_elections(self._electing, self.user, f" from {source}")
+        for pks in in_batches(cases):
             screening.rescreen_later(Case.objects.filter(pk__in=pks), "The monitor's figures changed")

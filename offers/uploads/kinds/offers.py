@@ -10,16 +10,16 @@ from msoc_review.core.errors import Refusal
 from msoc_review.tables.columns import Column
 from offers.models import Auction, Case
 from offers.models.workflow import OfferState
-from offers.rules import AuctionKind, Block, CapBasis, DeliveryYear, OfferInput, Segment, screen_offer
+from offers.rules import AuctionKind, CapBasis, DeliveryYear, OfferInput, Segment, screen_offer
 from offers.rules.filing import CLAIMS, Filing
 from offers.rules.results import Result
 from offers.services import declarations, offers, screening, sheets, terms
 from offers.sheets.offer_columns import offer_columns
 from offers.sheets.offers import IDENTITY, SheetOffer, scan_offers
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
+from offers.uploads.kinds.blocks import checked_blocks
 from offers.uploads.kinds.offer_summary import summary
 
-MAX_BLOCKS = 100
 _BY_REQUEST = (
     "gross_acr", "risk_premium", "expected_performance", "balancing_ratio", "expected_hours", "bonus_ratio",
     "opportunity_cost", "mopr_floor", "assumed_bra_price",
@@ -95,15 +95,7 @@ class OfferImporter(CaseImporter):
 
     def _filing(self, case: Case, entry: SheetOffer, saved: Filing, in_force: OfferInput) -> Filing:
         offer, row = entry.offer, entry.rows[0]
-        if len(offer.blocks) > MAX_BLOCKS:
-            raise Refusal(
-                f"The offer has {len(offer.blocks):,} blocks. The market allows ten in each segment."
-            )
-        for at, block in zip(entry.rows, offer.blocks, strict=True):
-            # An offer binds, so it is never rounded on the seller's behalf.
-            for name, figure, most in (("price", block.price, 2), ("block_mw", block.mw, 3)):
-                if figure != round(figure, most):
-                    self.refuse(f"{figure:f} has more than {most} decimal places. Round it first.", at, name)
+        blocks = checked_blocks(self, list(zip(entry.rows, offer.blocks, strict=True)))
         for name in sheets.ON_RECORD:
             stated = getattr(offer, name)
             if stated not in (None, "no", False, getattr(in_force, name)) and (name, stated) != (
@@ -125,11 +117,7 @@ class OfferImporter(CaseImporter):
                 terms.sheet_revenue(in_force) if name == "net_eas" else getattr(in_force, name),
             ):
                 self._ignore(row, name, "the monitor has entered its own figure")
-        blocks = sorted(
-            (Block(each.mw, each.price, each.segment) for each in offer.blocks),
-            key=lambda each: list(Segment).index(each.segment),
-        )
-        return replace(saved, blocks=tuple(blocks), claims=claims)
+        return replace(saved, blocks=blocks, claims=claims)
 
     def _elects(self, case: Case, basis: CapBasis, in_force: OfferInput, row: int) -> bool:
         if not case.is_capped or basis in (CapBasis.NONE, case.election, in_force.cap_basis):
@@ -153,23 +141,14 @@ class OfferImporter(CaseImporter):
         result = screen_offer(offer, self.parameters, case.auction.tolerance)
         notes = [f"Elects “{CapBasis(case.election).label}”."] if elects else []
         if status != UNCHANGED:
-            offers.require_offerable(case)
+            offers.require_offerable(case, as_draft=bool(as_draft))
             self._changes.append(_Change(case, filing, elects))
             if stored.draft and not as_draft and terms.working_filing(case) != filing:
                 notes.append("It replaces your saved draft.")
             if stored.state == OfferState.APPROVED and not as_draft:
                 notes.append("The approved offer will need a new decision.")
         detail = " ".join([summary(result, saved.blocks if status == CHANGED else ()), *notes])
-        names = (case.seller.name, case.resource.name)
-        return Item(
-            row,
-            *names,
-            status,
-            detail,
-            result.outcome,
-            str(stored.edit_version),
-            case.get_absolute_url(),
-        )
+        return self.item(row, case, status, detail, verdict=result.outcome, replaces=stored.edit_version)
 
     def prepare(self) -> None:
         self._screened: list[tuple[Case, Filing, Result]] = []

@@ -79,13 +79,7 @@ def _sidebar(filing: Request, claim: Claim) -> dict[str, Any]:
 @for_roles(Role.SELLER)
 def start(request: UserRequest, reference: str) -> HttpResponse:
     case = case_or_404(request, reference)
-    if request.method != "POST" and all(
-        map(case.is_late_for, (Deadline.REQUEST, Deadline.DEACTIVATION_NOTICE))
-    ):
-        messages.error(
-            request, "The deadline for requests has passed. A late one needs an extension from the monitor."
-        )
-        return redirect(case)
+    is_closed = all(map(case.is_late_for, (Deadline.REQUEST, Deadline.DEACTIVATION_NOTICE)))
     form = StartForm(posted(request), case=case)
     if form.is_valid():
         with refusals_on(form):
@@ -100,7 +94,7 @@ def start(request: UserRequest, reference: str) -> HttpResponse:
                     "Copied, without documents, a plant's costs, or another year's revenues and CPQR.",
                 )
             return redirect("request_edit", filing.reference)
-    return render(request, "requests/start.html", {"case": case, "form": form})
+    return render(request, "requests/start.html", {"case": case, "form": form, "is_closed": is_closed})
 
 
 def _lines_form(request: UserRequest, filing: Request, step: str) -> LinesForm:

@@ -18,7 +18,7 @@ from offers.rules.filing import Filing
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
 from offers.services import (
-    monitor,
+    extensions,
     offers,
     setup,
     withholding,
@@ -78,7 +78,7 @@ def test_no_offer_is_withholding_once_the_window_has_closed(standard, travel, cl
     case = standard.decide("dispute", "It was available.", case=case)
     assert "no offer for Idle, which withholds 800 MW" in text_of_letter(case.letters.get())
     until = timezone.localdate() + timedelta(1)
-    monitor.extend(
+    extensions.extend(
         cases=[case], deadline=Deadline.OFFER, until=until, reason="An outage.", by=standard.reviewer
     )
     assert (fresh(case).offer.state, fresh(case).offer.withheld_mw) == ("not_started", 0)
@@ -152,7 +152,7 @@ def test_a_deactivation_has_dates_of_its_own(standard, travel):
     with pytest.raises(Refusal, match="deadline"):
         ask_for_exception(standard, ground="deactivation")
     notice = Deadline.DEACTIVATION_NOTICE
-    monitor.extend(
+    extensions.extend(
         cases=[standard.case], deadline=notice, until=today, reason="Filed with PJM.", by=standard.reviewer
     )
     standard.act("submit")

@@ -10,7 +10,7 @@ from offers import tasks
 from offers.models import Auction, OfferRevision, Screening
 from offers.rules import CapBasis
 from offers.rules.calendar import Deadline, has_passed
-from offers.services import certifications, declarations, monitor, offers, setup
+from offers.services import certifications, declarations, extensions, offers, setup
 from tests.world import filing, fresh, just_after, text_of_letter
 
 
@@ -117,7 +117,7 @@ def test_a_late_offer_needs_an_extension(world, travel):
     with pytest.raises(Refusal, match="extension"):
         offers.withdraw(case=world.case, by=world.owner)
     until = closes + timedelta(days=1)
-    monitor.extend(
+    extensions.extend(
         cases=[world.case], deadline=Deadline.OFFER, until=until, reason="Outage.", by=world.reviewer
     )
     assert world.submit("1").offer.revision.number == 2

@@ -15,7 +15,7 @@ from offers.models import Determination, Request, live_request
 from offers.rules.calendar import Deadline
 from offers.rules.requests.changes import Change
 from offers.rules.requests.lines import Method
-from offers.services import case_record, certifications, conversation, documents, monitor
+from offers.services import case_record, certifications, conversation, documents, extensions
 from offers.services.requests import drafting, outcomes, reviewing, valuing
 from tests.world import CLAIM, EXAMPLE, cost, fresh, just_after, text_of_letter
 
@@ -76,7 +76,7 @@ def test_silence_means_the_default_and_an_extension_reopens(filed, travel):
     tasks.sweep()
     assert (Request.objects.get().state, screened(filed)[0]) == ("lapsed", "13.77")
     assert "has lapsed" in text_of_letter(filed.case.letters.get(kind="request_outcome"))
-    monitor.extend(
+    extensions.extend(
         cases=[filed.case],
         deadline=Deadline.RESPONSE,
         until=due + timedelta(5),

@@ -23,7 +23,7 @@ from msoc_review.accounts.models import TwoFactorRule, User
 from offers.models import Auction, Case, Determination, Letter, RequestRevision, Screening, Upload
 from offers.rules import DeliveryYear
 from offers.rules.calendar import Deadline
-from offers.services import monitor, parameter_versions, screening
+from offers.services import extensions, parameter_versions, screening
 from offers.uploads import jobs as uploads
 from simulations.models import Run
 from tests.accounts.test_login_security import code
@@ -42,7 +42,7 @@ def use_what_the_demo_does_not():
     auction = Auction.objects.open().get()
     case = auction.cases.earliest("pk")
     until = case.due(Deadline.REQUEST) + timedelta(days=3)
-    monitor.extend(cases=[case], deadline=Deadline.REQUEST, until=until, reason="A storm.", by=reviewer)
+    extensions.extend(cases=[case], deadline=Deadline.REQUEST, until=until, reason="A storm.", by=reviewer)
 
     draft = parameter_versions.propose_provisional(year=DeliveryYear(2029), rate=Decimal("0.03"), by=admin)
     parameter_versions.publish(reason="Ahead of PJM's posting.", version=draft.edit_version, by=admin)

@@ -1,0 +1,51 @@
+"""What the commands that work on a site's auctions share."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.core.management import CommandError
+
+from offers.commands.console import UNUSABLE_INPUT
+from offers.models import Auction
+from offers.rules import AuctionKind
+from offers.sheets import spellings
+
+Parsed = TypeVar("Parsed")
+
+
+def unusable(message: str) -> CommandError:
+    return CommandError(message, returncode=UNUSABLE_INPUT)
+
+
+def _option(parse: Callable[[str], Parsed]) -> Callable[[str], Parsed]:
+    def read(text: str) -> Parsed:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return read
+
+
+def add_auction_arguments(parser: ArgumentParser, *, required: bool) -> None:
+    year, kind = _option(spellings.parse_delivery_year), _option(spellings.parse_auction)
+    parser.add_argument(
+        "--delivery-year", metavar="YEAR", type=year, required=required, help="such as 2030/2031"
+    )
+    parser.add_argument(
+        "--auction", metavar="BRA", type=kind, default=AuctionKind.BRA, help="BRA, IA1, IA2 or IA3"
+    )
+
+
+def auction_from(options: dict[str, Any]) -> Auction:
+    """With no year, the one auction of that kind, or the one that is open."""
+    year, kind = options["delivery_year"], options["auction"]
+    found = list(Auction.objects.filter(kind=kind, **{"start_year": year.start} if year else {}))
+    if len(found) > 1:
+        found = [each for each in found if each.is_open]
+    if len(found) == 1:
+        return found[0]
+    known = ", ".join(map(str, Auction.objects.all())) or "none"
+    problem = f"There is no {year} {kind}." if year else "Name the auction with --delivery-year."
+    raise unusable(f"{problem} The site's auctions are: {known}.")

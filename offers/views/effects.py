@@ -1,0 +1,32 @@
+"""The page between a change to an auction and its saving."""
+
+import hashlib
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from msoc_review.accounts.access import UserRequest
+from offers.models import Auction
+from offers.services import effects
+
+_MOST_SHOWN = 200
+
+
+def unread_effects(request: UserRequest, proposed: Auction, form: forms.BaseForm) -> HttpResponse | None:
+    """None if the change moves nothing, or if the user has read exactly what it moves."""
+    found = sorted(effects.of_auction(proposed), key=lambda effect: not effect.undoes_decision)
+    fingerprint = hashlib.sha256(repr(found).encode()).hexdigest()
+    if not found or request.POST.get("previewed") == fingerprint:
+        return None
+    context = {
+        "auction": proposed,
+        "form": form,
+        "previewed": fingerprint,
+        "is_new_preview": "previewed" in request.POST,
+        "total": len(found),
+        "undone": sum(effect.undoes_decision for effect in found),
+        "verdicts_changed": sum(effect.before.verdict != effect.after.verdict for effect in found),
+        "effects": found[:_MOST_SHOWN],
+    }
+    return render(request, "offers/auction_effects.html", context)
