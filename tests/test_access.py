@@ -213,6 +213,7 @@ def routes(w):
         "parameter_confirm": ("get", [2030], ADMIN),
         "parameter_new_year": ("get", [], ADMIN),
         "parameter_import": ("get", [], ADMIN),
+        "parameter_lda": ("get", [], ADMIN),
         "parameter_discard": ("post", [], ADMIN),
         "document_attach": ("post", case, OWNERS),
         "document": ("get", [w.document.reference], INSIDERS),

@@ -5,12 +5,14 @@ import json
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from msoc_review.tables.problems import BadTable
 from msoc_review.tables.terminal import aligned_lines
 from offers.commands import console
 from offers.parameters import shipped
+from offers.rules import ParameterSet
 from offers.sheets.planning_workbook import Planning, read_planning_workbook
 
 DESCRIPTION = "Read Net CONE and the modelled LDAs from PJM's planning parameter workbook."
@@ -38,52 +40,82 @@ def _lines(planning: Planning, form: str) -> Iterator[str]:
     yield from aligned_lines(["LDA", "ICAP", "UCAP"], rows, right=("ICAP", "UCAP"))
 
 
-def _store(planning: Planning, reason: str | None) -> int:
+class _SiteError(Exception):
+    """The site cannot be opened, or refuses the figures."""
+
+
+@contextmanager
+def _site() -> Iterator[None]:
     """Django starts here, so that a dry run needs no data folder."""
     import django
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import call_command
-    from django.db import Error, connection, transaction
+    from django.db import Error
 
     from msoc_review.core.errors import Refusal
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "msoc_review.settings")
     try:
         django.setup()
-        if not connection.introspection.table_names():
-            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        yield
+    except (Refusal, ImproperlyConfigured, Error) as error:
+        raise _SiteError(error) from error
+
+
+def _sites_parameters() -> ParameterSet:
+    """With the draft, so that an LDA and its first Net CONE can be published together."""
+    from msoc_review import environment
+
+    folder = Path(environment.text("MSOC_DATA_DIR") or environment._default_data_dir()).expanduser()
+    if not (folder.is_dir() or environment.text("DATABASE_URL")):
+        return shipped()
+    with _site():
+        from django.db import connection
+
         from offers.services import parameter_versions as versions
 
+        return versions.proposed() if connection.introspection.table_names() else shipped()
+
+
+def _store(planning: Planning, reason: str | None) -> str:
+    with _site():
+        from django.core.management import call_command
+        from django.db import connection, transaction
+
+        from offers.services import parameter_versions as versions
+
+        if not connection.introspection.table_names():
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         with transaction.atomic():
             if reason is not None and versions.draft():
-                raise Refusal(
+                raise _SiteError(
                     "A draft is waiting. Publish or discard it on the Parameters page, or "
                     "leave out --publish."
                 )
             draft = versions.propose_workbook(figures=planning.figures, by=None)
-            news = (
+            if draft is None:
+                return "These figures are in force already, so nothing was stored."
+            if reason is not None:
+                return f"{versions.publish(reason=reason, version=draft.edit_version, by=None)} is in force."
+            return (
                 f"The figures are in draft {str(draft).lower()}. Review and publish it on "
                 "the Parameters page."
             )
-            if draft is None:
-                news = "These figures are in force already, so nothing was stored."
-            elif reason is not None:
-                news = f"{versions.publish(reason=reason, version=draft.edit_version, by=None)} is in force."
-    except (Refusal, ImproperlyConfigured, Error) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return console.UNUSABLE_INPUT
-    print(news, file=sys.stderr)
-    return console.DONE
 
 
 def run(options: argparse.Namespace) -> int:
     try:
         planning = read_planning_workbook(options.workbook, shipped())
+        if planning.has_unknown_lda:
+            planning = read_planning_workbook(options.workbook, _sites_parameters())
+        console.report("warning", options.workbook, planning.warnings)
+        if not options.dry_run:
+            print(_store(planning, options.publish), file=sys.stderr)
     except BadTable as error:
         return console.refuse(options.workbook, error)
-    console.report("warning", options.workbook, planning.warnings)
-    status = console.DONE if options.dry_run else _store(planning, options.publish)
-    return status or console.write(_lines(planning, options.format))
+    except _SiteError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return console.UNUSABLE_INPUT
+    return console.write(_lines(planning, options.format))
 
 
 def main(argv: list[str]) -> int:

@@ -54,10 +54,11 @@ class ValuesForm(forms.Form):
     def __init__(self, data: Any, *, year: DeliveryYear, parameter: str, parameters: ParameterSet) -> None:
         super().__init__(data)
         self.year, self.parameter, definition = year, parameter, CATALOGUE[parameter]
-        self.existing = {
-            key: parameters.get(year, parameter, key) for key, _ in subjects(parameter, parameters)
-        }
-        for key, label in subjects(parameter, parameters):
+        listed = [
+            each for each in subjects(parameter, parameters) if not parameters.begins_after(year, each[0])
+        ]
+        self.existing = {key: parameters.get(year, parameter, key) for key, _ in listed}
+        for key, label in listed:
             figure = self.existing[key]
             shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
             common: dict[str, Any] = {
@@ -100,18 +101,34 @@ class ValuesForm(forms.Form):
                 )
 
 
+def _yearly_rate(label: str, help_text: str) -> PercentField:
+    limit = Decimal("0.5")
+    return PercentField(label=label, minimum=-limit, maximum=limit, required=False, help_text=help_text)
+
+
 class NewYearForm(forms.Form):
     year = DeliveryYearField(label="Delivery year", help_text="Such as 2030/2031.")
-    rate = PercentField(
-        label="Escalate dollar figures by",
-        minimum=Decimal("-0.5"),
-        maximum=Decimal("0.5"),
+    rate = _yearly_rate(
+        "Escalate default gross ACRs by",
+        "A yearly rate, such as 2.59%, makes a provisional set of whatever the year lacks. Leave it blank "
+        "to enter figures yourself.",
+    )
+    cone_rate = _yearly_rate(
+        "Escalate Net CONE and gross CONE by", "A yearly rate. If blank, the rate for default gross ACRs."
+    )
+    bonus_depreciation = PercentField(
         required=False,
         help_text=(
-            "A yearly rate, such as 2.59%, makes a provisional set of whatever the year lacks. Leave it "
-            "blank to enter figures yourself."
+            "For each year up to this one that has none. It follows tax law, so it is never carried over. "
+            "If blank, 0% is assumed, which gives the highest CRF and so the highest caps for projects."
         ),
     )
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        is_begun = any(given.get(name) is not None for name in ("cone_rate", "bonus_depreciation"))
+        if is_begun and given.get("rate") is None and "rate" not in self.errors:
+            self.add_error("rate", "A provisional set needs this rate too. It may be 0%.")
 
 
 class ImportForm(forms.Form):

@@ -6,9 +6,11 @@ from decimal import Decimal
 from typing import Literal, Self
 
 from offers.rules import units
+from offers.rules.ldas import AddedLda, Nesting
 from offers.rules.vocabulary import DeliveryYear, Regime
 
 OUTSIDE_PJM = "EXTERNAL"  # In place of a zone.
+ADDED_LDA = "added_lda"
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +26,7 @@ class Definition:
     may_be_none: bool = False  # None records that the technology has no default.
 
 
-CATALOGUE: Mapping[str, Definition] = {
+YEARLY: Mapping[str, Definition] = {
     "cap_regime": Definition("Offer cap regime", words=tuple(regime.value for regime in Regime)),
     "balancing_ratio": Definition("Balancing ratio", maximum=Decimal(1)),
     "rate_days": Definition(
@@ -55,6 +57,12 @@ CATALOGUE: Mapping[str, Definition] = {
     "default_gross_acr": Definition("Default gross ACR", units.PER_DAY_ICAP, "technology", may_be_none=True),
     "gross_cone": Definition("Gross CONE", units.PER_DAY_ICAP, "technology", may_be_none=True),
     "assessment_hours": Definition("Assessment hours", units.HOURS, "area", maximum=Decimal(8784)),
+}
+# An added LDA is drafted, published and exported as a figure, but it lasts: its year is its first.
+# Its value is text, in the form of `AddedLda.outline`.
+CATALOGUE: Mapping[str, Definition] = {
+    **YEARLY,
+    ADDED_LDA: Definition("Added LDA", varies_by="lda", words=("PARENT: MEMBER MEMBER",)),
 }
 
 
@@ -98,13 +106,21 @@ class Figure:
 class Zone:
     name: str
     also_written: tuple[str, ...]
-    ldas: tuple[str, ...]  # Innermost first.
+    ldas: tuple[str, ...]  # The shipped ones, innermost first. `ParameterSet.ldas_around` has them all.
 
 
 class ParameterSet:
     def __init__(self, figures: Iterable[Figure], zones: Iterable[Zone]) -> None:
         self._figures = {(f.delivery_year.start, f.parameter, f.applies_to): f for f in figures}
         self.zones = {zone.name: zone for zone in zones}
+        added = {each.applies_to: each for each in self if each.parameter == ADDED_LDA}
+        self.nesting = Nesting(
+            (zone.ldas for zone in self.zones.values()),
+            (AddedLda.from_outline(name, str(figure.value)) for name, figure in added.items()),
+        )
+        self.added_ldas = {name: added[name] for name in self.nesting.added}
+        self._around = {lda: self.nesting.around(lda) for lda in self.nesting}
+        self._around |= {name: self._around[zone.ldas[0]] for name, zone in self.zones.items()}
 
     def __iter__(self) -> Iterator[Figure]:
         return iter(self._figures.values())
@@ -121,12 +137,7 @@ class ParameterSet:
 
     def ldas_around(self, place: str) -> tuple[str, ...]:
         """Those that hold a zone or an LDA, innermost first."""
-        if place in self.zones:
-            return self.zones[place].ldas
-        chain = next((zone.ldas for zone in self.zones.values() if place in zone.ldas), None)
-        if chain is None:
-            raise KeyError(place)
-        return chain[chain.index(place) :]
+        return self._around[place]
 
     def lda(self, year: DeliveryYear, zone: str) -> str | None:
         """The innermost LDA around a zone or an LDA that is modelled in that year, as a Net CONE shows."""
@@ -134,12 +145,32 @@ class ParameterSet:
 
     @property
     def ldas(self) -> list[str]:
-        return sorted({lda for zone in self.zones.values() for lda in zone.ldas})
+        return sorted(self.nesting)
+
+    def begins_after(self, year: DeliveryYear, lda: str) -> bool:
+        return lda in self.added_ldas and self.added_ldas[lda].delivery_year > year
+
+    def lda_faults(self) -> list[str]:
+        """Why the added LDAs do not nest, or do not suit the figures given for them."""
+        faults = list(self.nesting.misfits.values())
+        for figure in self:
+            year, name, lda = figure.key
+            if name == ADDED_LDA or CATALOGUE[name].varies_by != "lda":
+                continue
+            if lda not in self._around:
+                faults.append(f"{lda} is not an LDA, so it cannot have a {CATALOGUE[name].label} in {year}.")
+            elif self.begins_after(year, lda):
+                faults.append(
+                    f"{lda} begins in {self.added_ldas[lda].delivery_year}, so it cannot have a "
+                    f"{CATALOGUE[name].label} in {year}. Correct its first year, or leave that figure out."
+                )
+        return faults
 
     @property
     def years(self) -> list[DeliveryYear]:
-        """Those with rules or prices, and not merely a record of their assessment hours."""
-        return sorted({each.delivery_year for each in self if each.parameter != "assessment_hours"})
+        """Those with rules or prices, and not merely a record of their assessment hours or a new LDA."""
+        aside = ("assessment_hours", ADDED_LDA)
+        return sorted({each.delivery_year for each in self if each.parameter not in aside})
 
     @property
     def areas(self) -> list[str]:

@@ -3,6 +3,7 @@
 `by` is None for the command line, which is trusted.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
@@ -14,17 +15,22 @@ from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict, Refusal
-from offers.models import Case, ParameterVersion
+from offers.models import Case, ParameterVersion, Resource
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules import DeliveryYear, Figure, ParameterSet, screen_offer
-from offers.rules.parameters import CATALOGUE
-from offers.rules.provisional import provisional_figures
-from offers.rules.records import figure_from, figure_record
+from offers.rules.ldas import RTO
+from offers.rules.parameters import ADDED_LDA
+from offers.rules.provisional import BONUS, CRF_INPUTS, provisional_figures
+from offers.rules.records import Record, figure_from, figure_record
 from offers.services import parameters, terms
 from offers.services.requests import valuing
 from offers.services.screening import rescreen_later
 
 COMMAND_LINE = "The command line"
+# Release 0.1.0 did not mark the changes that a provisional set made. These are the sources that it gave them.
+_UNMARKED_AUTOMATIC = re.compile(
+    r"(Carried over from|The days in) \d{4}/\d{4}|[\d.,]+ in \d{4}/\d{4}, escalated at \S+% a year"
+)
 
 
 class Standing(NamedTuple):
@@ -59,20 +65,28 @@ def _locked_draft(by: User | None) -> ParameterVersion | None:
 
 @transaction.atomic
 def propose(
-    *, figures: Iterable[Figure], removing: Iterable[Figure] = (), summary: str, by: User | None
+    *,
+    figures: Iterable[Figure],
+    removing: Iterable[Figure] = (),
+    summary: str,
+    by: User | None,
+    automatic: bool = False,
 ) -> ParameterVersion | None:
     """Add to the draft.
 
     A figure that is back at its value in force drops out of it, and so does an empty draft.
+    `automatic` marks the figures of a provisional set, which a later set may replace.
     """
     version, in_force = _locked_draft(by), parameters.current()
     changes = {
         figure_from(each["after"] or each["before"]).key: each
         for each in (version.changes if version else [])
     }
-    earlier = dict(changes)
+    earlier, figures, on_file = dict(changes), list(figures), proposed()
+    redrawn = {each.applies_to for each in figures if each.parameter == ADDED_LDA}
     wanted: list[tuple[Figure, Figure | None]] = [
         *((each, None) for each in removing),
+        *((old, None) for name, old in on_file.added_ldas.items() if name in redrawn),  # Its year may move.
         *((each, each) for each in figures),
     ]
     for figure, after in wanted:
@@ -80,11 +94,13 @@ def propose(
         changes[figure.key] = {
             "before": before and figure_record(before),
             "after": after and figure_record(after),
+            "automatic": automatic,
         }
         if before == after:
             del changes[figure.key]
     if changes == earlier:
         return version
+    _check_ldas(changes.values())
     audit.record(by, "parameters.drafted", f"Changed the draft parameters: {summary}.", internal=True)
     if version and not changes:
         version.delete()
@@ -100,31 +116,76 @@ def propose(
     return version
 
 
-def _was_escalated(figure: Figure) -> bool:
-    """As opposed to an estimate that the administrator typed."""
-    return figure.provisional and ", escalated at " in figure.source
+def _check_ldas(changes: Iterable[Record]) -> None:
+    """A fault that is in force already, as after an upgrade, stops no other change."""
+    before = parameters.current()
+    after, known = parameters.changed(before, changes), before.lda_faults()
+    if fault := next((each for each in after.lda_faults() if each not in known), None):
+        raise Refusal(fault)
+    for name in sorted(set(before.ldas) - set(after.ldas)):
+        if user := Resource.objects.filter(lda=name).first() or Case.objects.filter(lda=name).first():
+            what = f"{user.resource} in the {user.auction.title}" if isinstance(user, Case) else user
+            raise Refusal(f"{name} cannot be removed while it is set as the LDA of {what}.")
 
 
-def propose_provisional(*, year: DeliveryYear, rate: Decimal, by: User) -> ParameterVersion | None:
-    """Fill the year's gaps. Figures that were escalated before take the new rate."""
+def _automatic(on_file: ParameterSet) -> list[Figure]:
+    """The figures that a provisional set made, as opposed to estimates that were typed or imported."""
+    made = {}
+    for changes in ParameterVersion.objects.order_by("number").values_list("changes", flat=True):
+        for change in changes:
+            if change["after"]:
+                figure = figure_from(change["after"])
+                made[figure.key] = change.get("automatic", _UNMARKED_AUTOMATIC.fullmatch(figure.source))
+    return [each for each in on_file if each.provisional and made.get(each.key)]
+
+
+def propose_provisional(
+    *,
+    year: DeliveryYear,
+    rate: Decimal,
+    cone_rate: Decimal | None = None,
+    bonus_depreciation: Decimal | None = None,
+    by: User,
+) -> ParameterVersion | None:
+    """Fill the year's gaps, and those in the CRF inputs up to it. What a set made before is made again."""
+
+    def is_remade(figure: Figure) -> bool:
+        if figure.parameter == BONUS and bonus_depreciation is None:
+            # A blank does not undo what was stated, only what 0.1.0 carried unasked.
+            return figure.delivery_year <= year and bool(_UNMARKED_AUTOMATIC.fullmatch(figure.source))
+        return (
+            figure.delivery_year <= year if figure.parameter in CRF_INPUTS else figure.delivery_year == year
+        )
+
     on_file = proposed()
-    others = ParameterSet((each for each in on_file if each.delivery_year != year), on_file.zones.values())
-    # An LDA that a posted table leaves out is not modelled, so it is no gap.
-    posted = {
-        each.parameter
-        for each in on_file
-        if each.delivery_year == year
-        and CATALOGUE[each.parameter].varies_by == "lda"
-        and not each.provisional
-    }
-    figures = [
+    remade = set(filter(is_remade, _automatic(on_file)))
+    kept = {each.key: each for each in on_file if each not in remade}
+    # A posted table says which LDAs are modelled. An RTO figure that is an estimate, or among them, does not.
+    estimated = {each.parameter for each in on_file if each.delivery_year == year and each in remade}
+    basis = (
         each
-        for each in provisional_figures(others, year, rate)
-        if (_was_escalated(old) if (old := on_file.get(*each.key)) else each.parameter not in posted)
-    ]
+        for each in kept.values()
+        if (each.delivery_year, each.applies_to) != (year, RTO)
+        or not (each.provisional or each.parameter in estimated)
+    )
+    made = provisional_figures(
+        ParameterSet(basis, on_file.zones.values()),
+        year,
+        rate,
+        cone_rate=cone_rate,
+        bonus_depreciation=bonus_depreciation,
+    )
+    figures = [each for each in made if each.key not in kept]
     if not figures:
         raise Refusal(f"No parameter that {year} lacks is on file for an earlier year.")
-    return propose(figures=figures, summary=f"a provisional set for {year}", by=by)
+    gone = {each.key for each in remade} - {each.key for each in figures}
+    return propose(
+        figures=figures,
+        removing=[each for each in on_file if each.key in gone],
+        summary=f"a provisional set for {year}",
+        by=by,
+        automatic=True,
+    )
 
 
 def propose_workbook(*, figures: list[Figure], by: User | None) -> ParameterVersion | None:
@@ -189,6 +250,7 @@ def publish(*, reason: str, version: int, by: User | None) -> ParameterVersion:
         raise Conflict(
             "The draft changed after you opened it. Read it again before you publish.", pending.edit_version
         )
+    _check_ldas(pending.changes)
     pending.published_at, pending.published_by, pending.reason = timezone.now(), by, reason
     pending.author = by.name if by else COMMAND_LINE
     pending.save()

@@ -1,6 +1,7 @@
 """The parameter file: one figure in each row."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
@@ -13,8 +14,16 @@ from msoc_review.tables.spelling import Choice, spelling_key
 from msoc_review.tables.values import BadValue, DecimalMark, parse_fraction, parse_number, quoted
 from msoc_review.tables.writing import Value, csv_bytes
 from offers.rules import Figure, ParameterSet, units
-from offers.rules.parameters import CATALOGUE
-from offers.sheets.spellings import lda_parser, parse_delivery_year, parse_technology
+from offers.rules.ldas import RTO
+from offers.rules.parameters import ADDED_LDA, CATALOGUE
+from offers.sheets.spellings import (
+    lda_or_zone_parser,
+    lda_parser,
+    parse_added_lda_name,
+    parse_delivery_year,
+    parse_outline,
+    parse_technology,
+)
 
 NO_DEFAULT = "none"
 UNSTATED_SOURCE = "Parameter file, no source given"
@@ -45,8 +54,10 @@ COLUMNS = (
 
 
 def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
-    """Raises `BadTable` with every error. `parameters` supplies the names of the LDAs."""
+    """Raises `BadTable` with every error. Its LDAs are those of `parameters`, and any that it adds."""
     table = scan_table(source, COLUMNS)
+    added = _added_ldas(table.rows, parameters, table.errors)
+    parameters = parameters.overridden_by(added.values())
     zones = {name: zone.also_written for name, zone in parameters.zones.items()}
     places = {
         "lda": lda_parser(parameters),
@@ -54,12 +65,18 @@ def read_figures(source: Source, parameters: ParameterSet) -> SheetFigures:
     }
     seen: dict[tuple[object, ...], tuple[int, Figure]] = {}
     for row in table.rows:
-        if figure := _figure(row, places, table.errors):
-            key = (figure.delivery_year, figure.parameter, figure.applies_to)
+        if figure := added.get(row.number) or _figure(row, places, table.errors):
+            key = figure.key[1:] if figure.parameter == ADDED_LDA else figure.key
             first_row, first = seen.setdefault(key, (row.number, figure))
             if figure != first:
                 message = f"Row {first_row} gives the same figure differently. Keep one of the two."
                 table.errors.append(Problem(message, row.number, "value"))
+            elif figure.parameter != ADDED_LDA and parameters.begins_after(
+                figure.delivery_year, figure.applies_to
+            ):
+                first_year = parameters.added_ldas[figure.applies_to].delivery_year
+                message = f"{figure.applies_to} is an LDA only from {first_year}."
+                table.errors.append(Problem(message, row.number, "delivery_year"))
     table.raise_errors()
     return SheetFigures([figure for _, figure in seen.values()], table.warnings)
 
@@ -78,9 +95,39 @@ def cells(figure: Figure) -> list[Value]:
     return [str(figure.delivery_year), figure.parameter, figure.applies_to, value, figure.source, *flags]
 
 
+def _added_ldas(rows: list[Row], parameters: ParameterSet, errors: list[Problem]) -> dict[int, Figure]:
+    """By row number. They are read first, since any other row may name one."""
+    named: dict[int, Figure] = {}
+    outlines: dict[int, str] = {}
+    for number, values in rows:
+        if values.get("parameter") == ADDED_LDA and len(values) == len(COLUMNS):
+            try:
+                name = parse_added_lda_name(values["applies_to"], parameters.overridden_by(named.values()))
+            except BadValue as error:
+                errors.append(Problem(str(error), number, "applies_to"))
+            else:
+                named[number] = replace(Figure(**values), applies_to=name, value=RTO)  # Until it is read.
+                outlines[number] = values["value"].text
+    places, read = lda_or_zone_parser(parameters.overridden_by(named.values())), {}
+    for number, figure in named.items():
+        try:
+            read[number] = replace(
+                figure, value=parse_outline(figure.applies_to, outlines[number], places).outline
+            )
+        except BadValue as error:
+            errors.append(Problem(str(error), number, "value"))
+    misfits = parameters.overridden_by((named | read).values()).nesting.misfits
+    errors += [
+        Problem(misfits[figure.applies_to], number, "value")
+        for number, figure in read.items()
+        if figure.applies_to in misfits
+    ]
+    return named | read
+
+
 def _figure(row: Row, places: dict[str, Choice[str]], errors: list[Problem]) -> Figure | None:
     values = dict(row.values)
-    if "parameter" not in values:
+    if values.get("parameter") in (None, ADDED_LDA):
         return None
     for name, read in (("applies_to", partial(_applies_to, places)), ("value", _value)):
         try:

@@ -19,6 +19,7 @@ from msoc_review.tables.values import parse_number, quoted
 from offers.rules import DeliveryYear, Figure, ParameterSet
 from offers.rules.inputs import MAX_DAILY_PRICE
 from offers.rules.money import CENT, to_cents
+from offers.sheets.spellings import HOW_TO_ADD_AN_LDA, lda_or_zone_parser
 
 _YEARS = re.compile(r"20\d\d\s*[/\-–]\s*(?:20)?\d\d(?!\d)")
 _TITLE_ROWS = 4
@@ -27,40 +28,34 @@ _FOOTNOTE = re.compile(r"\(.*\)| (?:LDA|zone)|[\d¹²³⁴*†\s]+$", re.IGNOREC
 _NET_CONE = re.compile("(?:bra|lda|zonal|final|updated|icap|ucap)*net(?:cone|costofnewentry)")
 # An LDA with no row of its own has the Net CONE of the zone that holds it.
 _ZONE_OF = {"PS_NORTH": "PS", "DPL_SOUTH": "DPL", "ATSI_CLEVELAND": "ATSI"}
-_SPELLINGS = {
-    "PS": ("PSEG",),
-    "PS_NORTH": ("PSEG North", "PS-N"),
-    "DPL_SOUTH": ("DPL-S",),
-    "PPL": ("PL",),
-    "DOM": ("Dominion",),
-    "DAYTON": ("DAY",),
-    "ATSI_CLEVELAND": ("Cleveland", "ATSI-C"),
-    "RTO": ("PJM", "PJM RTO", "PJM Region"),
-}
 
 
 class Planning(NamedTuple):
     delivery_year: DeliveryYear
     figures: list[Figure]
     warnings: list[Problem]
+    has_unknown_lda: bool = False
 
 
 def read_planning_workbook(source: Source, parameters: ParameterSet) -> Planning:
     """ICAP and UCAP Net CONE for each LDA that the summary sheet models. Raises `BadTable`."""
     grids, warnings, errors = read_grids(source), list[Problem](), list[Problem]()
-    spellings = {name: zone.also_written for name, zone in parameters.zones.items()} | _SPELLINGS
-    names = Choice("an LDA", {name: spellings.get(name, ()) for name in parameters.ldas})
+    names = lda_or_zone_parser(parameters)
+    zone_of = _ZONE_OF | {
+        name: each.parent for name, each in parameters.nesting.added.items() if not each.members
+    }
     table, headings = _net_cone_sheet(grids)
     summary, modelled = _modelled(grids, names, warnings)
+    has_unknown_lda = bool(warnings)
     year = _delivery_year(summary, table)
     columns = _net_cone_columns(headings, year)
     rows: dict[str | None, Line] = {}
     for line in table.lines:
         if line.number > headings.number and any(_text(line, at) for at in columns.values()):
-            rows.setdefault(names.get(_bare(_label(line))), line)
+            rows.setdefault(_lda_in(_label(line), names), line)
     figures, agreeing = [], 0
     for lda, in_summary in modelled.items():
-        row = rows.get(lda) or rows.get(_ZONE_OF.get(lda, lda))
+        row = rows.get(lda) or rows.get(zone_of.get(lda, lda))
         if row is None:
             errors.append(
                 Problem(f"{lda} is modelled, but the sheet {quoted(table.sheet)} has no row for it.")
@@ -85,7 +80,7 @@ def read_planning_workbook(source: Source, parameters: ParameterSet) -> Planning
         (warnings if agreeing > len(modelled) / 2 else errors).append(problem)
     if errors:
         raise BadTable(dict.fromkeys(errors), warnings)
-    return Planning(year, figures, warnings)
+    return Planning(year, figures, warnings, has_unknown_lda)
 
 
 def _text(line: Line, at: int) -> str:
@@ -96,8 +91,9 @@ def _label(line: Line) -> str:
     return next((text for cell in line.cells if (text := str(cell).strip())), "")
 
 
-def _bare(name: str) -> str:
-    return _FOOTNOTE.sub("", name[:200])
+def _lda_in(text: str, names: Choice[str]) -> str | None:
+    """An added LDA's name may end in what looks like a footnote's number."""
+    return names.get(text) or names.get(_FOOTNOTE.sub("", text[:200]))
 
 
 def _is_net_cone(text: str, basis: str) -> bool:
@@ -180,7 +176,7 @@ def _modelled(
     """The first sheet with LDAs across it, and each with that sheet's own UCAP Net CONE to check against."""
     for grid in grids:
         for heading in grid.lines[: limits.MAX_ROWS_TO_HEADER]:
-            ldas = [names.get(_bare(str(cell))) for cell in heading.cells]
+            ldas = [_lda_in(str(cell), names) for cell in heading.cells]
             if "RTO" in ldas and "MAAC" in ldas:
                 return grid, _listed(grid, heading, ldas, warnings)
     raise BadTable.because("No sheet has a row that lists the modelled LDAs, from RTO and MAAC on.")
@@ -197,8 +193,9 @@ def _listed(
             modelled[lda] = _price(prices, at, []) if prices else None
         elif modelled and _text(heading, at):
             message = (
-                f"{quoted(_text(heading, at))} is not an LDA that this product knows, and was left out. "
-                "Resources in it keep the Net CONE of the LDA around it."
+                f"{quoted(_text(heading, at))} is not an LDA that this site knows, and was left out. "
+                f"Resources in it keep the Net CONE of the LDA around it. {HOW_TO_ADD_AN_LDA} "
+                "Then import the workbook again."
             )
             warnings.append(Problem(message, heading.number, column_letter(at)))
     return modelled

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from msoc_review.core.templatetags.ui import money, number, percent
 from offers.forms.parameters import standing_of, subjects
 from offers.rules import DeliveryYear, Figure, ParameterSet, units
-from offers.rules.parameters import CATALOGUE, Definition, word_label
+from offers.rules.ldas import AddedLda
+from offers.rules.parameters import ADDED_LDA, CATALOGUE, YEARLY, Definition, word_label
 from offers.rules.records import Record, figure_from
 
 
@@ -21,6 +22,10 @@ class Entry(NamedTuple):
     @property
     def definition(self) -> Definition:
         return CATALOGUE[self.name]
+
+    @property
+    def is_prose(self) -> bool:
+        return self.name == ADDED_LDA
 
     @property
     def was(self) -> str:
@@ -40,6 +45,8 @@ def _shown(figure: Figure | None) -> str:
         return "not on file"
     if figure.value is None:
         return "no default"
+    if figure.parameter == ADDED_LDA:
+        return AddedLda.from_outline(figure.applies_to, str(figure.value)).description
     definition = CATALOGUE[figure.parameter]
     if definition.words:
         return word_label(str(figure.value))
@@ -55,7 +62,7 @@ def _labels(name: str, parameters: ParameterSet) -> dict[str, str]:
 def year_tables(year: DeliveryYear, in_force: ParameterSet, proposed: ParameterSet) -> dict[str, list[Entry]]:
     """Every parameter's entries. One that holds for the whole year has exactly one, on file or not."""
     tables = {}
-    for name, definition in CATALOGUE.items():
+    for name, definition in YEARLY.items():
         labels = _labels(name, in_force)
         keys = [
             each.applies_to
@@ -69,6 +76,28 @@ def year_tables(year: DeliveryYear, in_force: ParameterSet, proposed: ParameterS
             for key in dict.fromkeys(keys if definition.varies_by else [""])
         ]
     return tables
+
+
+def added_ldas(in_force: ParameterSet, proposed: ParameterSet) -> list[Entry]:
+    return [
+        Entry(
+            ADDED_LDA,
+            figure.delivery_year,
+            name,
+            in_force.added_ldas.get(name),
+            proposed.added_ldas.get(name),
+        )
+        for name, figure in sorted((in_force.added_ldas | proposed.added_ldas).items())
+    ]
+
+
+def nesting(parameters: ParameterSet) -> list[tuple[str, list[str]]]:
+    """Each LDA that holds others, from the RTO inward, with those directly inside it."""
+    inside: dict[str, list[str]] = {}
+    for lda, *around in sorted(map(parameters.ldas_around, parameters.ldas), key=len):
+        if around:
+            inside.setdefault(around[0], []).append(lda)
+    return list(inside.items())
 
 
 def version_entries(changes: list[Record], parameters: ParameterSet) -> list[Entry]:

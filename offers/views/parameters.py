@@ -13,15 +13,17 @@ from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, paginate, posted
 from msoc_review.tables.problems import BadTable
+from offers.forms.ldas import LdaForm
 from offers.forms.parameters import ConfirmForm, ImportForm, NewYearForm, PublishForm, ValuesForm, standing_of
 from offers.models import ParameterVersion
 from offers.rules import DeliveryYear, Figure, ParameterSet
-from offers.rules.parameters import CATALOGUE
+from offers.rules.parameters import ADDED_LDA, YEARLY
+from offers.rules.provisional import RESET_YEAR, caution, lacking
+from offers.services import ldas, parameters
 from offers.services import parameter_versions as versions
-from offers.services import parameters
 from offers.sheets import parameters as sheet
 from offers.sheets.planning_workbook import read_planning_workbook
-from offers.views.parameter_tables import version_entries, year_tables
+from offers.views.parameter_tables import added_ldas, nesting, version_entries, year_tables
 
 _VERSIONS: Columns = {
     "version": "number",
@@ -45,6 +47,10 @@ def _year_or_404(start: int) -> DeliveryYear:
     return DeliveryYear(start)
 
 
+def _of_year(figures: ParameterSet, year: DeliveryYear) -> list[Figure]:
+    return [each for each in figures if each.delivery_year == year and each.parameter != ADDED_LDA]
+
+
 def _export(request: UserRequest, name: str, figures: list[Figure]) -> HttpResponse | None:
     return exported(request, name, [column.name for column in sheet.COLUMNS], map(sheet.cells, figures))
 
@@ -66,7 +72,7 @@ def index(request: UserRequest) -> HttpResponse:
     in_force, (draft, proposed) = parameters.current(), _seen_by(request)
     published = ParameterVersion.objects.exclude(published_at=None).defer("changes")
     years = [
-        (year, [standing_of(each) for each in in_force if each.delivery_year == year])
+        (year, [standing_of(each) for each in _of_year(in_force, year)])
         for year in sorted({*in_force.years, *proposed.years}, reverse=True)
     ]
     context = {
@@ -75,6 +81,9 @@ def index(request: UserRequest) -> HttpResponse:
             for year, marks in years
         ],
         "versions": published,
+        "added_ldas": added_ldas(in_force, proposed),
+        "misfits": proposed.nesting.misfits.values(),
+        "nesting": nesting(in_force),
         "draft": draft,
     }
     if request.GET.get("sheet") == "versions":
@@ -89,15 +98,17 @@ def year_page(request: UserRequest, start: int) -> HttpResponse:
     tables = year_tables(year, in_force, proposed)
     context = {
         "year": year,
-        "rules": [tables[name][0] for name, each in CATALOGUE.items() if not each.varies_by],
+        "rules": [tables[name][0] for name, each in YEARLY.items() if not each.varies_by],
         "tables": sorted(
-            ((name, each, tables[name]) for name, each in CATALOGUE.items() if each.varies_by),
+            ((name, each, tables[name]) for name, each in YEARLY.items() if each.varies_by),
             key=lambda table: (not table[2], table[1].varies_by != "technology"),
         ),
         "draft": draft,
+        "caution": caution(year, in_force),
+        "lacking": lacking(year, in_force),
         "has_provisional": any(each.provisional for each in proposed if each.delivery_year == year),
     }
-    figures = [figure for figure in in_force if figure.delivery_year == year]
+    figures = [*in_force.added_ldas.values(), *_of_year(in_force, year)]  # So that the file stands alone.
     return _export(request, f"parameters-{start}", figures) or render(
         request, "parameters/year.html", context
     )
@@ -105,9 +116,9 @@ def year_page(request: UserRequest, start: int) -> HttpResponse:
 
 @for_roles(Role.ADMINISTRATOR)
 def edit(request: UserRequest, start: int, parameter: str) -> HttpResponse:
-    if parameter not in CATALOGUE:
+    if parameter not in YEARLY:
         raise Http404
-    year, definition = _year_or_404(start), CATALOGUE[parameter]
+    year, definition = _year_or_404(start), YEARLY[parameter]
     form = ValuesForm(posted(request), year=year, parameter=parameter, parameters=versions.proposed())
     if form.is_valid():
         with refusals_on(form):
@@ -138,12 +149,36 @@ def confirm(request: UserRequest, start: int) -> HttpResponse:
 def new_year(request: UserRequest) -> HttpResponse:
     form = NewYearForm(posted(request), initial={"year": request.GET.get("year")})
     if form.is_valid():
-        year, rate = DeliveryYear(form.cleaned_data["year"]), form.cleaned_data["rate"]
-        if rate is None:
+        rates = dict(form.cleaned_data)
+        year = DeliveryYear(rates.pop("year"))
+        if rates["rate"] is None:
             return redirect("parameter_year", year.start)
         with refusals_on(form):
-            return _to_draft(request, versions.propose_provisional(year=year, rate=rate, by=request.user))
-    return render(request, "parameters/new_year.html", {"form": form})
+            return _to_draft(request, versions.propose_provisional(year=year, **rates, by=request.user))
+    # The year is yet to be typed, unless a year's page led here.
+    may_be_reset = request.GET.get("year") in (None, str(RESET_YEAR))
+    context = {"form": form, "caution": may_be_reset and caution(RESET_YEAR, versions.proposed())}
+    return render(request, "parameters/new_year.html", context)
+
+
+@for_roles(Role.ADMINISTRATOR)
+def lda(request: UserRequest) -> HttpResponse:
+    """Adds one; or, with `?name=`, corrects or removes it."""
+    name, on_file = request.GET.get("name", ""), versions.proposed()
+    if name and name not in on_file.added_ldas:
+        raise Http404
+    form = LdaForm(posted(request), parameters=on_file, correcting=name)
+    if "remove" in request.POST:
+        with refusals_on(form):
+            return _to_draft(request, ldas.propose_removal(name=name, by=request.user))
+    elif form.is_valid():
+        year, source = DeliveryYear(form.cleaned_data["first_year"]), form.cleaned_data["source"]
+        with refusals_on(form):
+            draft = ldas.propose(
+                lda=form.lda(), first_year=year, source=source, corrects=bool(name), by=request.user
+            )
+            return _to_draft(request, draft)
+    return render(request, "parameters/lda.html", {"form": form, "name": name})
 
 
 @for_roles(Role.ADMINISTRATOR)
@@ -153,7 +188,7 @@ def import_file(request: UserRequest) -> HttpResponse:
         data, is_workbook = form.cleaned_data["file"].read(), form.cleaned_data["kind"] == "workbook"
         try:
             read: Any = (read_planning_workbook if is_workbook else sheet.read_figures)(
-                data, parameters.current()
+                data, versions.proposed()
             )
         except BadTable as error:
             for problem in error.errors[:200]:
@@ -200,7 +235,8 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
             )
             return redirect("parameters")
     effects = sorted(
-        versions.effects(version), key=lambda effect: effect.before.verdict == effect.after.verdict
+        versions.effects(ldas.with_years_reached(version)),
+        key=lambda effect: effect.before.verdict == effect.after.verdict,
     )
     header = [
         "seller",

@@ -42,6 +42,7 @@ urlpatterns = [
     path("parameters/", parameters.index, name="parameters"),
     path("parameters/new/", parameters.new_year, name="parameter_new_year"),
     path("parameters/import/", parameters.import_file, name="parameter_import"),
+    path("parameters/lda/", parameters.lda, name="parameter_lda"),
     path("parameters/discard/", parameters.discard, name="parameter_discard"),
     path("parameters/versions/<int:number>/", parameters.version_page, name="parameter_version"),
     path("parameters/<int:start>/", parameters.year_page, name="parameter_year"),

@@ -8,6 +8,7 @@ from msoc_review.tables.problems import BadTable
 from msoc_review.tables.xlsx import workbook_bytes
 from offers.commands import import_parameters
 from offers.parameters import shipped
+from offers.rules import DeliveryYear, Figure
 from offers.sheets.planning_workbook import read_planning_workbook
 from tests.stack.harness import manage
 
@@ -128,6 +129,18 @@ def test_the_command_needs_no_set_up_and_a_dry_run_stores_nothing(tmp_path):
     assert (run("--dry-run").returncode, (tmp_path / "data").exists()) == (0, False)
     assert "Version 1 is in force" in run("--publish", "Posted.").stderr
     assert "in force already" in run().stderr
+
+
+def test_a_dry_run_makes_no_data_folder_to_look_for_an_unknown_lda(tmp_path):
+    (path := tmp_path / "book.xlsx").write_bytes(workbook(ldas=("RTO", "MAAC", "ATLANTIS")))
+    done = manage("import_parameters", str(path), "--dry-run", data_dir=tmp_path / "data")
+    assert (done.returncode, "Add an LDA" in done.stderr, (tmp_path / "data").exists()) == (0, True, False)
+
+
+def test_a_part_of_a_zone_takes_the_zones_row_and_its_name_may_end_in_a_digit():
+    figures = shipped().overridden_by([Figure(DeliveryYear(2029), "added_lda", "PS_2", "PS", "Invented")])
+    read = read_planning_workbook(workbook(ldas=("RTO", "MAAC", "PS 2")), figures)
+    assert [each.value for each in read.figures if each.applies_to == "PS_2"] == [320, 400]
 
 
 def test_a_zone_that_is_modelled_for_the_first_time_becomes_an_lda():
