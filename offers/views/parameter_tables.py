@@ -24,10 +24,6 @@ class Entry(NamedTuple):
         return CATALOGUE[self.name]
 
     @property
-    def is_prose(self) -> bool:
-        return self.name == ADDED_LDA
-
-    @property
     def was(self) -> str:
         return _shown(self.before)
 
