@@ -26,7 +26,7 @@ def text(name: str, default: str = "") -> str:
 
 def data_dir() -> Path:
     """The data folder, created if need be."""
-    folder = Path(text("MSOC_DATA_DIR") or _default_data_dir()).expanduser().resolve()
+    folder = Path(text("MSOC_DATA_DIR") or default_data_dir()).expanduser().resolve()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         # A folder that already holds something may have other uses, so it only gets a system check.
@@ -37,7 +37,7 @@ def data_dir() -> Path:
     return folder
 
 
-def _default_data_dir() -> Path:
+def default_data_dir() -> Path:
     if (PACKAGE_DIR.parent / "manage.py").is_file():
         return PACKAGE_DIR.parent / ".data"
     usual = "~/Library/Application Support" if sys.platform == "darwin" else "~/.local/share"

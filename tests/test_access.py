@@ -10,9 +10,9 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
 from offers.analyses.balancing import studies
-from offers.models import BalancingStudy, Concern, Sale
+from offers.models import BalancingStudy, BatchKind, Concern, Sale
 from offers.rules import DeliveryYear
-from offers.services import conversation, letters, offers, sales
+from offers.services import batches, conversation, letters, notices, offers, sales
 from offers.services import parameter_versions as versions
 from offers.uploads import jobs as uploads
 from simulations.engine import Settings
@@ -81,6 +81,10 @@ def planted(world):
     world.sale = sales.record(
         sale=Sale(resource=world.case.resource, buyer=world.rival_seller, **later), by=world.admin
     )
+    owed = notices.fingerprint(notices.owed(world.auction))
+    notices.issue(auction=world.auction, previewed=owed, by=world.reviewer)
+    world.limits = notices.issued(world.auction).get(seller=world.seller)
+    world.batch = batches.start(kind=BatchKind.PASSING, versions={world.case.reference: 0}, by=world.reviewer)
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
     return world
@@ -131,6 +135,11 @@ def routes(w):
         "concerns": ("get", [], MONITOR),
         "concern_close": ("get", [w.concern.pk], REVIEWER),
         **dict.fromkeys(("withheld", "certifications"), ("get", auction, MONITOR)),
+        **dict.fromkeys(("limits", "notices", "auction_extend"), ("get", auction, MONITOR)),
+        "notices_preview": ("get", auction, REVIEWER),
+        "notice": ("get", [w.limits.reference], INSIDERS),
+        "decision_batch": ("get", [w.batch.reference], MONITOR),
+        "extension_ask": ("get", case, OWNERS),
         "certification_record": ("get", case, MONITOR),
         **dict.fromkeys(("retraction", "buyer_side_open", "mopr_finding"), ("get", case, REVIEWER)),
         **dict.fromkeys(("buyer_side_answer", "plant_costs"), ("get", case, OWNERS)),

@@ -65,7 +65,7 @@ def _sites_parameters() -> ParameterSet:
     """With the draft, so that an LDA and its first Net CONE can be published together."""
     from msoc_review import environment
 
-    folder = Path(environment.text("MSOC_DATA_DIR") or environment._default_data_dir()).expanduser()
+    folder = Path(environment.text("MSOC_DATA_DIR") or environment.default_data_dir()).expanduser()
     if not (folder.is_dir() or environment.text("DATABASE_URL")):
         return shipped()
     with _site():

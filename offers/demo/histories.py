@@ -1,11 +1,15 @@
 """Synthetic history for the demo, and finished runs on it."""
 
+from collections.abc import Callable
+
 from django.core.files.base import ContentFile
 
 from msoc_review.accounts.models import User
 from offers.demo.accounts import Cast
 from offers.models import Auction, Resource
 from offers.risk import inputs, jobs
+from offers.rules import Technology
+from offers.rules.simulation_inputs import outage_class_of
 from simulations.history import File, synthetic
 from simulations.models import History, HistoryKind
 from simulations.recipe import Recipe
@@ -13,6 +17,11 @@ from simulations.services import execution, histories, runs
 
 _SEED = 2026
 _COVER = dict(zip(("first_day", "last_day"), map(str, synthetic.COVER), strict=True))
+
+_RECORDS: dict[str, tuple[HistoryKind, Callable[[int, float], File]]] = {
+    Technology.WIND_ONSHORE: (HistoryKind.OUTPUT, synthetic.output),
+    Technology.SOLAR_TRACKING: (HistoryKind.OUTPUT, synthetic.solar_output),
+}
 
 
 def _add(file: File, by: User, **details: object) -> None:
@@ -41,20 +50,20 @@ def create_shared(cast: Cast) -> None:
     )
 
 
-def create_records(cast: Cast, *, thermal: Resource, wind: Resource) -> None:
-    for resource, kind, make in (
-        (thermal, HistoryKind.OUTAGES, synthetic.outages),
-        (wind, HistoryKind.OUTPUT, synthetic.output),
-    ):
-        _add(
-            make(_SEED, float(resource.icap_mw)),
-            cast.analysts[resource.seller_id],
-            kind=kind,
-            name=f"{resource.name} {kind.value}",
-            seller=resource.seller,
-            unit=resource.reference,
-            options={"icap_mw": str(resource.icap_mw), **_COVER},
-        )
+def create_records(cast: Cast, fleet: list[Resource], *, also: Resource) -> None:
+    """For each unit whose technology has no class curve, so that every simulation can run."""
+    for resource in fleet:
+        if resource == also or (resource.is_capped and not outage_class_of(Technology(resource.technology))):
+            kind, make = _RECORDS.get(resource.technology, (HistoryKind.OUTAGES, synthetic.outages))
+            _add(
+                make(_SEED, float(resource.icap_mw)),
+                cast.analysts[resource.seller_id],
+                kind=kind,
+                name=f"{resource.name} {kind.value}",
+                seller=resource.seller,
+                unit=resource.reference,
+                options={"icap_mw": str(resource.icap_mw), **_COVER},
+            )
 
 
 def finish_runs() -> None:

@@ -11,6 +11,7 @@ from offers.demo.accounts import Cast
 from offers.demo.histories import finish_runs
 from offers.models import Case, PjmOutcome, Request
 from offers.models.workflow import RequestState
+from offers.rules import DeliveryYear
 from offers.rules.money import to_cents
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change
@@ -77,13 +78,13 @@ def _claim(case: Case, method: Method, with_project: bool) -> dict[str, Values]:
     project = {
         "name": "Winterization",
         "investment": str(int(case.icap_mw) * 12_000),
-        "first_year": "2025/2026",
+        "first_year": str(DeliveryYear(case.auction.start_year - 2)),
     }
-    claim["escalation"] = {"data_year": "2024", "rate": "0.0259"}
+    claim["escalation"] = {"data_year": str(timezone.localdate().year - 1), "rate": "0.0259"}
     return claim | ({"project_1": {**project, "recovery_years": "5"}} if with_project else {})
 
 
-def _submit(request: Request, cast: Cast, note: str = "") -> Request:
+def submit_request(request: Request, cast: Cast, note: str = "") -> Request:
     statements = list(drafting.statements_for(request.working_claim).values())
     certification = drafting.Certification("Demo Officer", "Chief Financial Officer", statements)
     analyst = cast.analysts[request.case.seller_id]
@@ -104,7 +105,7 @@ def file_request(
     upload = ContentFile(f"Invented support for {case.resource}.\n".encode(), "support.txt")
     supported += [lines.OFFICER] if method.limit == "floor" else []
     documents.attach(case=case, upload=upload, request=request, lines=supported, by=analyst)
-    return _submit(request, cast) if submit else request
+    return submit_request(request, cast) if submit else request
 
 
 def determine(request: Request, cast: Cast, *, disputed: bool) -> Request:
@@ -161,7 +162,7 @@ def play(case: Case, plot: Plot, cast: Cast) -> None:
             return
         lower = {"aoml": {**request.draft["aoml"], "avoidable": "0.8"}}
         request = drafting.save_lines(request=request, values=lower, version=request.edit_version, by=analyst)
-        request = _submit(
+        request = submit_request(
             request, cast, "Two posts are shared with another site, so we have lowered the share."
         )
     if until == RequestState.DENIED:

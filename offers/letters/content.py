@@ -11,6 +11,7 @@ from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day
 from offers.models import Case, LetterKind
 from offers.rules.derivations import StoredStep
+from offers.rules.parameters import OUTSIDE_PJM
 
 PROVISIONAL = "These figures use provisional parameters, and may change when PJM posts its own."
 
@@ -60,6 +61,7 @@ def letter_about(
     case: Case, kind: LetterKind, by: User, *, is_for_pjm: bool = False, **parts: Any
 ) -> Content:
     code = f" ({case.resource.code})" if case.resource.code else ""
+    place = "Outside PJM" if case.zone == OUTSIDE_PJM else f"Zone {case.zone}"
     return Content(
         kind=kind.value,
         office=settings.MONITOR_NAME,
@@ -67,7 +69,7 @@ def letter_about(
         case=case.reference,
         addressee="PJM Interconnection, L.L.C." if is_for_pjm else case.seller.name,
         address="" if is_for_pjm else case.seller.address,
-        about=f"{case.resource.name}{code} · {case.get_technology_display()} · Zone {case.zone} · "
+        about=f"{case.resource.name}{code} · {case.get_technology_display()} · {place} · "
         f"{case.auction.title}",
         signer=by.name,
         is_for_pjm=is_for_pjm,

@@ -55,7 +55,9 @@ def _all(lines: Sequence[Line]) -> Section:
     if any(line.is_provisional for line in lines):
         notes.append(f"Where marked provisional: {PROVISIONAL}")
     if any((line.now.floor or 0) > (cap.value or 0) for line in lines for cap in line.now.caps[:1]):
-        notes.append("A floor that is above its cap is both the lowest and the highest allowed offer.")
+        notes.append(
+            "A floor above its cap is also the highest allowed offer, unless your commitment raised it."
+        )
     columns = ["Resource", "Basis of the cap", "Position, MW", "Offer cap", "MOPR floor"]
     return Section("Caps and floors, in $/MW-day UCAP", table=Table(columns, rows, [0, 1]), notes=notes)
 

@@ -205,8 +205,9 @@ def determination(
 def denial(request: Request, reasons: str, fallback: StoredDerivation, by: User) -> Content:
     case = request.case
     next_step = (
-        f"If you disagree, say so on the request's page {by_end_of(case.due(request.response_deadline))}. "
-        f"PJM decides by {day(case.due(Deadline.PJM))}."
+        f"PJM decides by {day(case.due(Deadline.PJM))}, whether or not you respond. "
+        "You can record your disagreement on the request's page "
+        f"{by_end_of(case.due(request.response_deadline))}."
     )
     return letter_about(
         case,

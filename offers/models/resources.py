@@ -36,6 +36,7 @@ class Standing(models.Model):
     lda = models.CharField(max_length=30, blank=True)  # Where it is not the zone's.
     environmentally_limited = models.BooleanField(default=False)
     has_state_support = models.BooleanField(default=False)
+    is_retired = models.BooleanField(default=False)
 
     class Meta:
         abstract = True
@@ -66,7 +67,6 @@ class Resource(Standing):
     name = models.CharField(max_length=200)
     code = models.CharField(max_length=40, blank=True)
     in_service_year = models.PositiveSmallIntegerField(null=True, blank=True)
-    is_retired = models.BooleanField(default=False)
 
     objects = ResourceQuerySet.as_manager()
 

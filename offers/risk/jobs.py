@@ -65,7 +65,7 @@ def queue_fleet(*, auction: Auction, by: User, **changes: Any) -> int:
     )  # One for all, so that units differ by their inputs and not by luck.
     queued = []
     for case in auction.cases.select_related("resource").order_by("zone", "technology"):
-        if case.is_capped and not case.resource.is_retired:
+        if case.is_capped and not case.is_retired:
             recipe = usual.recipe(case, seed)
             if isinstance(recipe, Recipe):
                 recipe = replace(recipe, all_methods=False, settings=replace(recipe.settings, **changes))

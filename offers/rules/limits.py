@@ -1,12 +1,13 @@
 """The three prices that a block is held against, taken together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from offers.rules import sources
 from offers.rules.building_blocks import INPUTS
 from offers.rules.caps import offer_cap
 from offers.rules.findings import Code, Finding
+from offers.rules.floors import mopr_floor
 from offers.rules.inputs import Determined, OfferInput
 from offers.rules.money import dollars
 from offers.rules.parameters import CATALOGUE, Figure, ParameterSet
@@ -50,14 +51,23 @@ def limits_for(
     findings = list(result.findings)
 
     ceiling = cap.value
+    # A commitment is the seller's own word, so it raises the lowest allowed offer and never the highest.
+    reviewed = floor.value
+    if offer.committed_floor is not None:
+        reviewed = mopr_floor(replace(offer, committed_floor=None), parameters).floor.value
     if cap.value is not None and floor.value is not None and floor.value > cap.value:
-        ceiling = floor.value
-        message = (
-            f"The MOPR floor of {dollars(floor.value)} is above the cap of {dollars(cap.value)}, "
-            "so the floor is both the lowest and the highest allowed offer."
-        )
-        findings.append(Finding(Code.FLOOR_ABOVE_CAP, message, sources.IMM_2021))
-
+        ceiling = max(cap.value, reviewed or cap.value)
+        message = f"The MOPR floor of {dollars(floor.value)} is above the cap of {dollars(cap.value)}, "
+        if ceiling == floor.value:
+            message += "so the floor is both the lowest and the highest allowed offer."
+        else:
+            message += (
+                "by the seller's own commitment. That does not raise the highest allowed offer, "
+                f"{dollars(ceiling)}, "
+                "so an offer at the floor needs a reviewer's approval."
+            )
+        source = sources.IMM_2021 if ceiling == floor.value else sources.OUR_CHOICE
+        findings.append(Finding(Code.FLOOR_ABOVE_CAP, message, source))
     # A seller that elected no cap chose its zero, so it is still compared with its costs.
     level = competitive.value
     if level is not None and ceiling is not None and not result.is_unelected:

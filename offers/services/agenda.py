@@ -78,7 +78,7 @@ def _sellers_tasks() -> list[tuple[str, Deadline, Q]]:
 
 
 def uncertified(cases: QuerySet[Case]) -> QuerySet[Case]:
-    return cases.filter(certified_at=None, resource__is_retired=False).exclude(EXEMPT_FROM_MOPR)
+    return cases.filter(certified_at=None, is_retired=False).exclude(EXEMPT_FROM_MOPR)
 
 
 def with_due_date(cases: QuerySet[Case], deadline: Deadline) -> QuerySet[Case]:
@@ -94,7 +94,7 @@ def _count(cases: QuerySet[Case], label: str, deadline: Deadline, *by: str) -> I
 
 def for_sellers(cases: QuerySet[Case]) -> list[Due]:
     found: list[Due] = []
-    cases = cases.filter(resource__is_retired=False)
+    cases = cases.filter(is_retired=False)
     for label, deadline, outstanding in _sellers_tasks():
         dated = with_due_date(cases.filter(outstanding), deadline)
         if deadline is Deadline.CERTIFICATION:  # One that was made with PJM may not be loaded yet.

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from django.db import transaction
+from django.db.models import Q
 
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from offers.models import BatchKind, Case, DecisionBatch
+from offers.models import BatchKind, Case, ConcernKind, DecisionBatch
 from offers.rules import Verdict
 from offers.rules.money import plain
 from offers.services import decisions
 
 MOST_OFFERS = 20_000
 MOST_AT_ONCE = 50  # More than a page of the queue is the worker's job.
+BEARS_ON_APPROVAL = Q(closed_at=None) & ~Q(kind__in=(ConcernKind.NOTICE, ConcernKind.EXTENSION))
 _TASK = "offers.tasks.decide_batch"
 
 
@@ -34,8 +36,12 @@ def obstacle(case: Case, kind: str) -> str:
         return "It passes, so a dispute needs a decision of its own." if offer.outcome == Verdict.PASS else ""
     if offer.is_short:
         return f"It withholds {plain(offer.withheld_mw)} MW, so it needs a decision of its own."
+    if case.concerns.filter(BEARS_ON_APPROVAL).exists():
+        return "Something on the case needs a look first."
     if kind == BatchKind.AT_ZERO:
+        blocks = offer.screening.found.blocks if offer.screening else []
         is_zero = offer.verdict in (Verdict.BELOW_COMPETITIVE, Verdict.PASS) and offer.worst_price == 0
+        is_zero &= all(block.verdict is Verdict.PASS or not block.price for block in blocks)
         return (
             decisions.obstacle_to_approval(case) if is_zero else "It is not a $0 offer with no other fault."
         )

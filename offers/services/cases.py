@@ -42,7 +42,10 @@ def require_in_time(case: Case, deadline: Deadline, verb: str) -> None:
         if deadline is Deadline.OFFER:
             remedy = "The window cannot reopen, but the monitor can correct its record of what PJM has."
         due = day(case.due(deadline))
-        raise Refusal(f"You cannot {verb}: the deadline for {case.resource.name} was {due}. {remedy}")
+        raise Refusal(
+            f"You cannot {verb}: the deadline for {case.resource.name} was {due} "
+            f"(“{deadline.label}”). {remedy}"
+        )
 
 
 def require_move(move: Move, state: str, case: Case, user: User) -> None:

@@ -66,6 +66,12 @@ def _store(cases: Sequence[Case]) -> None:
             behind = Case.objects.open().filter(
                 resource__in=resources, certified_at=None, has_state_support=not status
             )
+            if not status:  # Past an auction's own deadline, only a reviewer lifts its floor.
+                behind = behind.filter(auction__certification_due__gte=timezone.localdate())
+            summary = (
+                f"Its state support is now “{'yes' if status else 'no'}”, as certified in another auction."
+            )
+            audit.append(event(case, None, "case.state_support_carried", summary) for case in behind)
             rescreen_later(behind, "Its state support changed in another auction")
             behind.update(has_state_support=status, turns=F("turns") + 1)
 

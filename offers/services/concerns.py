@@ -9,8 +9,10 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
 from offers.display.screenings import schedule_text
-from offers.models import Case, Concern, ConcernKind, NoticeLine, Request
-from offers.models.workflow import RequestState
+from offers.models import Case, Concern, ConcernKind, NoticeLine, PjmOutcome, Request
+from offers.models.workflow import ON_FILE, RequestState
+from offers.rules.requests import lines
+from offers.rules.requests.lines import Method
 from offers.services import conversation, limits, parameters
 from offers.services.cases import locked, log
 from offers.services.requests import valuing
@@ -36,16 +38,41 @@ def keep_current(case: Case, kind: ConcernKind, message: str, request: Request |
         add(case, kind, message, request)
 
 
+def _is_void(request: Request) -> bool:
+    return request.is_denied or request.state in (RequestState.WITHDRAWN, RequestState.LAPSED)
+
+
 def follow_figures(case: Case) -> None:
     for request in case.requests.all():
         if request.determination is None or request.concerns.filter(kind=ConcernKind.UPGRADE, closed_at=None):
             continue
-        is_void = request.is_denied or request.state in (RequestState.WITHDRAWN, RequestState.LAPSED)
         message = ""
-        if not is_void and (today := valuing.outdated_by(request)):
+        if not _is_void(request) and (today := valuing.outdated_by(request)):
             was, now = (schedule_text(each, request.limit) for each in (request.schedules.determined, today))
             message = f"The {request.noun} was determined at {was}. Today's figures and rules give {now}."
         keep_current(case, ConcernKind.FIGURES_MOVED, message, request)
+
+
+def follow_requests(case: Case) -> None:
+    """What one request cannot show by itself."""
+    filed = [each for each in case.requests.all() if each.state in ON_FILE]
+    for request in filed:
+        if request.adopts:
+            source, message = request.adopts, ""
+            if _is_void(source) or source.pjm_outcome in (PjmOutcome.OTHER, PjmOutcome.REJECTED):
+                standing = source.get_pjm_outcome_display() or source.get_state_display()
+                message = f"This adopts a co-owner's filing, which now stands as “{standing}”."
+            keep_current(case, ConcernKind.ADOPTION, "" if _is_void(request) else message, request)
+    if any(each.kind is Method.OPPORTUNITY_COST for each in case.requests.all()):
+        live = {each.kind: each for each in filed if not _is_void(each)}
+        exception = live.get(Method.EXCEPTION) if Method.OPPORTUNITY_COST in live else None
+        overlaps = (
+            exception and exception.filed_claim.text(lines.EXCEPTION, "ground") == lines.Ground.EXTERNAL_SALE
+        )
+        message = (
+            "An exception and an opportunity cost both rest on a sale outside PJM. It may be the same sale."
+        )
+        keep_current(case, ConcernKind.OVERLAP, message if overlaps else "")
 
 
 def last_notified(case: Case) -> NoticeLine | None:
@@ -56,7 +83,7 @@ def follow_notice(case: Case) -> None:
     if (line := last_notified(case)) is None:
         return
     now, message = limits.of_case(case, parameters.current()).notified, ""
-    if now != line.notified and not case.resource.is_retired:
+    if now != line.notified and not case.is_retired:
         message = f"The seller was notified of {line.notified}. Today: {now}. It is owed a correction."
         notifications.notify(
             notifications.reviewers(),

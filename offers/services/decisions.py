@@ -35,7 +35,7 @@ def obstacle_to_approval(case: Case) -> str:
     offer = case.offer
     if offer.verdict in _UNAPPROVABLE:
         return f"An offer that is {Verdict(offer.verdict).label.lower()} cannot be approved."
-    if case.resource.is_retired:
+    if case.is_retired:
         return "The resource is retired or sold."
     if offer.is_unverified and offer.stands:
         return "Its screening rests on the seller's own figures. Enter the monitor's before approving it."

@@ -85,7 +85,7 @@ def _with_offer(limits: CaseLimits, figures: ParameterSet) -> CaseLimits:
 
 def in_order(cases: QuerySet[Case]) -> QuerySet[Case]:
     """By seller and name. A resource that is retired or sold stays only where its offer does."""
-    taking_part = Q(resource__is_retired=False) | Q(offer__state__in=SCREENED_OFFER)
+    taking_part = Q(is_retired=False) | Q(offer__state__in=SCREENED_OFFER)
     return cases.filter(taking_part).order_by("seller__name", "resource__name", "pk")
 
 

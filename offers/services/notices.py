@@ -53,7 +53,7 @@ def issued(auction: Auction) -> QuerySet[Letter]:
 
 
 def standing(auction: Auction) -> Standing:
-    unnotified = auction.cases.filter(notice_lines=None, resource__is_retired=False)
+    unnotified = auction.cases.filter(notice_lines=None, is_retired=False)
     moved = Concern.objects.open().filter(kind=ConcernKind.NOTICE, case__auction=auction)
     return Standing(
         issued(auction).order_by().values("seller").distinct().count(),
@@ -67,7 +67,7 @@ def _owed(auction: Auction) -> Iterator[Owed]:
     figures = parameters.current()
     latest = {letter.seller_id: letter for letter in issued(auction).reverse()}
     stated = dict(NoticeLine.objects.filter(letter__in=latest.values()).values_list("case", "stated"))
-    cases = limits.listed(auction.cases.filter(resource__is_retired=False))
+    cases = limits.listed(auction.cases.filter(is_retired=False))
     for seller, own in groupby(cases, lambda case: case.seller):
         found = [limits.of_case(case, figures) for case in own]
         lines = [

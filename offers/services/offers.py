@@ -40,7 +40,7 @@ def obstacle_to_filing(case: Case) -> str:
 
 def require_offerable(case: Case, *, as_draft: bool = False) -> None:
     require_in_time(case, Deadline.OFFER, "change the offer")
-    if case.resource.is_retired:
+    if case.is_retired:
         raise Refusal("The resource is recorded as retired or sold, so it cannot be offered.")
     if not as_draft and (obstacle := obstacle_to_filing(case)):
         raise Refusal(obstacle)

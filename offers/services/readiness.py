@@ -25,7 +25,7 @@ class Gap(NamedTuple):
     condition: Q
 
     def among(self, auction: Auction) -> QuerySet[Case]:
-        return auction.cases.filter(self.condition, resource__is_retired=False)
+        return auction.cases.filter(self.condition, is_retired=False)
 
 
 GAPS = {

@@ -20,7 +20,7 @@ from offers.models.workflow import RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS
 from offers.rules.money import round_half_up
-from offers.services import concerns, governing, inheritance, offers, setup
+from offers.services import buyer_side, concerns, governing, inheritance, offers, setup
 from offers.services.cases import locked, log, tell
 from offers.services.screening import rescreen
 
@@ -137,6 +137,7 @@ def _hand_over(old: Case, resource: Resource, sale: Sale, whole: Decimal) -> Non
     new.has_position &= old.has_position
     _shift(old, new, sale, whole)
     old.share_mw, new.share_mw = whole - sale.mw, resource.icap_mw
+    old.is_retired = not old.share_mw
     # Or a sale to an affiliate would lift a floor.
     are_affiliates = (
         bool(old.seller.group) and old.seller.group.casefold() == resource.seller.group.casefold()
@@ -144,11 +145,11 @@ def _hand_over(old: Case, resource: Resource, sale: Sale, whole: Decimal) -> Non
     new.has_state_support |= old.has_state_support
     new.has_buyer_side_power |= old.has_buyer_side_power and are_affiliates
     new.mopr_imposed_by = new.mopr_imposed_by or old.mopr_imposed_by
-    has_own = {
-        slot for slot in inheritance.SLOTS if existing and (live_request(new, slot) or slot in new.inherited)
-    }
-    if passed := {slot: each for slot, each in inheritance.final_values(old).items() if slot not in has_own}:
-        new.predecessor, new.inherited = old, new.inherited | passed
+    final = inheritance.final_values(old)
+    if passed := {slot: each for slot, each in final.items() if slot not in new.inherited}:
+        new.predecessor = old
+    contested = [slot for slot in final if existing and (slot not in passed or _has_submitted(new, slot))]
+    new.inherited |= passed
     for case in (old, new):
         case.figures_version += 1
         case.save()
@@ -164,6 +165,7 @@ def _hand_over(old: Case, resource: Resource, sale: Sale, whole: Decimal) -> Non
                 reason=reason,
                 granted_by=sale.recorded_by,
             )
+    _raise_concerns(old, new, contested)
     if old.offer.stands:
         offers.end(old, "The offer ended with the sale.", None)
     _end_requests(old, new, is_all=not old.share_mw)
@@ -172,6 +174,22 @@ def _hand_over(old: Case, resource: Resource, sale: Sale, whole: Decimal) -> Non
         log(case, sale.recorded_by, f"case.{verb}", f"{number(sale.mw)} MW were {verb}, from {since}.")
         tell(case, None, "a sale has taken effect", monitor_too=False)
         rescreen(case=case, reason="A sale took effect")
+
+
+def _has_submitted(case: Case, slot: str) -> bool:
+    request = live_request(case, slot)
+    return request is not None and request.revision_id is not None
+
+
+def _raise_concerns(old: Case, new: Case, contested: list[str]) -> None:
+    for slot in contested:
+        message = (
+            f"The MW that were bought had a final {slot}, but the buyer's own governs them once decided."
+        )
+        concerns.add(new, ConcernKind.SALE, message)
+    if (review := buyer_side.review_of(old)) and not review.closed_at:
+        message = "A buyer-side review of the old owner was open at the sale. Record any finding here too."
+        concerns.add(new, ConcernKind.SALE, message)
 
 
 def _first_case(old: Case, resource: Resource) -> Case:

@@ -128,6 +128,7 @@ def rescreen(*, case: Case, reason: str = "") -> Case:
     elif is_closed or offer.is_absent:
         _follow_absence(case, reason)
     concerns.follow_figures(case)
+    concerns.follow_requests(case)
     concerns.follow_notice(case)
     if offer.rescreen_reason or offer.close_noted != is_closed:
         offer.rescreen_reason, offer.close_noted = "", is_closed

@@ -98,7 +98,7 @@ def figure_rows(cases: Iterable[Case]) -> Iterator[Row]:
 def offer_rows(cases: Iterable[Case], reader: User) -> Iterator[Row]:
     """A resource with no offer has one row, with its block left blank."""
     for case in cases:
-        if case.resource.is_retired:
+        if case.is_retired:
             continue
         filing = terms.filing_seen_by(reader, case)
         offer = terms.offer_input(case, filing)

@@ -98,5 +98,5 @@ def limits_of(offer: OfferInput, parameters: ParameterSet) -> Limits:
 
 def withheld_without_offer(case: Case, offer: OfferInput) -> Withholding:
     """Until its window closes, a resource with no offer is only not yet offered."""
-    is_absent = case.is_late_for(Deadline.OFFER) and not case.offer.stands and not case.resource.is_retired
+    is_absent = case.is_late_for(Deadline.OFFER) and not case.offer.stands and not case.is_retired
     return withholding(replace(offer, blocks=())) if is_absent else Withholding()

@@ -26,7 +26,7 @@ class Shortfall(NamedTuple):
 def shortfall(case: Case) -> Shortfall:
     """On today's figures, which a stored screening follows within moments."""
     offer = terms.offer_input(case, terms.submitted_filing(case) if case.offer.stands else Filing())
-    short = ZERO if case.resource.is_retired else withholding(offer).mw
+    short = ZERO if case.is_retired else withholding(offer).mw
     counts = case.offer.stands or case.is_late_for(Deadline.OFFER)
     offered = offer.offered_mw(Segment.ANNUAL)
     return Shortfall(case, offered, offer.excepted_mw, short if counts else ZERO, ZERO if counts else short)

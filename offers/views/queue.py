@@ -18,6 +18,7 @@ from offers.models.offers import PASSING_RANK
 from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import Technology, Verdict
 from offers.rules.must_offer import OUTCOMES, WITHHOLDING
+from offers.services import batches
 
 _STATES = {
     "waiting": ("Waiting", list(WAITING_OFFER)),
@@ -141,9 +142,9 @@ def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
         rank=PASSING_RANK,
         is_unverified=False,
         is_unchecked=False,
-        case__resource__is_retired=False,
+        case__is_retired=False,
         is_short=False,
-    )
+    ).exclude(case__in=Concern.objects.filter(batches.BEARS_ON_APPROVAL).values("case"))
 
 
 def _at_zero(offers: QuerySet[Offer]) -> QuerySet[Offer]:
@@ -152,7 +153,7 @@ def _at_zero(offers: QuerySet[Offer]) -> QuerySet[Offer]:
         state=OfferState.SUBMITTED,
         is_unverified=False,
         is_short=False,
-        case__resource__is_retired=False,
+        case__is_retired=False,
     )
 
 

@@ -30,7 +30,7 @@ def withheld(request: UserRequest, pk: int) -> HttpResponse:
             sum(each.not_yet_offered_mw for each in found),
             sum(not each.withheld_mw for each in found),
         ],
-        "without_position": auction.cases.filter(has_position=False, resource__is_retired=False).count(),
+        "without_position": auction.cases.filter(has_position=False, is_retired=False).count(),
     }
     return exported_list(request, "withheld", _EXPORTED, found) or render(
         request, "offers/withheld.html", context

@@ -61,7 +61,16 @@ def outages(seed: int, icap_mw: float) -> File:
 def output(seed: int, icap_mw: float) -> File:
     """A wind farm, which does best in winter and at night."""
     wind = 6.8 + 1.3 * _WINTER - 0.4 * _AFTERNOON + 2.8 * _spells(np.random.default_rng([seed, 3]), 14)
-    mw = icap_mw * np.clip((wind - 3) / 9, 0, 1) ** 2
+    return _output_file(icap_mw * np.clip((wind - 3) / 9, 0, 1) ** 2)
+
+
+def solar_output(seed: int, icap_mw: float) -> File:
+    sun = np.cos(2 * np.pi * (_HOURS - 17) / 24) - 0.3 * _WINTER  # Highest at 17:00 UTC.
+    clear_sky = 0.75 + 0.2 * _spells(np.random.default_rng([seed, 4]), 10)
+    return _output_file(icap_mw * np.clip(sun, 0, 1) * np.clip(clear_sky, 0, 1))
+
+
+def _output_file(mw: Floats) -> File:
     return _file(
         "output", "time (UTC),output_mw", map("{},{:.2f}".format, _stamps(_HOURS * HOUR), mw.tolist())
     )

@@ -197,7 +197,7 @@ class ClaimSheet(OfferSheet):
         if self.claim.cpqr_basis == "insurance":
             premium = self.claimed(CPQR, "premium", "Insurance premium", units.PER_YEAR)
             daily = self._per_mw_day(premium) / self.factor()
-            risk: Term | None = self.step("CPQR", daily, units.PER_DAY_UCAP, sources.IMM_2021)
+            risk: Term | None = self.step("CPQR", daily, units.PER_DAY_UCAP, sources.OUR_CHOICE)
         else:
             risk = super().cpqr(self.claim.number(CPQR, "amount"))
         self.parts.cpqr = risk.value if risk else None

@@ -8,12 +8,12 @@ from django.utils.text import capfirst
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.templatetags.ui import day
-from offers.models import Request, live_request
+from offers.models import Case, Request, live_request
 from offers.models.workflow import REQUEST_MOVES, Move, RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.requests.results import prices
 from offers.services import cases, inheritance
-from offers.services.screening import rescreen
+from offers.services.screening import rescreen, rescreen_later
 
 
 def move_for(request: Request, name: str) -> Move:
@@ -34,7 +34,7 @@ def _obstacle(request: Request, name: str) -> str:
     if name == "commit" and not (request.pjm_outcome or case.is_late_for(Deadline.PJM)):
         return f"You commit after PJM's decision, which is due {day(case.due(Deadline.PJM))}."
     if name == "reinstate" and (
-        case.resource.is_retired or not request.determination or live_request(case, request.kind.slot)
+        case.is_retired or not request.determination or live_request(case, request.kind.slot)
     ):
         return "Only a determined request can be reinstated, on a case that has no other of its kind."
     if name == "refer" and not (request.disagreed or _is_overruled(request)):
@@ -94,4 +94,6 @@ def finish(request: Request, name: str, by: User | None, summary: str, **data: A
         news = f"the {request.limit} request {move.news}"
         cases.tell(request.case, by, news, path=request.get_absolute_url())
         inheritance.pass_on(rescreen(case=request.case, reason=capfirst(news)))
+        if request.is_shared:
+            rescreen_later(Case.objects.filter(requests__adopts=request), "The figures behind it changed")
     return request

@@ -17,12 +17,11 @@ from offers.letters import request_letters
 from offers.letters.content import Content
 from offers.models import ConcernKind, PjmOutcome, Request
 from offers.models.workflow import RequestState
-from offers.rules.filing import Filing
 from offers.rules.money import to_cents
 from offers.rules.records import to_record
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Schedule, Stretch, is_priced, prices
-from offers.services import concerns, conversation, letters, parameters, terms
+from offers.services import concerns, conversation, letters
 from offers.services.requests import moves, valuing
 
 
@@ -64,11 +63,10 @@ def disagree(*, request: Request, values: Sequence[Decimal], reasons: str, versi
         limit = best(prices([block, *request.schedules.determined]), default=value)
         if best(value, limit) != limit:
             raise Refusal(
-                f"You cannot commit to a value beyond the {amount(limit, request.limit)} that "
+                f"You cannot commit to a value {'above' if best is max else 'below'} the "
+                f"{amount(limit, request.limit)} that "
                 "was under review."
             )
-    if request.limit == "floor":
-        _require_no_way_round_the_cap(request, values[0])
     conversation.add(request.case, by, reasons, heading=f"Disagreement with the {request.limit}")
     summary = (
         f"Disagreed, and committed to the {request.limit} of "
@@ -77,27 +75,12 @@ def disagree(*, request: Request, values: Sequence[Decimal], reasons: str, versi
     return moves.finish(request, "disagree", by, summary)
 
 
-def _require_no_way_round_the_cap(request: Request, value: Decimal) -> None:
-    """A floor above the cap is also the highest allowed offer, which a commitment must not raise."""
-    case, schedules = request.case, request.schedules
-    cap = terms.limits_of(terms.offer_input(case, Filing()), parameters.current()).cap.value
-    reviewed = prices([*schedules.requested, *schedules.determined, *schedules.pjm])
-    most = max([*reviewed, cap or 0, valuing.default_limit(case, request.filed_claim).value or 0])
-    if case.is_capped and value > most:
-        raise Misfit(
-            "value_1",
-            f"A minimum offer above {money(most)} would be above both the cap and every floor that "
-            "was under review.",
-        )
-
-
 @transaction.atomic
 def commit(*, request: Request, value: Decimal, version: int, by: User) -> Request:
     """The floor is then the larger of this and the value that was decided."""
     request = moves.begin(request, "commit", by, version)
     if (earlier := prices(request.schedules.committed)) and value < earlier[0]:
         raise Misfit("value_1", f"You have committed to {money(earlier[0])} already, and cannot go below it.")
-    _require_no_way_round_the_cap(request, value)
     request.commitment = to_record(_priced(request.schedules.requested, [value]))
     return moves.finish(request, "commit", by, f"Committed to a minimum offer of {money(value)}.")
 

@@ -4,6 +4,8 @@ from decimal import Decimal
 
 from msoc_review.accounts.models import Seller
 from msoc_review.core.errors import Refusal
+from msoc_review.core.pages import counted
+from msoc_review.core.templatetags.ui import percent
 from offers.models import Request
 from offers.models.workflow import ON_FILE
 from offers.rules.requests import lines
@@ -37,16 +39,26 @@ def require_fit(request: Request) -> None:
         )
 
 
-def flags(request: Request) -> list[Flag]:
-    def totals(claim: Claim) -> list[Decimal]:
-        return [claim.amount(line, "total") * claim.amount(line, "avoidable") for line in lines.PLANT_COSTS]
+def _totals(claim: Claim) -> list[Decimal]:
+    return [claim.amount(line, "total") * claim.amount(line, "avoidable") for line in lines.PLANT_COSTS]
 
-    return [
+
+def flags(request: Request) -> list[Flag]:
+    sisters, own = _sisters(request), request.working_claim
+    found = [
         Flag(
             "plant_totals",
             lines.PLANT.key,
             f"The plant's costs differ from those filed for {each.case.resource}.",
         )
-        for each in _sisters(request)
-        if totals(each.filed_claim) != totals(request.working_claim)
+        for each in sisters
+        if _totals(each.filed_claim) != _totals(own)
     ]
+    # A floor is understated by parts that leave some of the plant's costs to no unit.
+    claimed = round(own.plant_share + sum(each.filed_claim.plant_share for each in sisters), 9)
+    if sisters and claimed < 1:
+        message = (
+            f"With {counted(len(sisters), 'other unit')}, the parts filed add up to only {percent(claimed)}."
+        )
+        found.append(Flag("plant_parts", lines.PLANT.key, message))
+    return found

@@ -32,7 +32,7 @@ def units_of(case: Case) -> list[Case]:
     same = Case.objects.in_full().filter(
         auction=case.auction, seller=case.seller, resource__plant__iexact=plant
     )
-    return list(same.filter(resource__is_retired=False).order_by("pk")) if plant else []
+    return list(same.filter(is_retired=False).order_by("pk")) if plant else []
 
 
 def costs_of(case: Case) -> PlantCosts:

@@ -14,9 +14,7 @@ from offers.services.requests import drafting, moves, valuing
 
 
 def _co_owners_cases(case: Case) -> QuerySet[Case]:
-    owners = Case.objects.filter(
-        auction=case.auction, resource__unit=case.resource.unit_id, resource__is_retired=False
-    )
+    owners = Case.objects.filter(auction=case.auction, resource__unit=case.resource.unit_id, is_retired=False)
     return owners.exclude(pk=case.pk)
 
 
@@ -29,7 +27,7 @@ def on_offer(case: Case, method: Method) -> Request | None:
 def obstacle_to_sharing(request: Request) -> str:
     if not request.kind.uses_costs or request.adopts_id or not _co_owners_cases(request.case).exists():
         return "Only your own cost filing for a unit with other owners can be shared."
-    if request.state not in ON_FILE or request.case.resource.is_retired:
+    if request.state not in ON_FILE or request.case.is_retired:
         return "Submit the request before you share it."
     if request.is_shared or on_offer(request.case, request.kind):
         return "The unit has a shared cost filing already."

@@ -40,9 +40,7 @@ def methods_for(case: Case) -> list[Method]:
         Method.EXCEPTION: case.is_capped,
     }
     return [
-        each
-        for each in Method
-        if is_open[each] and each.slot not in case.inherited and not case.resource.is_retired
+        each for each in Method if is_open[each] and each.slot not in case.inherited and not case.is_retired
     ]
 
 

@@ -53,7 +53,7 @@ class CertificationImporter(CaseImporter):
         return dict.fromkeys(_GIVEN[:2], ("yes", "no"))
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
-        for case in self.cases().filter(resource__is_retired=False):
+        for case in self.cases().filter(is_retired=False):
             if case.must_certify:
                 stored = zip(_GIVEN, (*certifications.answers_of(case), _dated(case)), strict=True)
                 yield sheets.identity(case) | (dict(stored) if case.certified_at else {})

@@ -84,7 +84,7 @@ class CostImporter(CaseImporter):
         return {"request": list(_METHODS), "line": [line.key.upper() for line in lines.COSTS]}
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
-        for case in self.cases().filter(resource__is_retired=False):
+        for case in self.cases().filter(is_retired=False):
             live = [each.working_claim for limit in _METHODS if (each := live_request(case, limit))]
             for claim in [each for each in live if each.method.uses_costs and not each.is_adopted] or [
                 Claim(Method.ACR)

@@ -54,7 +54,7 @@ class FiledOfferImporter(CaseImporter):
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
         """Never a seller's own offer, which would come back as PJM's record."""
-        for case in self.cases().filter(resource__is_retired=False):
+        for case in self.cases().filter(is_retired=False):
             blocks = terms.submitted_filing(case).blocks if case.offer.is_from_pjm else ()
             rows = [{"segment": each.segment, "block_mw": each.mw, "price": each.price} for each in blocks]
             yield from (sheets.identity(case) | row for row in rows or [{}])
@@ -107,7 +107,7 @@ class FiledOfferImporter(CaseImporter):
             self._electing.append(case)
         elif stored.is_from_pjm and filing.blocks == before:
             return self.item(first, case, UNCHANGED, "", verdict=stored.outcome, replaces=stored.edit_version)
-        if case.resource.is_retired:
+        if case.is_retired:
             self.refuse(
                 "The resource is recorded as retired or sold, so it cannot be offered.", first, "resource"
             )

@@ -9,8 +9,8 @@ from django.utils import timezone
 from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.files import path_of
 from msoc_review.core.pdf import PdfUnavailable
-from offers.models import Decision, Letter
-from offers.services import decisions, letters, offers
+from offers.models import BatchKind, Decision, Letter
+from offers.services import batches, decisions, letters, offers
 from offers.services.decisions import Ruling
 from tests.world import World, fresh, text_of_letter
 
@@ -119,7 +119,7 @@ def test_a_new_must_offer_shortfall_needs_a_new_decision(ready):
 def test_an_offer_whose_low_prices_went_unchecked_is_not_routine(world):
     case = world.submit("0")
     assert case.offer.verdict == "pass"
-    assert "not checked" in decisions.obstacle_to_bulk_approval(case)
+    assert "not checked" in batches.obstacle(case, BatchKind.PASSING)
 
 
 def test_a_disputed_offer_can_go_back_unchanged_and_withdrawing_it_withdraws_the_notice(ready):
@@ -156,9 +156,9 @@ def test_bulk_approval_takes_only_routine_passes(ready):
         ready.submit(price, mw=mw, case=ready.prepare(ready.add_case(name)))
         for name, (price, mw) in names.items()
     ]
-    versions = [(case, case.offer.review_version) for case in cases]
-    approved, skipped = decisions.approve_passing(versions=versions, by=ready.reviewer)
-    assert (approved, len(skipped)) == (1, 2)
+    versions = {case.reference: case.offer.review_version for case in cases}
+    batch = batches.start(kind=BatchKind.PASSING, versions=versions, by=ready.reviewer)
+    assert (batch.decided, len(batch.skipped)) == (1, 2)
     assert [fresh(case).offer.state for case in cases] == ["submitted", "submitted", "approved"]
 
 

@@ -175,7 +175,7 @@ def test_a_resource_change_reaches_open_auctions_only(world):
 
 
 def test_a_retired_resource_cannot_be_offered(world):
-    world.case.resource.is_retired = True
+    world.case.is_retired = True
     setup.save_resource(resource=world.case.resource, by=world.admin)
     with pytest.raises(Refusal, match="retired"):
         world.submit("0")
