@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
@@ -106,17 +107,20 @@ def issue(*, auction: Auction, previewed: str, by: User) -> int:
         raise Refusal("Every seller has been notified of its caps and floors as they stand.")
     if fingerprint(notices) != previewed:
         raise Conflict("A cap or floor moved after the preview, so nothing was issued. Read it again.")
+    now = timezone.now()  # One moment for all, by which the progress bar knows them.
     for notice in notices:
-        _issue(auction, notice, by)
+        _issue(auction, notice, now, by)
     moved = Concern.objects.open().filter(kind=ConcernKind.NOTICE, case__auction=auction)
-    moved.update(closed_at=timezone.now())
+    moved.update(closed_at=now)
     summary = f"Issued {counted(len(notices), 'notice')} of caps and floors for the {auction.title}."
     audit.record(by, "auction.notices", summary, internal=True)
     return len(notices)
 
 
-def _issue(auction: Auction, notice: Owed, by: User) -> None:
-    letter = letters.store(notice.content(by), notice.earlier, by, auction=auction, seller=notice.seller)
+def _issue(auction: Auction, notice: Owed, now: datetime, by: User) -> None:
+    letter = letters.store(
+        notice.content(by), notice.earlier, by, auction=auction, seller=notice.seller, signed_at=now
+    )
     NoticeLine.objects.bulk_create(
         NoticeLine(
             letter=letter,

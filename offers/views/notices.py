@@ -1,7 +1,6 @@
 """Notices of caps and floors: the monitor's preview and progress, and one seller's notice."""
 
 from django.contrib import messages
-from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -28,12 +27,11 @@ _LISTED: Columns = {
 
 
 def _progress(auction: Auction) -> dict[str, object]:
-    """Of the PDFs, counting from the last time that all were made."""
+    """Of the PDFs, from the earliest issue that is not finished."""
     issued = notices.issued(auction)
     pending = issued.filter(status__in=PENDING)
     first = pending.last()
-    since = first and issued.filter(heard_at__lt=first.signed_at).aggregate(last=Max("pk"))["last"]
-    total = issued.filter(pk__gt=since or 0).count() if first else 0
+    total = issued.filter(signed_at__gte=first.signed_at).count() if first else 0
     return {"auction": auction, "total": total, "made": max(total - pending.count(), 0)}
 
 

@@ -64,12 +64,13 @@ def test_a_draft_does_not_keep_a_final_cap_from_the_buyer(standard):
 
 def test_an_adopter_is_flagged_when_the_shared_filing_is_denied(standard):
     operator, adopter = joint(standard, 50, 50)
-    shared = sharing.share(request=standard.file_request(COSTS, case=operator), by=standard.owner)
+    standard.file_request(COSTS, case=operator)
+    shared = sharing.share(request=standard.play("start_review", "determine"), by=standard.owner)
     standard.request = sharing.adopt(case=adopter, method=Method.ACR, by=standard.rival)
     standard.play("submit", "start_review", "determine", "agree")
     assert kinds(adopter) == []
     standard.request = shared
-    standard.play("start_review", "deny")
+    standard.act("deny")
     screening.rescreen_owed(10)
     assert kinds(adopter) == ["adoption"]
 

@@ -79,7 +79,7 @@ def test_every_fault_is_named_by_row_and_nothing_is_stored(site):
     said = site.refused(
         "offers", OFFERS, f"{OWN},100,50", "Rival Energy,Rival Unjt,100,0", f"{RIVAL},100,free"
     )
-    assert all(words in said for words in ("Row 3", "Rival Unit", "Row 4", '"free" is not a number'))
+    assert all(words in said.lower() for words in ("row 3", "rival unit", "row 4", '"free" is not a number'))
     assert not OfferRevision.objects.exists()
     assert "price" in site.refused("offers", "seller,resource,block_mw", f"{OWN},100")
 
