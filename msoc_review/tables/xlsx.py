@@ -27,10 +27,10 @@ class TemplateColumn(NamedTuple):
 
 
 @contextmanager
-def _workbook(output: BytesIO) -> Iterator[Any]:
+def new_workbook(output: BytesIO, **options: Any) -> Iterator[Any]:
     from xlsxwriter import Workbook
 
-    with Workbook(output, {"constant_memory": True}) as book:
+    with Workbook(output, {"constant_memory": True, **options}) as book:
         yield book
 
 
@@ -51,7 +51,7 @@ def _fill(
         for column, value in enumerate(row):
             if isinstance(value, str):
                 if value:
-                    sheet.write_string(last, column, _safe(value))
+                    sheet.write_string(last, column, safe_text(value))
             elif value is not None:
                 sheet.write_number(last, column, value)
     sheet.freeze_panes(1, 0)
@@ -59,7 +59,7 @@ def _fill(
     return sheet, last
 
 
-def _safe(text: str) -> str:
+def safe_text(text: str) -> str:
     """A string cell is never a formula, so only what the reader would unescape needs escaping."""
     if text.startswith("<r>") and text.endswith("</r>"):
         return f"{text} "  # XlsxWriter would write this as its own markup.
@@ -68,7 +68,7 @@ def _safe(text: str) -> str:
 
 def workbook_bytes(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
     output = BytesIO()
-    with _workbook(output) as book:
+    with new_workbook(output) as book:
         for name, (header, rows) in sheets.items():
             _fill(book, name, header, rows)
     return output.getvalue()
@@ -82,7 +82,7 @@ def template_bytes(columns: Sequence[TemplateColumn], rows: Rows, *, notes: Sequ
     from xlsxwriter.utility import xl_range_abs
 
     output = BytesIO()
-    with _workbook(output) as book:
+    with new_workbook(output) as book:
         texts = [index for index, column in enumerate(columns) if column.unit is None]
         sheet, last = _fill(book, "Data", [column.heading for column in columns], rows, texts)
         guide = [
@@ -97,7 +97,7 @@ def template_bytes(columns: Sequence[TemplateColumn], rows: Rows, *, notes: Sequ
             rule: dict[str, Any] = {"validate": "any", "input_message": column.help[:_LONGEST_PROMPT]}
             if column.choices:
                 for at, choice in enumerate(column.choices):
-                    lists.write_string(index, at, _safe(str(choice)))
+                    lists.write_string(index, at, safe_text(str(choice)))
                 source = f"=Lists!{xl_range_abs(index, 0, index, len(column.choices) - 1)}"
                 # Only a warning, since the reader takes other spellings too.
                 rule |= {"validate": "list", "source": source, "error_type": "warning"}

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.utils import timezone
+
 from msoc_review.accounts.exports import cell
 from msoc_review.core.templatetags import ui
+from msoc_review.tables.titled_xlsx import Chart, Heading, Sheet
 from msoc_review.tables.writing import Value, csv_lines
 from msoc_review.tables.xlsx import workbook_bytes
 from offers.rules.derivations import StoredStep
@@ -21,6 +25,7 @@ _LONGEST_SHEET_NAME = 31  # Excel's limit.
 class Column(NamedTuple):
     label: str
     show: Callable[[Any], str] | None = None  # None for text, which is set to the left.
+    number_format: str = "General"  # What `show` does, in a workbook.
 
     @property
     def is_number(self) -> bool:
@@ -28,15 +33,23 @@ class Column(NamedTuple):
 
 
 def count(label: str) -> Column:
-    return Column(label, ui.number)
+    return Column(label, ui.number, "#,##0")
 
 
 def quantity(label: str, places: int = 1) -> Column:
-    return Column(label, partial(ui.fixed, places=places))
+    return Column(label, partial(ui.fixed, places=places), f"#,##0.{'0' * places}".rstrip("."))
 
 
 def price(label: str) -> Column:
-    return Column(label, ui.money)
+    return Column(label, ui.money, '"$"#,##0.00')
+
+
+def price_change(label: str) -> Column:
+    return Column(label, ui.signed_money, '+"$"#,##0.00;-"$"#,##0.00;"$"0.00')
+
+
+def dated(label: str) -> Column:
+    return Column(label, ui.day, "mmm d, yyyy")
 
 
 class Link(NamedTuple):
@@ -62,6 +75,7 @@ class Table:
     note: str = ""
     ends_in_total: bool = False
     most_shown: int | None = None  # A spreadsheet always has every row.
+    chart: Chart | None = None  # For a workbook to draw.
 
     @property
     def is_cut_short(self) -> bool:
@@ -92,6 +106,18 @@ class Table:
 
     def exported(self) -> tuple[list[str], list[list[Value]]]:
         return [column.label for column in self.columns], [list(map(_exported, row)) for row in self.rows]
+
+    def as_sheet(self) -> Sheet:
+        headings = [Heading(each.label, each.number_format * each.is_number) for each in self.columns]
+        rows = [list(map(_in_workbook, row)) for row in self.rows]
+        name = self.title[:_LONGEST_SHEET_NAME]
+        return Sheet(name, headings, rows, self.note, self.ends_in_total, self.chart)
+
+
+def _in_workbook(value: Any) -> Value | date:
+    if isinstance(value, datetime):
+        return timezone.localdate(value)
+    return value if isinstance(value, str | date | Decimal) else cell(value)
 
 
 def _exported(value: Any) -> Value:

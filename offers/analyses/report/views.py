@@ -2,27 +2,23 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
+from django.urls import reverse
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles, sellers_of
 from msoc_review.accounts.exports import logged_download
 from msoc_review.accounts.models import Seller
 from msoc_review.core.charts import data_url
 from msoc_review.core.pdf import PdfUnavailable, pdf_of
-from msoc_review.core.templatetags.ui import moment
 from offers.analyses.charts import cap_types_chart
-from offers.analyses.report import building
-from offers.display.tables import notes_table
+from offers.analyses.report import building, files
 from offers.models import Auction, Case
-from offers.views.downloads import exported_tables
+from offers.services.overviews import supply_svg
 
-_BASIS = (
-    "Offered MW are the annual blocks of submitted offers, in ICAP. A cap request sets the cap type while it "
-    "is open or governs. A price taker is a resource that offered without electing or requesting a cap."
-)
+_SPREADSHEETS = {"csv": files.csv, "xlsx": files.workbook}
 
 
 def index(request: UserRequest) -> HttpResponse:
@@ -41,33 +37,38 @@ def for_portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse
 
 
 def _report(request: UserRequest, auction: Auction, seller: Seller | None) -> HttpResponse:
-    cases = Case.objects.visible_to(request.user)
-    report = building.build(auction, cases.filter(seller=seller) if seller else cases)
-    scope = f"{seller or 'All sellers'} · as of {moment(timezone.now())}"
-    name, seller_id = f"report-{auction.start_year}-{auction.kind}", seller.pk if seller else None
-    notes = notes_table(
-        [auction.title, scope, _BASIS, *(f"{each.title}: {each.note}" for each in report.tables if each.note)]
-    )
-    if export := exported_tables(
-        request, name, [*report.tables, report.resources, notes], seller_id=seller_id
-    ):
-        return export
-    context: dict[str, Any] = {
+    report = building.build(auction, Case.objects.visible_to(request.user), seller)
+    wanted = request.GET.get("export", "")
+    if wanted in _SPREADSHEETS:
+        content = _SPREADSHEETS[wanted](report)
+    elif wanted == "pdf":
+        try:
+            content = pdf_of("analyses/report_pdf.html", _context(report, auction, seller, on_paper=True))
+        except PdfUnavailable as error:
+            messages.error(request, str(error))
+            return redirect(request.path)
+    else:
+        return render(request, "analyses/report.html", _context(report, auction, seller, on_paper=False))
+    name = f"report-{auction.start_year}-{auction.kind}.{wanted}"
+    return logged_download(request, content, name, seller_id=seller.pk if seller else None)
+
+
+def _context(
+    report: building.Report, auction: Auction, seller: Seller | None, *, on_paper: bool
+) -> dict[str, Any]:
+    context = {
         "auction": auction,
         "seller": seller,
         "report": report,
-        "tables": [table.without("Seller") if seller else table for table in report.tables],
-        "scope": scope,
-        "basis": _BASIS,
+        "sections": [each.as_shown(with_sellers=not seller) for each in report.sections],
+        "office": settings.MONITOR_NAME,
+        "basis": building.BASIS,
+        "confidential": building.CONFIDENTIAL,
     }
-    on_paper = request.GET.get("export") == "pdf"
     if report.by_cap_type:
-        context["chart"] = data_url(cap_types_chart(report.by_cap_type, on_paper=on_paper))
-    if not on_paper:
-        return render(request, "analyses/report.html", context)
-    try:
-        pdf = pdf_of("analyses/report_pdf.html", context)
-    except PdfUnavailable as error:
-        messages.error(request, str(error))
-        return redirect(request.path)
-    return logged_download(request, pdf, f"{name}.pdf", seller_id=seller_id)
+        context["cap_types"] = data_url(cap_types_chart(report.by_cap_type, on_paper=on_paper))
+    if not seller:
+        context["supply"] = (
+            data_url(supply_svg(auction)) if on_paper else reverse("supply_curve", args=[auction.pk])
+        )
+    return context

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from offers.rules.money import ARITHMETIC, to_cents
 from offers.rules.requests.claims import Claim
@@ -101,6 +101,21 @@ def tallies(entries: Sequence[Entry], column: str, order: Sequence[str] = ()) ->
     )
     labels = [*(label for label in order if label in sums.index), *sums.index.difference(order)]
     return [Tally(*row) for row in sums.loc[labels].itertuples()]
+
+
+def sums_by_label(rows: Sequence[Sequence[Any]], order: Sequence[str] = ()) -> list[list[Any]]:
+    """From rows of a label and figures: each label, its count and its sums, and then the same for "All".
+
+    An unknown figure adds nothing, and a truth counts as one. The order is that of `tallies`.
+    """
+    if not rows:
+        return []
+    counted = ([label, 1, *(each or 0 for each in figures)] for label, *figures in rows)
+    frame = _frame(counted, ["label", *map(str, range(len(rows[0])))])
+    with localcontext(ARITHMETIC):
+        sums = frame.groupby("label").sum() + 0  # A lone truth becomes a number too.
+        labels = [*(label for label in order if label in sums.index), *sums.index.difference(order)]
+        return [*map(list, sums.loc[labels].itertuples()), ["All", *sums.sum()]]
 
 
 def weighted_prices(schedules: Iterable[tuple[str, Schedule]]) -> dict[str, Decimal | None]:

@@ -40,10 +40,10 @@ def test_the_monitors_report_counts_every_seller(filed, client_of):
     ]
     assert [row[:3] for row in tables["By LDA"][1:]] == [["EMAAC", 2, 200], ["RTO", 1, 250], ["All", 3, 450]]
     assert [row[0] for row in tables["By verdict"][1:]] == ["Above cap", "Withholding", "No offer", "All"]
-    assert tables["Requested against determined"][1][1:] == [1, 100, 76.22, 55.11, -21.11]
+    assert tables["Requested against determined"][1][1:] == [1, 100, 76.22, 55.11, -21.11, ""]
     assert [[*row[:2], row[3]] for row in tables["Deadlines"][1:]] == [
-        ["The seller's response on a cap", filed.auction.response_due.isoformat(), 1],
-        ["The monitor's review of the offer", filed.auction.window_closes.isoformat(), 2],
+        ["The seller's response on a cap", filed.auction.response_due, 1],
+        ["The monitor's review of the offer", filed.auction.window_closes, 2],
     ]
 
 
@@ -66,7 +66,7 @@ def test_the_workbook_lists_the_resources_behind_the_counts(filed, client_of):
 def test_pjms_value_stands_beside_the_determination(filed, client_of):
     Request.objects.update(state="pjm_decided", pjm_schedule=[{"number": 1, "mw": "100", "value": "60.00"}])
     tables = sheets(report(client_of(filed.reviewer), filed.auction.pk))
-    assert tables["Each determination"][1][4:] == [76.22, 55.11, -21.11, 60]
+    assert tables["Each determination"][1][4:] == [76.22, 55.11, -21.11, 60, ""]
 
 
 def test_each_user_is_offered_the_reports_that_they_may_open(world, client_of):
