@@ -72,7 +72,15 @@ def revenue_columns(auction: Auction) -> dict[str, str]:
 
 
 def figure_columns(auction: Auction) -> list[str]:
-    return ["seller", "resource", "delivery_year", "auction", *revenue_columns(auction), *FIGURE_FIELDS]
+    return [
+        "seller",
+        "resource",
+        "delivery_year",
+        "auction",
+        *revenue_columns(auction),
+        *FIGURE_FIELDS,
+        "cap_basis",
+    ]
 
 
 def figures_of(case: Case) -> dict[str, Decimal | None]:
@@ -84,13 +92,13 @@ def figures_of(case: Case) -> dict[str, Decimal | None]:
 
 
 def figure_rows(cases: Iterable[Case]) -> Iterator[Row]:
-    return (identity(case) | figures_of(case) for case in cases)
+    return (identity(case) | figures_of(case) | {"cap_basis": case.election} for case in cases)
 
 
 def offer_rows(cases: Iterable[Case], reader: User) -> Iterator[Row]:
     """A resource with no offer has one row, with its block left blank."""
     for case in cases:
-        if case.resource.is_retired:
+        if case.is_retired:
             continue
         filing = terms.filing_seen_by(reader, case)
         offer = terms.offer_input(case, filing)
