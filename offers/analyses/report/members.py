@@ -50,7 +50,7 @@ def of_cases(cases: QuerySet[Case]) -> list[Member]:
     """
     figures, members = parameters.current(), []
     for case in limits.listed(cases):
-        if case.offer.stands or not case.resource.is_retired:
+        if case.offer.stands or not case.is_retired:
             blocks = terms.submitted_filing(case).blocks if case.offer.stands else ()
             short = shortfall(case) if case.offer.is_short or not case.offer.stands else None
             entry = _entry(case, blocks, figures)
