@@ -16,6 +16,9 @@ class OfflineCommand(NamedTuple):
 
 OFFLINE_COMMANDS = {
     "screen": OfflineCommand("offers.commands.screen", "Screen a sheet of offers against caps and floors"),
+    "clear": OfflineCommand(
+        "offers.commands.clear", "Estimate a base auction's prices, and what each offer costs"
+    ),
     "cpqr": OfflineCommand("offers.commands.cpqr", "Simulate a unit's capacity performance risk (CPQR)"),
     "balancing_ratio": OfflineCommand(
         "offers.commands.balancing_ratio", "Work out the balancing ratio from load and PAIs"

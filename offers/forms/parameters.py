@@ -71,7 +71,11 @@ class ValuesForm(forms.Form):
             self.fields[f"value_{key}"] = (
                 forms.ChoiceField(choices=words, **common)
                 if definition.words
-                else forms.CharField(max_length=40, widget=forms.TextInput({"class": "num"}), **common)
+                else forms.CharField(
+                    max_length=600 if definition.is_text else 40,
+                    widget=forms.TextInput({"class": "num"}),
+                    **common,
+                )
             )
 
     def value_fields(self) -> Iterator[forms.BoundField]:

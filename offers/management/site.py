@@ -1,35 +1,23 @@
 """What the commands that work on a site's auctions share."""
 
-from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Callable
-from typing import Any, TypeVar
+from argparse import ArgumentParser
+from typing import Any
 
 from django.core.management import CommandError
 
 from offers.commands.console import UNUSABLE_INPUT
+from offers.commands.inputs import option
 from offers.models import Auction
 from offers.rules import AuctionKind
 from offers.sheets import spellings
-
-Parsed = TypeVar("Parsed")
 
 
 def unusable(message: str) -> CommandError:
     return CommandError(message, returncode=UNUSABLE_INPUT)
 
 
-def _option(parse: Callable[[str], Parsed]) -> Callable[[str], Parsed]:
-    def read(text: str) -> Parsed:
-        try:
-            return parse(text)
-        except ValueError as error:
-            raise ArgumentTypeError(str(error)) from None
-
-    return read
-
-
 def add_auction_arguments(parser: ArgumentParser, *, required: bool) -> None:
-    year, kind = _option(spellings.parse_delivery_year), _option(spellings.parse_auction)
+    year, kind = option(spellings.parse_delivery_year), option(spellings.parse_auction)
     parser.add_argument(
         "--delivery-year", metavar="YEAR", type=year, required=required, help="such as 2030/2031"
     )

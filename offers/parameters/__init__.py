@@ -33,7 +33,7 @@ def _figures(path: Path) -> Iterator[Figure]:
         definition = CATALOGUE[parameter]
         values = entry["values"] if "values" in entry else {"": entry["value"]}
         for applies_to, written in values.items():
-            value = written if definition.words else None if written == "none" else Decimal(written)
+            value = written if definition.is_text else None if written == "none" else Decimal(written)
             confirmed = entry.get("confirmed", True)  # Or a list of the values that are.
             is_confirmed = applies_to in confirmed if isinstance(confirmed, list) else confirmed
             yield Figure(year, parameter, applies_to, value, entry["source"], is_confirmed)

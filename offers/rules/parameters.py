@@ -25,6 +25,10 @@ class Definition:
     maximum: Decimal = Decimal(100_000)
     may_be_none: bool = False  # None records that the technology has no default.
 
+    @property
+    def is_text(self) -> bool:
+        return bool(self.words) or self.unit == units.CURVE
+
 
 YEARLY: Mapping[str, Definition] = {
     "cap_regime": Definition("Offer cap regime", words=tuple(regime.value for regime in Regime)),
@@ -56,6 +60,13 @@ YEARLY: Mapping[str, Definition] = {
     "bra_price": Definition("BRA clearing price", units.PER_DAY_UCAP, "lda"),
     "default_gross_acr": Definition("Default gross ACR", units.PER_DAY_ICAP, "technology", may_be_none=True),
     "gross_cone": Definition("Gross CONE", units.PER_DAY_ICAP, "technology", may_be_none=True),
+    "demand_curve": Definition("Demand (VRR) curve", units.CURVE, "lda"),
+    "cetl": Definition("Import limit (CETL)", units.MW_UCAP, "lda"),
+    "price_floor": Definition("Price floor on the demand curves", units.PER_DAY_UCAP),
+    "price_cap": Definition("Price cap on the demand curves", units.PER_DAY_UCAP),
+    "relevant_supply": Definition(
+        "Relevant supply, as a share of the clearing price", minimum=Decimal(1), maximum=Decimal(10)
+    ),
     "assessment_hours": Definition("Assessment hours", units.HOURS, "area", maximum=Decimal(8784)),
 }
 # An added LDA is drafted, published and exported as a figure, but it lasts: its year is its first.

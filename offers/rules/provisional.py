@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from offers.rules import units
+from offers.rules.demand import Demand
 from offers.rules.ldas import RTO
 from offers.rules.money import plain, to_cents
 from offers.rules.parameters import CATALOGUE, YEARLY, Figure, ParameterSet
@@ -16,8 +17,17 @@ CRF_INPUTS = ("state_tax_rate", "federal_tax_rate", "equity_share", "cost_of_equ
 RESET_YEAR = DeliveryYear(2030)
 
 # The first two are outcomes, not forecasts. The next two belong to rules that have ended.
-# Bonus depreciation follows the tax law of each year.
-_NEVER_CARRIED = ("bra_price", "assessment_hours", "balancing_ratio", "crf_table", BONUS)
+# Bonus depreciation follows the tax law of each year, and a price floor or cap expires. Curves are scaled.
+_NEVER_CARRIED = (
+    "bra_price",
+    "assessment_hours",
+    "balancing_ratio",
+    "crf_table",
+    BONUS,
+    "price_floor",
+    "price_cap",
+    "demand_curve",
+)
 # Every auction needs these, whatever its regime. A BRA's price is not known until it has cleared.
 _NEEDED = (
     "cap_regime", "default_gross_acr", "net_cone_icap", "gross_cone", "ucap_basis", "cpqr_floor", "rate_days",
@@ -35,12 +45,14 @@ def provisional_figures(
     *,
     cone_rate: Decimal | None = None,
     bonus_depreciation: Decimal | None = None,
+    demand_rate: Decimal = Decimal(0),
 ) -> list[Figure]:
     """Each figure that the year lacks, from the latest earlier year that has it.
 
     So too the CRF inputs of earlier years, since a project keeps the CRF of the year in which it began.
     Default gross ACRs grow at `rate` a year, and the CONE figures at `cone_rate`, or else at `rate` too.
-    Bonus depreciation is as stated, or else none.
+    Bonus depreciation is as stated, or else none. The demand curves' MW grow at `demand_rate`, and their
+    prices as CONE does.
     """
     cone_rate = rate if cone_rate is None else cone_rate
     figures = [
@@ -54,6 +66,7 @@ def provisional_figures(
     figures += [
         _bonus(to, bonus_depreciation) for to in _formula_years(year) if not parameters.get(to, BONUS)
     ]
+    figures += _scaled_curves(parameters, year, demand_rate, cone_rate)
     return sorted(figures, key=lambda figure: -figure.delivery_year.start)
 
 
@@ -80,6 +93,28 @@ def _carried(figure: Figure, year: DeliveryYear, rate: Decimal) -> Figure:
         source = f"{plain(value, 2)} in {figure.delivery_year}, escalated at {plain(rate * 100)}% a year"
         value = to_cents(value * (1 + rate) ** (year.start - figure.delivery_year.start))
     return Figure(year, figure.parameter, figure.applies_to, value, source, confirmed=False, provisional=True)
+
+
+def _scaled_curves(
+    parameters: ParameterSet, year: DeliveryYear, growth: Decimal, inflation: Decimal
+) -> Iterator[Figure]:
+    """From the latest curves that have no price floor in their points."""
+    if parameters.get(year, "demand_curve", RTO):
+        return
+    curves = {each: Demand.parse(str(each.value)) for each in parameters if each.parameter == "demand_curve"}
+    unheld = ParameterSet(
+        (each for each, curve in curves.items() if not curve.has_floor), parameters.zones.values()
+    )
+    for figure in _latest(unheld, "demand_curve", year):
+        if years := year.start - figure.delivery_year.start:
+            curve = curves[figure].scaled((1 + growth) ** years, (1 + inflation) ** years)
+            source = (
+                f"The curve of {figure.delivery_year}, with MW grown at {plain(growth * 100)}% and prices at "
+                f"{plain(inflation * 100)}% a year, and with no price floor or cap"
+            )
+            yield Figure(
+                year, figure.parameter, figure.applies_to, str(curve), source, False, provisional=True
+            )
 
 
 def _bonus(year: DeliveryYear, stated: Decimal | None) -> Figure:

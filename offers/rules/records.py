@@ -46,7 +46,7 @@ def figure_record(figure: Figure) -> Record:
 
 def figure_from(record: Record) -> Figure:
     value = record["value"]
-    is_number = value is not None and not CATALOGUE[record["parameter"]].words
+    is_number = value is not None and not CATALOGUE[record["parameter"]].is_text
     year = DeliveryYear.parse(record["delivery_year"])
     parsed: Record = {"delivery_year": year, "value": Decimal(value) if is_number else value}
     return Figure(**record | parsed)

@@ -145,6 +145,7 @@ def propose_provisional(
     rate: Decimal,
     cone_rate: Decimal | None = None,
     bonus_depreciation: Decimal | None = None,
+    demand_rate: Decimal | None = None,
     by: User,
 ) -> ParameterVersion | None:
     """Fill the year's gaps, and those in the CRF inputs up to it. What a set made before is made again."""
@@ -174,6 +175,7 @@ def propose_provisional(
         rate,
         cone_rate=cone_rate,
         bonus_depreciation=bonus_depreciation,
+        demand_rate=demand_rate or Decimal(0),
     )
     figures = [each for each in made if each.key not in kept]
     if not figures:

@@ -14,6 +14,7 @@ from msoc_review.tables.spelling import Choice, spelling_key
 from msoc_review.tables.values import BadValue, DecimalMark, parse_fraction, parse_number, quoted
 from msoc_review.tables.writing import Value, csv_bytes
 from offers.rules import Figure, ParameterSet, units
+from offers.rules.demand import Demand
 from offers.rules.ldas import RTO
 from offers.rules.parameters import ADDED_LDA, CATALOGUE
 from offers.sheets.spellings import (
@@ -159,6 +160,11 @@ def parse_value(parameter: str, text: str, mark: DecimalMark = ".") -> Decimal |
     definition = CATALOGUE[parameter]
     if set(definition.words) == {"yes", "no"}:
         return "yes" if parse_yes_or_no(text) else "no"
+    if definition.unit == units.CURVE:
+        try:
+            return str(Demand.parse(text))
+        except ValueError as error:
+            raise BadValue(str(error)) from None
     if definition.words:
         return Choice(f"a value of {parameter}", dict.fromkeys(definition.words, ()))(text)
     if definition.may_be_none and spelling_key(text) == NO_DEFAULT:

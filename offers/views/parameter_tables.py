@@ -46,6 +46,8 @@ def _shown(figure: Figure | None) -> str:
     definition = CATALOGUE[figure.parameter]
     if definition.words:
         return word_label(str(figure.value))
+    if definition.is_text:
+        return str(figure.value)
     if definition.unit == units.RATIO:
         return percent(figure.value)
     return money(figure.value) if "$" in definition.unit else number(figure.value)

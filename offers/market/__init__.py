@@ -1,0 +1,1 @@
+"""Clearing an auction on the site, for the monitor's staff only."""
