@@ -71,7 +71,7 @@ def set_up(admin):
     follow(admin, "Home", "Add their resources")
     for name, label in {"seller": SELLER, "technology": "Combustion turbine", "zone": "PECO"}.items():
         admin.locator(f"[name={name}]").select_option(label=label)
-    fill(admin, {"Name": "First Unit", "ICAP position": 100})
+    fill(admin, {"Name": "First Unit", "ICAP": 100})
     press(admin, "Save")
     follow(admin, "Home", "Create an auction")
     opens = timezone.localdate() + timedelta(days=200)

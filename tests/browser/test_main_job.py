@@ -1,13 +1,15 @@
 import hashlib
+from decimal import Decimal
 
 from playwright.sync_api import expect
 
+from tests.demo_figures import CT_GROSS_ACR, cents
 from tests.world import text_of_pdf
 
 
 def test_from_login_through_dispute_to_the_letter(site):
     seller = site("seller")
-    seller.get_by_role("link", name="Open 10 resources").first.click()
+    seller.get_by_role("link", name="Open 11 resources").first.click()
     seller.get_by_role("link", name="Mockingbird Mills CT").click()
     case_url = seller.url
 
@@ -33,11 +35,12 @@ def test_from_login_through_dispute_to_the_letter(site):
     seller.get_by_role("button", name="Attach").click()
 
     seller.get_by_role("link", name="Enter offer").click()
-    expect(seller.locator("[data-limit=cap]")).to_contain_text("$49.42")  # (52 − 8,157 / 365) / 0.60
+    cap = cents((CT_GROSS_ACR - Decimal(8157) / 365) / Decimal("0.60"))
+    expect(seller.locator("[data-limit=cap]")).to_contain_text(f"${cap}")
     seller.get_by_label("Annual block 1 MW").fill("100")
-    seller.get_by_label("Annual block 1 price").fill("49.42")
+    seller.get_by_label("Annual block 1 price").fill(str(cap))
     expect(seller.locator("#verdict-annual_1")).to_have_text("Pass")
-    seller.get_by_label("Annual block 1 price").fill("49.43")
+    seller.get_by_label("Annual block 1 price").fill(str(cap + Decimal("0.01")))
     expect(seller.locator("#verdict-annual_1")).to_have_text("Above cap")
     seller.get_by_role("button", name="Submit offer").click()
     expect(seller.get_by_role("heading", level=1)).to_contain_text("Submitted")
@@ -58,7 +61,7 @@ def test_from_login_through_dispute_to_the_letter(site):
     with seller.expect_download() as download:
         link.click()
     pdf = download.value.path().read_bytes()
-    assert "The offer cap is $49.42" in text_of_pdf(pdf)
+    assert f"The offer cap is ${cap}" in text_of_pdf(pdf)
     assert "One cent too high." in text_of_pdf(pdf)
     seller.reload()
     expect(seller.get_by_title(hashlib.sha256(pdf).hexdigest())).to_be_visible()

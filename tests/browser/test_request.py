@@ -3,6 +3,7 @@ from datetime import timedelta
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from tests.demo_figures import CT_GROSS_ACR, DAYS
 from tests.world import text_of_pdf
 
 
@@ -29,7 +30,7 @@ def issue(page):
 
 def test_a_request_from_the_cost_form_to_pjms_decision(site):
     seller, reviewer = site("seller"), site("reviewer")
-    follow(seller, "Open 10 resources")
+    follow(seller, "Open 11 resources")
     follow(seller, "Mockingbird Creek CT")
     case_url = seller.url
     reviewer.goto(f"{case_url}figures/")
@@ -46,19 +47,21 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     screening = seller.get_by_role("heading", name="Screening").first
     expect(screening).to_contain_text("Above cap")
 
-    follow(seller, "Request a cap or floor")
+    follow(seller, "Request a cap, floor or exception")
     seller.get_by_label("Cap from avoidable costs").check()
     press(seller, "Start")
     typed = {
-        "aoml-total": "$2,920,000",
+        "aoml-total": f"${80 * 100 * DAYS:,}",  # $80 per MW-day.
         "aoml-avoidable": "100%",
-        "ame-total": "730,000",
+        "ame-total": f"{20 * 100 * DAYS:,}",
         "ame-avoidable": "100%",
+        "escalation-data_year": str(timezone.localdate().year),
+        "escalation-rate": "0%",
     }
-    for name, text in (typed | {"escalation-data_year": "2026", "escalation-rate": "0%"}).items():
+    for name, text in typed.items():
         seller.locator(f"[name={name}]").fill(text)
     expect(seller.locator("[data-limit=requested]")).to_contain_text("$180.00")  # (1.1 × 100 − 20) / 0.5
-    expect(seller.locator("[data-limit=default]")).to_contain_text("$64.00")  # (52 − 20) / 0.5
+    expect(seller.locator("[data-limit=default]")).to_contain_text(f"${(CT_GROSS_ACR - 20) * 2}")
     press(seller, "6. Documents")
     seller.get_by_label("File").set_input_files(
         {"name": "ledger.csv", "mimeType": "text/csv", "buffer": b"a,b"}

@@ -3,14 +3,17 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.demo_figures import DELIVERY_YEAR, YEAR
+
 # An address, then the links to follow from it.
 SCREENS = {
     "seller": [
         ["/"],
-        ["/", "Open 10 resources"],
-        ["/", "Open 10 resources", "Report"],
-        ["/", "Open 10 resources", "Mockingbird Mills CT", "Enter offer"],
-        ["/", "Open 10 resources", "Mockingbird Ridge CC"],
+        ["/", "Open 11 resources"],
+        ["/", "Open 11 resources", "Report"],
+        ["/", "Open 11 resources", "Notice of caps and floors"],
+        ["/", "Open 11 resources", "Mockingbird Mills CT", "Enter offer"],
+        ["/", "Open 11 resources", "Mockingbird Ridge CC"],
         ["/", "Mockingbird Ridge CC"],
         ["/uploads/new/offers/"],
         ["/simulations/new/"],
@@ -24,9 +27,12 @@ SCREENS = {
         ["/queue/", "Specimen Ridge Coal", "Decide"],
         ["/queue/requests/"],
         ["/queue/requests/", "Specimen Ridge Coal"],
-        ["/auctions/", "2026/2027"],
-        ["/auctions/", "2026/2027", "Report"],
-        ["/auctions/", "2026/2027", "CPQR of every resource"],
+        ["/auctions/", DELIVERY_YEAR],
+        ["/auctions/", DELIVERY_YEAR, "Report"],
+        ["/auctions/", DELIVERY_YEAR, "Caps and floors"],
+        ["/auctions/", DELIVERY_YEAR, "Notices"],
+        ["/auctions/", DELIVERY_YEAR, "Extend a deadline"],
+        ["/auctions/", DELIVERY_YEAR, "CPQR of every resource"],
         ["/simulations/", "Mockingbird"],
         ["/analyses/designs/"],
         ["/analyses/balancing/"],
@@ -40,8 +46,8 @@ SCREENS = {
         ["/resources/new/"],
         ["/auctions/new/"],
         ["/parameters/"],
-        ["/parameters/2026/"],
-        ["/parameters/2026/net_cone_icap/"],
+        [f"/parameters/{YEAR}/"],
+        [f"/parameters/{YEAR}/net_cone_icap/"],
     ],
 }
 

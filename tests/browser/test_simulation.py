@@ -1,11 +1,13 @@
 from playwright.sync_api import expect
 
+from tests.demo_figures import DAYS, RTO_NET_CONE, cents
+
 
 def test_a_run_shows_its_progress_and_becomes_the_cpqr(site):
     seller = site("seller")
     seller.get_by_role("link", name="Mockingbird Hollow CC, cap").click()
     seller.get_by_role("link", name="Run a simulation").click()
-    expect(seller.get_by_label("Charge rate (PPR)")).to_have_value("2,013.22")  # The RTO's 165.47 × 365 / 30
+    expect(seller.get_by_label("Charge rate (PPR)")).to_have_value(f"{cents(RTO_NET_CONE * DAYS / 30):,}")
     seller.get_by_label("Repeats").fill("20000")
     seller.get_by_role("button", name="Start run").click()
     expect(seller.get_by_role("progressbar")).to_be_visible()

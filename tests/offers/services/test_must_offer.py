@@ -78,10 +78,11 @@ def test_no_offer_is_withholding_once_the_window_has_closed(standard, travel, cl
     case = standard.decide("dispute", "It was available.", case=case)
     assert "no offer for Idle, which withholds 800 MW" in text_of_letter(case.letters.get())
     until = timezone.localdate() + timedelta(1)
-    extensions.extend(
-        cases=[case], deadline=Deadline.OFFER, until=until, reason="An outage.", by=standard.reviewer
-    )
-    assert (fresh(case).offer.state, fresh(case).offer.withheld_mw) == ("not_started", 0)
+    with pytest.raises(Refusal, match="nothing reopens it"):
+        extensions.extend(
+            cases=[case], deadline=Deadline.OFFER, until=until, reason="An outage.", by=standard.reviewer
+        )
+    assert fresh(case).offer.withheld_mw == 800
 
 
 @pytest.mark.parametrize(("limited", "withheld"), [(False, 500), (True, 50)])

@@ -107,20 +107,30 @@ def test_a_deadline_ends_at_eastern_midnight(day, ends):
     assert (has_passed(day, ends - timedelta(seconds=1)), has_passed(day, ends)) == (False, True)
 
 
-def test_a_late_offer_needs_an_extension(world, travel):
+def extend_window(world, days):
+    until = world.auction.window_closes + timedelta(days)
+    extensions.extend(
+        cases=[world.case], deadline=Deadline.OFFER, until=until, reason="Outage.", by=world.reviewer
+    )
+
+
+def test_a_closed_window_takes_no_offer_and_no_extension(world, travel):
     closes = world.auction.window_closes
     travel(just_after(closes) - timedelta(seconds=1))
     world.submit("0")
     travel(just_after(closes))
-    with pytest.raises(Refusal, match="extension"):
+    with pytest.raises(Refusal, match="cannot reopen"):
         world.submit("1")
-    with pytest.raises(Refusal, match="extension"):
+    with pytest.raises(Refusal, match="cannot reopen"):
         offers.withdraw(case=world.case, by=world.owner)
-    until = closes + timedelta(days=1)
-    extensions.extend(
-        cases=[world.case], deadline=Deadline.OFFER, until=until, reason="Outage.", by=world.reviewer
-    )
-    assert world.submit("1").offer.revision.number == 2
+    with pytest.raises(Refusal, match="nothing reopens it"):
+        extend_window(world, 1)
+
+
+def test_a_window_that_is_extended_in_time_takes_a_late_offer(world, travel):
+    extend_window(world, 1)
+    travel(just_after(world.auction.window_closes))
+    assert world.submit("1").offer.revision.number == 1
 
 
 def test_missing_the_certifications_brings_the_floor(world, travel):
@@ -175,7 +185,7 @@ def test_a_resource_change_reaches_open_auctions_only(world):
 
 
 def test_a_retired_resource_cannot_be_offered(world):
-    world.case.is_retired = True
+    world.case.resource.is_retired = True
     setup.save_resource(resource=world.case.resource, by=world.admin)
     with pytest.raises(Refusal, match="retired"):
         world.submit("0")

@@ -131,8 +131,9 @@ def test_a_commitment_is_no_way_round_the_cap(standard):
     standard.draft_floor(COSTS)
     standard.act("submit")
     pjm(standard, "other", 40)
-    with pytest.raises(Misfit, match="above both the cap and every floor"):
-        standard.act("commit", value=Decimal(5000))
+    standard.act("commit", value=Decimal(5000))
+    offer = standard.submit("5000").offer
+    assert (standard.floor(), offer.verdict, offer.worst_limit) == ("5000.00", "above_cap", Decimal("51.89"))
 
 
 @pytest.mark.parametrize(

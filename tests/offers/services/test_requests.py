@@ -207,7 +207,7 @@ def test_a_cap_lowered_by_the_monitors_own_figures_is_a_dispute(filed):
     filed.set_figures(eford="0")
     assert filed.act("determine").state == "disputed"
     assert "UCAP factor 0.94 1 −$4.58" in text_of_letter(filed.case.letters.get())  # $76.22 to $71.64
-    with pytest.raises(Refusal, match="beyond"):
+    with pytest.raises(Refusal, match=r"above the \$76.22 that was under review"):
         filed.act("disagree", values=[Decimal(77)])
 
 
