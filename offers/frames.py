@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import fields
 
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.values import parse_fraction
@@ -24,6 +25,7 @@ from offers.rules import DEFAULT_TOLERANCE, ParameterSet
 from offers.rules.clearing import results
 from offers.rules.clearing.auction import clear_auction
 from offers.rules.clearing.bids import LeftOut
+from offers.rules.records import Stored
 from offers.sheets.auction import inputs_of
 from offers.sheets.offers import read_offers
 from offers.sheets.parameters import read_figures
@@ -41,7 +43,7 @@ _SCREENED = (
     "competitive", "mitigated_price", "verdict", "withheld_mw", "findings",
 )  # fmt: skip
 _NUMBERS = ("block_mw", "price", "cap", "floor", "competitive", "mitigated_price", "withheld_mw")
-_TABLES = {
+_TABLES: dict[str, type[Stored]] = {
     "tests": results.SupplierTest,
     "impacts": results.Impact,
     "group_impacts": results.GroupImpact,
@@ -53,6 +55,8 @@ _TABLES = {
 def _cell(value: Any) -> Value:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
+    if isinstance(value, float):
+        value = Decimal(f"{value:.15g}")  # As in a spreadsheet: the rest is binary noise.
     if isinstance(value, Real | Decimal):
         return Decimal(str(value)).normalize()  # So that 1001.0, from a column with blanks, is the name 1001.
     return str(value)
@@ -78,13 +82,13 @@ def _with_label(problem: Problem, frame: pd.DataFrame) -> Problem:
 
 
 def _read(
-    frame: pd.DataFrame | None,
+    frame: pd.DataFrame,
     reader: Callable[[bytes, ParameterSet], tuple[list[Read], list[Problem]]],
     figures: ParameterSet,
 ) -> list[Read]:
-    if frame is not None and not isinstance(frame, pd.DataFrame):
+    if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"A pandas DataFrame is needed, not {type(frame).__name__}.")
-    if frame is None or not len(frame):
+    if not len(frame):
         return []
     try:
         rows, doubts = reader(_as_file(frame), figures)
@@ -95,7 +99,15 @@ def _read(
     return rows
 
 
+def _table(records: list[dict[str, Any]], kind: type[Stored]) -> pd.DataFrame:
+    """With the same columns and types when it is empty."""
+    types = {each.name: each.type for each in fields(kind) if each.name != "case"}
+    return pd.DataFrame(records, columns=list(types)).astype(types)
+
+
 def _figures(parameters: Parameters) -> ParameterSet:
+    if parameters is None:
+        return shipped()
     if isinstance(parameters, str | Path):
         return shipped().overridden_by(read_figures(Path(parameters), shipped()).figures)
     return shipped().overridden_by(_read(parameters, read_figures, shipped()))
@@ -129,8 +141,9 @@ def clear(
     Raises `ValueError` with every cause.
     """
     figures, year = _figures(parameters), parse_delivery_year(delivery_year) if delivery_year else None
-    given = _read(offers, read_offers, figures), _read(supply, read_supply, figures)
-    outcome = clear_auction(inputs_of(*given, year, figures, parse_fraction(str(tolerance))))
+    filed = [] if offers is None else _read(offers, read_offers, figures)
+    other = [] if supply is None else _read(supply, read_supply, figures)
+    outcome = clear_auction(inputs_of(filed, other, year, figures, parse_fraction(str(tolerance))))
     for warning in outcome.warnings:
         warnings.warn(warning, stacklevel=2)
     record, runs = results.published(outcome), ["offered", "mitigated"]
@@ -142,10 +155,5 @@ def clear(
         "payments": pd.DataFrame(
             {"payments": [record[run]["payments"] for run in runs]}, pd.Index(runs, name="run")
         ),
-        **{
-            name: pd.DataFrame(
-                record[name], columns=[each for each in kind.__struct_fields__ if each != "case"]
-            )
-            for name, kind in _TABLES.items()
-        },
+        **{name: _table(record[name], kind) for name, kind in _TABLES.items()},
     }

@@ -53,19 +53,21 @@ class Curve:
     def __init__(self, area: Area) -> None:
         mw, self.prices = np.array(area.points, dtype=float).T.copy()
         self.mw = mw - area.cetl
+        # A line for each stretch between two points, and one beyond each end.
+        drops = -np.diff(self.prices)
+        self._rising = -self.prices
+        self._starts = np.array([-np.inf, *self.mw[:-1], np.inf])
+        self._tops = np.array([0, *self.prices[:-1], 0])
+        self._mw_per_dollar = np.array([0, *np.diff(self.mw) / np.where(drops > 0, drops, 1), 0])
 
     def price_at(self, mw: ArrayLike) -> Floats:
+        """On a vertical step, the lower price."""
         return np.asarray(np.interp(mw, self.mw, self.prices))
 
-    def most_at(self, price: ArrayLike) -> Floats:
+    def most_at(self, price: Floats | float) -> Floats:
         """The most MW for which it pays this price: no limit on its last flat, and none above its first."""
-        price = np.asarray(price)
-        after = np.searchsorted(-self.prices, -price, side="right")  # The first point that pays less.
-        right = np.clip(after, 1, len(self.mw) - 1)
-        drop = self.prices[right - 1] - self.prices[right]
-        share = (self.prices[right - 1] - price) / np.where(drop > 0, drop, 1)
-        mw = self.mw[right - 1] + share * (self.mw[right] - self.mw[right - 1])
-        return np.where(after == 0, -np.inf, np.where(after == len(self.mw), np.inf, mw))
+        line = self._rising.searchsorted(-price, "right")  # That ends at the first point that pays less.
+        return np.asarray(self._starts[line] + (self._tops[line] - price) * self._mw_per_dollar[line])
 
 
 class Tree:
@@ -113,8 +115,7 @@ def market_of(parameters: ParameterSet, year: DeliveryYear, auction: str = Aucti
     if RTO not in curves:
         raise Unclearable(
             f"No demand curve is on file for the RTO in {year}. Import PJM's planning workbook, "
-            "enter the curves, "
-            "or add a provisional set."
+            "enter the curves, or add a provisional set."
         )
     floor, cap = (parameters.number(year, name) for name in ("price_floor", "price_cap"))
     causes = (

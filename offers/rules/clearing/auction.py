@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from offers.rules.clearing.areas import Floats
+from offers.rules.clearing.areas import Area, Floats
 from offers.rules.clearing.bids import Inputs
 from offers.rules.clearing.impacts import impacts_of
 from offers.rules.clearing.power import mitigate
@@ -28,23 +28,26 @@ def _named(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
 
 
+def _falls_at(area: Area) -> float:
+    """The MW at which its curve leaves its highest price."""
+    return max(mw for mw, price in area.points if price == area.points[0][1])
+
+
 def _warnings(stack: Stack) -> Iterator[str]:
     supply = [float(stack.mw[stack.tree.holds(area, stack.places)].sum()) for area in range(len(stack.tree))]
     short = [
         area.name
         for area, mw in zip(stack.tree.areas, supply, strict=True)
-        if mw + area.cetl < _FAR_SHORT * area.points[0][0]
+        if mw + area.cetl < _FAR_SHORT * _falls_at(area)
     ]
     rto = stack.tree.areas[0]
     if rto.name in short:
         yield (
-            f"The supply on file, {supply[0]:,.0f} MW, is far short of the "
-            f"{rto.points[0][0]:,.0f} MW "
-            "at which demand begins to fall, so these prices and impacts mean nothing. Add the rest "
-            "as other supply."
+            f"The supply on file, {supply[0]:,.0f} MW, is far short of the {_falls_at(rto):,.0f} MW at which "
+            "demand begins to fall, so these prices and impacts mean nothing. Add the rest as other supply."
         )
     elif short:
-        yield f"Supply and imports are far short of demand in {_named(short)}. Check that its supply is all on file."
+        yield f"Supply and imports are far short of demand in {_named(short)}. Is all supply there on file?"
     if unknown := [bid.resource for bid in stack.bids if bid.limits_unknown]:
         yield f"Offers whose limits are unknown stay at their prices: {len(unknown):,}, of {_named(unknown)}."
     if stack.market.is_provisional:

@@ -64,8 +64,10 @@ class _Block(NamedTuple):
             return 0, NO_CEILING, float(self.price)
         floor = float(self.floor or 0)
         ceiling = NO_CEILING if self.ceiling is None else max(float(self.ceiling), floor)
-        price = self.level if self.verdict is Verdict.BELOW_COMPETITIVE else self.price
-        return floor, ceiling, min(max(float(price or 0), floor), ceiling)
+        if self.verdict is Verdict.BELOW_COMPETITIVE:
+            # Even above the ceiling, which is 0 for a seller that elected no cap.
+            return floor, ceiling, float(self.level or 0)
+        return floor, ceiling, min(max(float(self.price), floor), ceiling)
 
 
 class Names(NamedTuple):

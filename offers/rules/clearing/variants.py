@@ -32,11 +32,10 @@ class _Supply:
         self._own, self._changes = [], []
         for area in range(len(tree)):
             here, there = places == area, changes.places == area
-            self._own.append(np.bincount(ranks[here], mw[here], len(self.grid)).cumsum())
+            self._own.append(np.bincount(ranks[here], mw[here], len(self.grid)).cumsum(dtype=float))
             self._changes.append((changes.variants[there], moved[there], changes.mw[there]))
-        self.needed = np.zeros(
-            (len(tree), count)
-        )  # What each area clears with no help from its parent's price.
+        # What each area clears with no help from its parent's price.
+        self.needed = np.zeros((len(tree), count))
 
     def up_to(self, area: int, ranks: Indexes) -> Floats:
         """For each variant, the area's MW at or below that variant's rank of price."""
@@ -51,10 +50,8 @@ class _Supply:
     def settle(self, area: int) -> Floats:
         """Its price by itself. Those inside it must be settled first."""
         curve, size = self.tree.curves[area], len(self.grid)
-        low, high = (
-            np.zeros(self.count, np.intp),
-            np.full(self.count, size),
-        )  # All clears at low, and not at high.
+        # All clears at low, and not at high.
+        low, high = np.zeros(self.count, np.intp), np.full(self.count, size)
         for _ in range(size.bit_length()):
             middle = (low + high) // 2
             clears = (curve.price_at(self.up_to(area, middle)) >= self.grid[middle]) | (middle == low)
