@@ -13,7 +13,7 @@ import django
 from django.core.management import get_commands, load_command_class
 from django.urls import URLResolver, get_resolver
 
-PUBLIC_MODULES = ("offers.rules", "simulations.engine", "simulations.history")
+PUBLIC_MODULES = ("offers.rules", "offers.frames", "simulations.engine", "simulations.history")
 
 
 def _routes(patterns, prefix=""):
