@@ -3,6 +3,7 @@
 from celery import shared_task
 
 from offers.analyses.balancing import studies
+from offers.market import jobs as clearings
 from offers.services import batches, deadlines, letters, sales, screening
 from offers.uploads import jobs as uploads
 
@@ -32,6 +33,11 @@ def decide_batch(pk: int) -> None:
 
 
 @shared_task
+def run_clearing(pk: int) -> None:
+    clearings.run(pk)
+
+
+@shared_task
 def run_study(pk: int) -> None:
     studies.run(pk)
 
@@ -41,6 +47,7 @@ def sweep() -> None:
     """Pick up what a lost message, a dead worker or a passing deadline has left."""
     letters.recover()
     uploads.recover()
+    clearings.recover()
     batches.recover()
     studies.recover()
     deadlines.note_missed_certifications()

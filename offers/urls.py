@@ -1,3 +1,5 @@
 from django.urls import include, path
 
-urlpatterns = [path("", include(f"offers.{part}.urls")) for part in ("views", "analyses", "risk", "uploads")]
+urlpatterns = [
+    path("", include(f"offers.{part}.urls")) for part in ("views", "analyses", "market", "risk", "uploads")
+]

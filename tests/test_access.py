@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from msoc_review.accounts.models import AuditEvent
 from offers.analyses.balancing import studies
+from offers.market import jobs as clearings
 from offers.models import BalancingStudy, BatchKind, Concern, Sale
 from offers.rules import DeliveryYear
 from offers.services import batches, conversation, letters, notices, offers, sales
@@ -85,6 +86,8 @@ def planted(world):
     notices.issue(auction=world.auction, previewed=owed, by=world.reviewer)
     world.limits = notices.issued(world.auction).get(seller=world.seller)
     world.batch = batches.start(kind=BatchKind.PASSING, versions={world.case.reference: 0}, by=world.reviewer)
+    world.clearing = clearings.start(auction=world.auction, by=world.reviewer)
+    clearings.run(world.clearing.pk)
     conversation.post(case=world.case, body="Secret message", by=world.owner)
     conversation.post(case=world.case, body="Internal thought", by=world.reviewer)
     return world
@@ -140,6 +143,9 @@ def routes(w):
         "notice": ("get", [w.limits.reference], INSIDERS),
         "decision_batch": ("get", [w.batch.reference], MONITOR),
         "extension_ask": ("get", case, OWNERS),
+        "clearings": ("get", auction, MONITOR),
+        **dict.fromkeys(("clearing", "what_if"), ("get", [w.clearing.reference], MONITOR)),
+        "clearing_chart": ("get", [w.clearing.reference, "RTO"], MONITOR),
         "certification_record": ("get", case, MONITOR),
         **dict.fromkeys(("retraction", "buyer_side_open", "mopr_finding"), ("get", case, REVIEWER)),
         **dict.fromkeys(("buyer_side_answer", "plant_costs"), ("get", case, OWNERS)),

@@ -12,18 +12,37 @@ from msoc_review.core.templatetags.ui import fixed, number
 from offers.analyses.forms import DesignsForm
 from offers.analyses.no_look import gap_in
 from offers.display.charts import supply_chart
-from offers.display.tables import Column, Table, count, notes_table, price, quantity, steps_table
-from offers.models import Auction, Case
+from offers.display.tables import (
+    Column,
+    Table,
+    count,
+    notes_table,
+    price,
+    quantity,
+    steps_table,
+    whole_dollars,
+)
+from offers.models import Auction
 from offers.models.workflow import STANDING_OFFER
-from offers.rules import OfferInput, ParameterSet, Verdict, wording
+from offers.rules import OfferInput, ParameterSet, wording
 from offers.rules.analyses import no_look
 from offers.rules.analyses.blank import blank_sheet
-from offers.rules.analyses.cap_designs import Assumptions, Comparison, Design, compare_designs, default_cap
+from offers.rules.analyses.cap_designs import (
+    PROPOSALS_RATIO,
+    Assumptions,
+    Comparison,
+    Design,
+    compare_designs,
+    default_cap,
+)
+from offers.rules.clearing.areas import Unclearable
+from offers.rules.clearing.auction import clear_auction
+from offers.rules.clearing.results import Run
 from offers.rules.derivations import StoredDerivation
-from offers.services import parameters, terms
+from offers.rules.ldas import RTO
+from offers.services import market, parameters
 from offers.views.downloads import exported_tables
 
-_PROPOSALS_RATIO = Decimal("0.85")
 _MOST_NAMED = 5
 _NOT_IN_FORCE = {
     Design.NET_CONE: "Proposal",
@@ -35,6 +54,8 @@ _METHOD = (
     "A block above the design's default cap needs review. It is mitigated, or lowered to its cap, unless a "
     "review has already allowed its price. Under net ACR a review can also fix a cap below the default. "
     "MW are UCAP, in annual blocks, without invalid offers and blocks below their floor. "
+    "Prices and payments are estimates, from clearing the offers and other supply with the "
+    "market power test. "
     "Sellers might offer differently under another design. Nothing here affects a verdict."
 )
 
@@ -47,16 +68,12 @@ def page(request: UserRequest) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "has_auctions": Auction.objects.exists()}
     if form.is_valid() and (assumptions := _assumptions(form, figures := parameters.current(), context)):
         auction = form.cleaned_data["auction"]
-        cases = Case.objects.filter(auction=auction, offer__state__in=STANDING_OFFER).in_full()
-        cases = cases.exclude(offer__verdict=Verdict.INVALID).defer("offer__screening__result")
-        offers = (
-            terms.offer_input(case, terms.submitted_filing(case))
-            for case in cases.order_by("seller__name", "resource__name").iterator(500)
-        )
-        comparison = compare_designs(offers, figures, assumptions)
+        offers = market.standing_offers(auction)
+        comparison = compare_designs(offers.values(), figures, assumptions)
+        runs, cautions = _cleared(auction, offers, assumptions)
         in_force = parameters.rule(auction.delivery_year, "cap_regime")
         labels = {each: "In force" if each == in_force else _NOT_IN_FORCE[each] for each in Design}
-        context |= {"summary": _summary(comparison, labels), "caps": _caps(comparison), "steps": {}}
+        context |= {"summary": _summary(comparison, labels, runs), "caps": _caps(comparison), "steps": {}}
         if comparison.caps:
             context["example"] = example = max((offer for offer, _ in comparison.caps), key=_highest_price)
             context["steps"] = {
@@ -65,7 +82,7 @@ def page(request: UserRequest) -> HttpResponse:
             }
         tables = [context["summary"], context["caps"], _curves(comparison)]
         tables += [steps_table(f"Example, {label}", steps) for label, steps in context["steps"].items()]
-        context |= {"scope": _scope(comparison), "gaps": _gaps(comparison)}
+        context |= {"scope": _scope(comparison), "gaps": [*_gaps(comparison), *cautions]}
         notes = notes_table([auction.title, context["scope"], _METHOD, *context["assumed"], *context["gaps"]])
         if export := exported_tables(
             request, f"cap-designs-{auction.start_year}-{auction.kind}", [*tables, notes]
@@ -82,7 +99,7 @@ def _assumptions(form: DesignsForm, figures: ParameterSet, context: dict[str, An
     ratios = {
         "as typed": given["balancing_ratio"],
         f"the figure for {year}": figures.number(year, "balancing_ratio"),
-        f"the no-look proposal's figure, since {year} has none": _PROPOSALS_RATIO,
+        f"the no-look proposal's figure, since {year} has none": PROPOSALS_RATIO,
     }
     origin, ratio = next((origin, value) for origin, value in ratios.items() if value is not None)
     is_typed = given["hours"] is not None
@@ -96,6 +113,21 @@ def _assumptions(form: DesignsForm, figures: ParameterSet, context: dict[str, An
         f"Expected hours are {number(hours, 2)}, {'as typed.' if is_typed else mean}",
     ]
     return Assumptions(ratio, hours)
+
+
+def _cleared(
+    auction: Auction, offers: dict[str, OfferInput], given: Assumptions
+) -> tuple[dict[Design, Run], list[str]]:
+    """The mitigated run under each design, and what a reader should know about them."""
+    try:
+        inputs = market.gather(auction).inputs
+    except Unclearable as error:
+        return {}, [f"Prices and payments cannot be estimated. {error}"]
+    outcomes = {
+        each: clear_auction(market.under_design(inputs, offers, each, given), with_impacts=False)
+        for each in Design
+    }
+    return {design: each.mitigated for design, each in outcomes.items()}, outcomes[Design.NET_ACR].warnings
 
 
 def _scope(comparison: Comparison) -> str:
@@ -120,9 +152,10 @@ def _highest_price(offer: OfferInput) -> Decimal:
     return max(block.price for block in offer.blocks)
 
 
-def _summary(comparison: Comparison, labels: dict[Design, str]) -> Table:
+def _summary(comparison: Comparison, labels: dict[Design, str], runs: dict[Design, Run]) -> Table:
     columns = [Column("Design"), Column("Standing"), count("Resources to review"), quantity("MW to review")]
     columns += [count("Resources mitigated"), quantity("MW mitigated"), count("Cap unknown")]
+    columns += [price("Estimated RTO price"), whole_dollars("Estimated payments")] if runs else []
     rows = [
         [
             each.design.label,
@@ -132,6 +165,7 @@ def _summary(comparison: Comparison, labels: dict[Design, str]) -> Table:
             each.mitigated,
             each.mitigated_mw,
             each.unknown,
+            *([runs[each.design].ldas[RTO].price, runs[each.design].payments] if runs else []),
         ]
         for each in comparison.outcomes
     ]

@@ -11,7 +11,7 @@ from django.utils import timezone
 from msoc_review.accounts import audit
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from offers.demo import accounts, figures, histories, joint_unit, offers, requests, studies
+from offers.demo import accounts, figures, histories, joint_unit, market, offers, requests, studies
 from offers.demo.fleet import FLEETS, create_fleet
 from offers.models import Auction, PjmOutcome, Resource
 from offers.rules import AuctionKind, DeliveryYear
@@ -57,6 +57,7 @@ def load() -> list[accounts.Login]:
             requests.play(case, requests.PLOTS[index], cast)
     joint_unit.adopt(fleet[_JOINT][0].cases.get(auction=auction), share, cast)
     _notify(auction, cast)
+    market.clear(auction, cast)
     histories.create_runs(cast, auction, fleet[5][0])
     studies.create_study(cast)
     audit.record(None, accounts.LOADED, "Loaded the fictional demo data.", internal=True)

@@ -44,6 +44,10 @@ def price(label: str) -> Column:
     return Column(label, ui.money, '"$"#,##0.00')
 
 
+def whole_dollars(label: str) -> Column:
+    return Column(label, partial(ui.money, places=0), '"$"#,##0;-"$"#,##0')
+
+
 def price_change(label: str) -> Column:
     return Column(label, ui.signed_money, '+"$"#,##0.00;-"$"#,##0.00;"$"0.00')
 

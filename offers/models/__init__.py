@@ -1,6 +1,7 @@
 from offers.models.auctions import Auction, AuctionExtension
 from offers.models.batches import BatchKind, DecisionBatch
 from offers.models.cases import Authority, Case, Extension
+from offers.models.clearings import Clearing, OtherSupply, PriceImpact
 from offers.models.concerns import Concern, ConcernKind
 from offers.models.documents import Document, Letter, LetterKind
 from offers.models.messages import Message
@@ -22,6 +23,7 @@ __all__ = [
     "BatchKind",
     "BuyerSideReview",
     "Case",
+    "Clearing",
     "Concern",
     "ConcernKind",
     "Decision",
@@ -35,9 +37,11 @@ __all__ = [
     "NoticeLine",
     "Offer",
     "OfferRevision",
+    "OtherSupply",
     "ParameterVersion",
     "PjmOutcome",
     "PlantCosts",
+    "PriceImpact",
     "Request",
     "RequestRevision",
     "Resource",

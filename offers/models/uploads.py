@@ -23,6 +23,7 @@ class UploadKind(models.TextChoices):
     CERTIFICATIONS = "certifications", "MOPR certifications"
     FILED_OFFERS = "filed_offers", "Offers as filed with PJM"
     DECISIONS = "decisions", "PJM's decisions"
+    SUPPLY = "supply", "Other supply"
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):

@@ -17,7 +17,7 @@ from offers.forms.fields import figure_fields
 from offers.forms.offers import DocumentForm
 from offers.forms.requests import MessageForm
 from offers.forms.review import AssignForm
-from offers.models import Case, Decision, Letter, Message, Upload, live_request
+from offers.models import Case, Decision, Letter, Message, PriceImpact, Upload, live_request
 from offers.models.workflow import ABSENCE_OUTCOMES, OFFER_MOVES, OfferState, RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.filing import Filing
@@ -27,6 +27,7 @@ from offers.services import (
     conversation,
     governing,
     limits,
+    market,
     parameters,
     screening,
     terms,
@@ -119,6 +120,8 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
         .filter(cases=case)
         .select_related("created_by")
         .defer("preview", "warnings"),
+        "impact": user.is_monitor and PriceImpact.objects.filter(case=case).first(),
+        "clearing": user.is_monitor and market.latest(case.auction),
         "screenings": case.screenings.all(),
         "concerns": case.concerns.filter(closed_at=None) if user.is_monitor else [],
         "buyer_side": buyer_side.review_of(case),

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import django_filters as filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -13,7 +13,7 @@ from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Seller
 from msoc_review.core.pages import paginate
 from offers.forms.review import AssignForm, reviewers
-from offers.models import Auction, BatchKind, Concern, Offer
+from offers.models import Auction, BatchKind, Concern, Offer, PriceImpact
 from offers.models.offers import PASSING_RANK
 from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import Technology, Verdict
@@ -47,8 +47,11 @@ _EXPORTED: Columns = {
     },
     **{"unverified": "is_unverified", "level_unknown": "is_unchecked", "must_offer": "is_short"},
     "withheld_mw": "withheld_mw",
+    "estimated_impact": lambda offer: (
+        getattr(offer.case, "price_impact", None) and offer.case.price_impact.amount
+    ),
 }
-_RELATED = ("case__resource", "case__seller", "case__auction", "case__assignee")
+_RELATED = ("case__resource", "case__seller", "case__auction", "case__assignee", "case__price_impact")
 _AT_ZERO = Q(worst_price=0) & (
     Q(verdict=Verdict.BELOW_COMPETITIVE) | Q(verdict=Verdict.PASS, is_unchecked=True)
 )
@@ -133,7 +136,10 @@ class QueueFilter(CaseFilter):
 
 def filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
     chosen = QueueFilter.of(request, Offer.objects.visible_to(request.user), state="waiting")
-    return chosen, chosen.found().order_by("rank", "pk")
+    first = (
+        [F("case__price_impact__size").desc(nulls_last=True)] if request.GET.get("order") == "impact" else []
+    )
+    return chosen, chosen.found().order_by(*first, "rank", "pk")
 
 
 def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
@@ -177,6 +183,8 @@ def queue(request: UserRequest) -> HttpResponse:
     context = {
         "filter": chosen.form,
         "page": page,
+        "has_impacts": (has_impacts := PriceImpact.objects.exists()),
+        "by_impact": has_impacts and request.GET.get("order") == "impact",
         "routine": _routine(offers).count(),
         "needing_a_look": set(
             Concern.objects.open().filter(case__offer__in=keys).values_list("case", flat=True)

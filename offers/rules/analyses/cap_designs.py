@@ -17,6 +17,8 @@ from offers.rules.vocabulary import Labelled, Segment
 from offers.rules.wording import Missing
 from offers.rules.worksheet import NOT_APPLICABLE, Derivation, as_term
 
+PROPOSALS_RATIO = Decimal("0.85")  # The no-look proposal's B, for a year that has none.
+
 
 class Design(Labelled):
     NET_CONE = "net_cone", "Net CONE"
@@ -71,6 +73,15 @@ def default_cap(
         return sheet.conclude_price(label, net_cone * ratio, sources.PJM_2018)
     hours = sheet.given("Expected hours", assumptions.expected_hours, units.HOURS, ASSUMED)
     return conclude_no_look(sheet, net_cone, hours, ratio)
+
+
+def ceilings_under(
+    design: Design, offer: OfferInput, parameters: ParameterSet, given: Assumptions
+) -> list[Decimal | None]:
+    """For each annual block. None where there is no cap, or it is unknown."""
+    cap = default_cap(design, offer, parameters, given).value if offer.is_capped else None
+    annual = (block for block in offer.blocks if block.segment is Segment.ANNUAL)
+    return [None if cap is None else _governing_cap(design, cap, offer, block) for block in annual]
 
 
 def compare_designs(

@@ -12,6 +12,7 @@ from offers.uploads.kinds.figures import FigureImporter
 from offers.uploads.kinds.filed_offers import FiledOfferImporter
 from offers.uploads.kinds.offers import OfferImporter
 from offers.uploads.kinds.resources import ResourceImporter
+from offers.uploads.kinds.supply import SupplyImporter
 
 IMPORTERS: dict[str, type[Importer]] = {
     UploadKind.OFFERS: OfferImporter,
@@ -21,4 +22,5 @@ IMPORTERS: dict[str, type[Importer]] = {
     UploadKind.CERTIFICATIONS: CertificationImporter,
     UploadKind.DECISIONS: DecisionImporter,
     UploadKind.FILED_OFFERS: FiledOfferImporter,
+    UploadKind.SUPPLY: SupplyImporter,
 }

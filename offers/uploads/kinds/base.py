@@ -60,6 +60,7 @@ def described(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
 class Importer(ABC):
     roles: ClassVar[tuple[Role, ...]]
     needs_auction: ClassVar[bool] = False
+    named_by: ClassVar[Sequence[str]] = NAMES  # A row without these has an error already.
     notes: ClassVar[Sequence[str]] = ()
     purpose: ClassVar[str]
     help: ClassVar[Mapping[str, str]] = {}
@@ -134,7 +135,7 @@ class Importer(ABC):
             if name not in table.headings
         ]
         self.warnings += table.warnings
-        rows = [row for row in table.rows if all(name in row.values for name in NAMES)]
+        rows = [row for row in table.rows if all(name in row.values for name in self.named_by)]
         for row in rows:
             self._round(row)
         for name in (name for name, column in self._columns.items() if column.parse is parse_day):

@@ -20,7 +20,7 @@ from offers.rules.requests.changes import changed_claim, differences
 from offers.rules.requests.claims import Claim, shown, summary, title
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import prices
-from offers.services import evidence, governing
+from offers.services import evidence, governing, market
 from offers.services.requests import drafting, moves, sharing, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
@@ -102,6 +102,7 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         if user.is_monitor and filing.changes != issued
         else None,
         "concerns": filing.concerns.filter(closed_at=None) if user.is_monitor else [],
+        "cost": user.is_monitor and market.cost_of(filing),
         "can_share": user.is_seller and not sharing.obstacle_to_sharing(filing),
         **_apir(filing, claim),
         "runs": evidence.runs_of(case).visible_to(user).defer("result")[:8],
