@@ -9,7 +9,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ from offers.sheets.supply import read_supply
 __all__ = ["clear", "screen"]
 
 Read = TypeVar("Read")
-Parameters = pd.DataFrame | str | Path | None
+Parameters: TypeAlias = pd.DataFrame | str | Path | None
 
 _FIRST_ROW = 2  # Below the header.
 _SCREENED = (

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from offers.rules.demand import Demand
 from offers.rules.ldas import RTO
@@ -60,7 +60,7 @@ class Curve:
         self._tops = np.array([0, *self.prices[:-1], 0])
         self._mw_per_dollar = np.array([0, *np.diff(self.mw) / np.where(drops > 0, drops, 1), 0])
 
-    def price_at(self, mw: ArrayLike) -> Floats:
+    def price_at(self, mw: Floats | float) -> Floats:
         """On a vertical step, the lower price."""
         return np.asarray(np.interp(mw, self.mw, self.prices))
 

@@ -59,7 +59,8 @@ class _Supply:
         below, next_price = self.up_to(area, low), np.append(self.grid, np.inf)[high]
         most = curve.most_at(np.minimum(next_price, curve.prices[0] + 1))
         self.needed[area] = np.maximum(below, np.minimum(most, self.up_to(area, np.minimum(high, size - 1))))
-        return np.minimum(curve.price_at(below), next_price)
+        price: Floats = np.minimum(curve.price_at(below), next_price)
+        return price
 
 
 class Varied(NamedTuple):
