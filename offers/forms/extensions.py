@@ -9,8 +9,9 @@ from msoc_review.core.forms import DayField, ProseField
 from offers.rules.calendar import Deadline
 
 
-def _deadline_field() -> forms.TypedChoiceField:
-    return forms.TypedChoiceField(choices=Deadline.choices(), coerce=Deadline)
+def _deadline_field(*left_out: Deadline) -> forms.TypedChoiceField:
+    choices = [(each.value, each.label) for each in Deadline if each not in left_out]
+    return forms.TypedChoiceField(choices=choices, coerce=Deadline)
 
 
 class AuctionExtensionForm(forms.Form):
@@ -32,6 +33,6 @@ class ExtensionForm(AuctionExtensionForm):
 
 
 class AskForm(forms.Form):
-    deadline = _deadline_field()
+    deadline = _deadline_field(Deadline.PJM, Deadline.BUYER_SIDE)
     reason = ProseField(label="What you need, and why", rows=3, max_length=1000)
     whole_portfolio = forms.BooleanField(label="For all of your resources in this auction", required=False)

@@ -85,6 +85,8 @@ class AuctionForm(forms.ModelForm[Auction]):
         super().__init__(*args, **kwargs)
         if self.instance.pk:
             self.fields["start_year"].disabled = self.fields["kind"].disabled = True
+            # So that no deadline moves with the window unless it is cleared.
+            self.initial.update({deadline.value: self.instance.due(deadline) for deadline in Deadline})
 
     def clean(self) -> None:
         data = self.cleaned_data

@@ -12,6 +12,7 @@ from msoc_review.core.pages import counted
 from msoc_review.core.templatetags.ui import day, money, number
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of
 from offers.models import Auction, Case, LetterKind
+from offers.models.workflow import UNDER_REVIEW
 from offers.rules import CapBasis
 from offers.rules.notified import Notified
 
@@ -40,11 +41,16 @@ def _basis(line: Line) -> str:
     return "None elected" if line.basis is CapBasis.NONE else line.basis.label
 
 
+def _marks(line: Line) -> list[str]:
+    pending = [each.limit for each in line.case.requests.all() if each.state in UNDER_REVIEW]
+    return ["provisional"] * line.is_provisional + [f"{limit} request under review" for limit in pending]
+
+
 def _all(lines: Sequence[Line]) -> Section:
     rows = [
         [
             line.case.resource.name,
-            _basis(line) + ("; provisional" if line.is_provisional else ""),
+            "; ".join([_basis(line), *_marks(line)]),
             number(line.case.position),
             line.now.cap_text,
             line.now.floor_text,
@@ -52,6 +58,11 @@ def _all(lines: Sequence[Line]) -> Section:
         for line in lines
     ]
     notes = [f"{line.case.resource.name} still lacks: {line.lacks}." for line in lines if line.lacks]
+    if any(line.now.needs_own_floor for line in lines):
+        notes.append(
+            "A resource that “needs its own” floor is subject to MOPR, and its technology has no default. "
+            "It cannot make a valid offer until a floor is posted or determined for it."
+        )
     if any(line.is_provisional for line in lines):
         notes.append(f"Where marked provisional: {PROVISIONAL}")
     if any((line.now.floor or 0) > (cap.value or 0) for line in lines for cap in line.now.caps[:1]):

@@ -154,7 +154,9 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
 
     closes = f"the end of {day(case.due(Deadline.OFFER))}, Eastern time"
     if case.is_late_for(Deadline.OFFER):
-        next_step = f"The offer window closed at {closes}. A revision now needs an extension from us."
+        next_step = f"The offer window closed at {closes}. Tell us if our record of the offer is wrong."
+    elif case.offer.is_from_pjm:
+        next_step = f"This is the offer as filed with PJM. Any change must be made with PJM, by {closes}."
     elif approves:
         next_step = "This is not a must-offer exception." if result.withheld_mw else "Nothing more is needed."
         next_step += f" You may revise or withdraw the offer until {closes}; we review any revision."

@@ -41,6 +41,7 @@ class Migration(migrations.Migration):
                     ("sale", "A sale left something open"),
                     ("adoption", "An adopted filing no longer stands"),
                     ("overlap", "Two requests rest on a sale outside PJM"),
+                    ("after_close", "The record changed after the close"),
                     ("notice", "A notified value has moved"),
                     ("extension", "A seller asks for more time"),
                     ("upgrade", "A stored decision would now differ"),

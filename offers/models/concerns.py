@@ -17,6 +17,7 @@ class ConcernKind(models.TextChoices):
     SALE = "sale", "A sale left something open"
     ADOPTION = "adoption", "An adopted filing no longer stands"
     OVERLAP = "overlap", "Two requests rest on a sale outside PJM"
+    AFTER_CLOSE = "after_close", "The record changed after the close"
     NOTICE = "notice", "A notified value has moved"
     EXTENSION = "extension", "A seller asks for more time"
     UPGRADE = "upgrade", "A stored decision would now differ"

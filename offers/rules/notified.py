@@ -20,6 +20,7 @@ class Notified(Stored, frozen=True, kw_only=True):
     caps: list[CapStretch]  # Empty where no cap applies.
     floor: Decimal | None
     lacks_floor: bool
+    needs_own_floor: bool = False  # Under MOPR, with no default for its technology.
 
     @property
     def cap_text(self) -> str:
@@ -27,6 +28,8 @@ class Notified(Stored, frozen=True, kw_only=True):
 
     @property
     def floor_text(self) -> str:
+        if self.needs_own_floor:
+            return "needs its own"
         return "not known yet" if self.lacks_floor else "none" if self.floor is None else dollars(self.floor)
 
     def __str__(self) -> str:

@@ -114,6 +114,11 @@ def for_the_monitor(cases: QuerySet[Case]) -> list[Due]:
     with_pjm = Q(state__in=(RequestState.AGREED, RequestState.DISAGREED)) | Q(
         limit="floor", state__in=DETERMINED
     )
+    # PJM decides even on a request that was denied, or that the monitor never determined.
+    with_pjm |= Q(
+        state__in=(*UNDER_REVIEW, RequestState.DENIED),
+        case__auction__determination_due__lt=timezone.localdate(),
+    )
     tasks = [
         ("Determine requests", Deadline.DETERMINATION, Q(state__in=UNDER_REVIEW)),
         ("Record PJM's decisions", Deadline.PJM, with_pjm),
@@ -124,3 +129,11 @@ def for_the_monitor(cases: QuerySet[Case]) -> list[Due]:
         found += _count(with_due_date(waiting, deadline), label, deadline)
     reviews = cases.filter(buyer_side_review__answer_by__isnull=False, buyer_side_review__closed_at=None)
     return [*found, *_count(with_due_date(reviews, Deadline.PJM), "Record buyer-side findings", Deadline.PJM)]
+
+
+def notices_due(cases: QuerySet[Case]) -> list[Due]:
+    unnotified = cases.filter(
+        is_retired=False, auction__window_closes__gte=timezone.localdate(), notice_lines=None
+    )
+    dated = unnotified.annotate(day=F("auction__determination_due"))
+    return list(_count(dated, "Notify sellers of caps and floors", Deadline.DETERMINATION))

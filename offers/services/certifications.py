@@ -142,19 +142,27 @@ def store_records(records: Sequence[Recorded], by: User, origin: str = "") -> No
     """The caller holds the cases' locks, and screens the offers again."""
     events, now = [], timezone.now()
     for case, answers, certified_on in records:
+        held = held_back(case, answers, certified_on)
         if retracted := retractions(case, answers):
+            effect = "That was after the deadline, so MOPR applies until you accept it." if held else ""
             message = (
                 f"The answer on {_named(retracted)} went from yes to no in the certification "
                 f"recorded by {by}."
             )
-            concerns.add(case, ConcernKind.CERTIFICATION, message)
-        case.has_state_support, case.has_buyer_side_power = answers
+            concerns.add(case, ConcernKind.CERTIFICATION, f"{message} {effect}".strip())
+        for name, answer in answers._asdict().items():
+            setattr(case, name, answer or name in held)
         case.certified_on = first_certified(case, certified_on)
-        case.certified_at, case.retracted_answers = case.certified_at or now, []
+        case.certified_at, case.retracted_answers = case.certified_at or now, held
         summary = f"Recorded the MOPR certifications of {day(certified_on)}{origin}: {answers}."
         events.append(event(case, by, "case.certification_recorded", summary))
     _store([each.case for each in records])
     audit.append(events)
+
+
+def held_back(case: Case, answers: Answers, certified_on: date) -> list[str]:
+    """A late change from yes to no waits for a reviewer, whether it was made here or with PJM."""
+    return retractions(case, answers) if certified_on > case.due(Deadline.CERTIFICATION) else []
 
 
 def first_certified(case: Case, certified_on: date) -> date | None:

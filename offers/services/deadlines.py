@@ -63,7 +63,7 @@ def send_reminders() -> None:
     """A week and a day before each deadline, to those who still have something to do."""
     auctions, sellers = Auction.objects.in_bulk(), Seller.objects.in_bulk()
     cases = Case.objects.open()
-    for due in [*agenda.for_sellers(cases), *agenda.for_the_monitor(cases)]:
+    for due in [*agenda.for_sellers(cases), *agenda.for_the_monitor(cases), *agenda.notices_due(cases)]:
         left = (due.day - timezone.localdate()).days
         if not 0 <= left <= max(REMINDER_DAYS):
             continue
@@ -73,5 +73,5 @@ def send_reminders() -> None:
             notifications.users_of(due.seller_id) if due.seller_id else notifications.reviewers(),
             f"Due {day(due.day)}: {due.label} ({whose}{auctions[due.auction_id]})",
             reverse("home"),
-            once=f"{due.auction_id}:{due.seller_id}:{due.deadline}:{due.day}:{notice}",
+            once=f"{due.auction_id}:{due.seller_id}:{due.label}:{due.day}:{notice}",
         )

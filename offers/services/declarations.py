@@ -8,9 +8,10 @@ from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Refusal
-from offers.models import Auction, Case, live_request
+from offers.models import Auction, Case, ConcernKind, live_request
 from offers.rules import AuctionKind, CapBasis
 from offers.rules.calendar import Deadline
+from offers.services import concerns
 from offers.services.cases import event, locked, require_in_time, save_all
 from offers.services.screening import rescreen
 
@@ -38,6 +39,11 @@ def require_electable(case: Case) -> None:
 def store_elections(cases: Sequence[Case], by: User, origin: str = "") -> None:
     """Save each case's `election`. The caller holds the locks, and screens the offers again."""
     save_all(cases, ["election"])
+    for case in cases:
+        if case.is_late_for(Deadline.OFFER):
+            concerns.add(
+                case, ConcernKind.AFTER_CLOSE, f"{by} recorded a cap election after the window closed."
+            )
     audit.append(
         event(
             case,

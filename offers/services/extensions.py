@@ -23,7 +23,7 @@ from offers.services.screening import rescreen
 
 
 def _asking(deadline: Deadline) -> str:
-    return f"After the deadline “{deadline.label}”"
+    return f"For the deadline “{deadline.label}”"
 
 
 def _answered(deadline: Deadline, **cases: object) -> None:

@@ -39,7 +39,9 @@ class CaseLimits(NamedTuple):
 
     @property
     def notified(self) -> Notified:
-        return Notified(caps=self.caps, floor=self.floor, lacks_floor=bool(self.derived.floor.missing))
+        lacks = bool(self.derived.floor.missing)
+        needs_own = self.subject_to_mopr and self.floor is None and not lacks
+        return Notified(caps=self.caps, floor=self.floor, lacks_floor=lacks, needs_own_floor=needs_own)
 
 
 def _caps(case: Case, offer: OfferInput, first: Decimal | None) -> list[CapStretch]:
@@ -107,5 +109,6 @@ COLUMNS: Columns = {  # Scripts read these names, in this order.
     **{name: name for name in ("verdict", "withheld_mw", "cap_basis", "default_cap")},
     "further_caps": lambda limits: ", then ".join(map(str, limits.caps[1:])) or None,
     "lacks": lambda limits: limits.lacks or None,
+    "offer_from_pjm": lambda limits: limits.case.offer.is_from_pjm if limits.case.offer.stands else None,
     "code": lambda limits: limits.case.resource.code or None,
 }

@@ -11,9 +11,11 @@ from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Misfit, Refusal
 from msoc_review.core.templatetags.ui import number
-from offers.models import Case, Request
+from offers.models import Case, ConcernKind, Request
 from offers.rules.building_blocks import INPUTS
+from offers.rules.calendar import Deadline
 from offers.rules.filing import CLAIMS
+from offers.services import concerns
 from offers.services.cases import event, in_batches, locked, log, require_version
 from offers.services.screening import rescreen
 
@@ -78,6 +80,12 @@ def store_figures(changes: Sequence[tuple[Case, Mapping[str, Figure]]], by: User
         events.append(
             event(case, by, "case.figures_set", f"Set the monitor's figures{origin}: {'; '.join(told)}.")
         )
+        position = figures.get("icap_mw")
+        if isinstance(position, Decimal) and position < case.icap_mw and case.is_late_for(Deadline.OFFER):
+            change = f"from {number(case.icap_mw)} to {number(position)} MW"
+            concerns.add(
+                case, ConcernKind.AFTER_CLOSE, f"{by} lowered its position {change} after the window closed."
+            )
         Case.objects.filter(pk=case.pk).update(figures_version=F("figures_version") + 1, **as_fields(figures))
     for pks in in_batches([case for case, _ in changes]):
         # A letter that was previewed is now out of date.

@@ -86,7 +86,10 @@ def _certifications(auction: Auction) -> Iterator[Task]:
 
 def _figures(auction: Auction) -> Iterator[Task]:
     year = auction.delivery_year
-    lacking = provisional.lacking(year, parameters.current())
+    figures = parameters.current()
+    added = [lda for lda in figures.added_ldas if not figures.begins_after(year, lda)]
+    lacking = provisional.lacking(year, figures)
+    lacking += [f"Net CONE for {lda}" for lda in added if not figures.get(year, "net_cone_icap", lda)]
     url, fill = reverse("parameter_year", args=[year.start]), f"{reverse('parameter_new_year')}?year={year}"
     yield Task(
         len(lacking),

@@ -25,7 +25,7 @@ NO_REOPENING = (
 )
 
 
-def _changes(record: models.Model) -> dict[str, str]:
+def changes_of(record: models.Model) -> dict[str, str]:
     """For each field that differs from the database, a phrase for the audit log."""
     before = type(record)._default_manager.get(pk=record.pk)
     pairs = {
@@ -40,6 +40,8 @@ def _changes(record: models.Model) -> dict[str, str]:
 
 
 def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return typed(value) if isinstance(value, Decimal) else "none" if value in (None, "") else str(value)
 
 
@@ -85,7 +87,7 @@ def require_no_reopening(proposed: Auction) -> None:
 
 
 def store_changed_auction(auction: Auction, by: User) -> None:
-    if not (changes := _changes(auction)):
+    if not (changes := changes_of(auction)):
         return
     if changes.keys() & {"start_year", "kind"}:
         raise Refusal("An auction's delivery year and kind cannot change.")
@@ -121,14 +123,14 @@ def store_resources(*, resources: Sequence[Resource], by: User) -> None:
     """`units.arrange` has placed them. A change reaches open auctions; closed ones keep what they had."""
     require(by, Role.ADMINISTRATOR)
     their_units = list({id(each.unit): each.unit for each in resources}.values())
-    resized = [(unit, changes) for unit in their_units if unit.pk and (changes := _changes(unit))]
+    resized = [(unit, changes) for unit in their_units if unit.pk and (changes := changes_of(unit))]
     for unit, _ in resized:
         unit.save()
     Unit.objects.bulk_create([unit for unit in their_units if unit.pk is None], batch_size=200)
     new = [each for each in resources if each.pk is None]
     for resource in resources:
         resource.unit_id = resource.unit.pk
-    pending = [(each, _changes(each), Resource.objects.get(pk=each.pk)) for each in resources if each.pk]
+    pending = [(each, changes_of(each), Resource.objects.get(pk=each.pk)) for each in resources if each.pk]
     for resource, changes, before in pending:
         _change(resource, changes, before, by)
     added = Resource.objects.bulk_create(new, batch_size=200)
@@ -182,7 +184,7 @@ def _share_facts(changed: Resource, facts: dict[str, object], by: User) -> None:
     for other in changed.unit.resources.filter(is_retired=False).exclude(pk=changed.pk):
         before = copy(other)
         vars(other).update(facts)
-        _change(other, _changes(other), before, by)
+        _change(other, changes_of(other), before, by)
 
 
 def _follow_size(unit: Unit, by: User) -> None:

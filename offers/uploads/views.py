@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import F
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -14,7 +15,9 @@ from msoc_review.core.exports import csv_download, download
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted
 from msoc_review.tables.xlsx import template_bytes
-from offers.models import Auction, Upload, UploadKind
+from offers.models import Auction, Case, Upload, UploadKind
+from offers.rules.calendar import Deadline
+from offers.services import agenda
 from offers.uploads import jobs
 from offers.uploads.forms import OPTIONS, SheetForm
 from offers.uploads.kinds import IMPORTERS
@@ -38,6 +41,15 @@ def _kind_or_404(request: UserRequest, kind: str) -> UploadKind:
 def _auctions() -> list[Auction]:
     """The open ones first."""
     return sorted(Auction.objects.all(), key=lambda auction: not auction.is_open)
+
+
+def _closed(request: UserRequest, kind: UploadKind) -> list[tuple[Case, Deadline]]:
+    """The seller's case with the most time left. If that one is too late, they all are."""
+    deadline = {UploadKind.COSTS: Deadline.REQUEST, UploadKind.OFFERS: Deadline.OFFER}.get(kind)
+    if deadline is None:
+        return []
+    cases = agenda.with_due_date(Case.objects.visible_to(request.user), deadline)
+    return [(case, deadline) for case in cases.order_by(F("day").desc())[:1]]
 
 
 def sheet_of(importer: Importer) -> tuple[list[str], Iterator[list[Any]]]:
@@ -81,7 +93,13 @@ def new(request: UserRequest, kind: str) -> HttpResponse:
     return render(
         request,
         "uploads/new.html",
-        {"form": form, "kind": chosen, "notes": IMPORTERS[kind].notes, "auctions": auctions},
+        {
+            "form": form,
+            "kind": chosen,
+            "notes": IMPORTERS[kind].notes,
+            "auctions": auctions,
+            "closed": _closed(request, chosen),
+        },
     )
 
 

@@ -70,7 +70,7 @@ def auction_form(request: UserRequest, pk: int | None = None) -> HttpResponse:
             if existing and form.has_changed():
                 setup.settle_revenue_year(form.instance)
                 setup.require_no_reopening(form.instance)
-                if preview := unread_effects(request, form.instance, form):
+                if preview := unread_effects(request, form.instance):
                     return preview
             auction = setup.save_auction(auction=form.instance, by=request.user)
             messages.success(request, f"Saved the {auction.title}.")

@@ -2,18 +2,18 @@
 
 import hashlib
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from msoc_review.accounts.access import UserRequest
 from offers.models import Auction
-from offers.services import effects
+from offers.services import effects, setup
 
 _MOST_SHOWN = 200
+_NOT_CARRIED = ("csrfmiddlewaretoken", "previewed")
 
 
-def unread_effects(request: UserRequest, proposed: Auction, form: forms.BaseForm) -> HttpResponse | None:
+def unread_effects(request: UserRequest, proposed: Auction) -> HttpResponse | None:
     """None if the change moves nothing, or if the user has read exactly what it moves."""
     found = sorted(effects.of_auction(proposed), key=lambda effect: not effect.undoes_decision)
     fingerprint = hashlib.sha256(repr(found).encode()).hexdigest()
@@ -21,7 +21,8 @@ def unread_effects(request: UserRequest, proposed: Auction, form: forms.BaseForm
         return None
     context = {
         "auction": proposed,
-        "form": form,
+        "posted": [(name, value) for name, value in request.POST.items() if name not in _NOT_CARRIED],
+        "changes": setup.changes_of(proposed).values(),
         "previewed": fingerprint,
         "is_new_preview": "previewed" in request.POST,
         "total": len(found),

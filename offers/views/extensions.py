@@ -44,7 +44,7 @@ def extend_auction(request: UserRequest, pk: int) -> HttpResponse:
         with refusals_on(form):
             given = form.cleaned_data
             proposed = extensions.extended(auction, given["deadline"], given["until"])
-            if preview := unread_effects(request, proposed, form):
+            if preview := unread_effects(request, proposed):
                 return preview
             extensions.extend_auction(auction=auction, by=request.user, **given)
             messages.success(request, "The deadline is extended for every seller, and they are being told.")

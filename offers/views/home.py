@@ -1,5 +1,6 @@
 """Home pages: what is due, when, and what waits on me."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import Count, Q, Sum
@@ -15,6 +16,8 @@ from offers.models import Auction, Case, Concern, Letter, Offer, Request, Resour
 from offers.models.workflow import WAITING_OFFER, OfferState, RequestState
 from offers.rules import Verdict
 from offers.services import agenda
+
+_STILL_CURRENT = timedelta(days=90)  # Offers are loaded and decided after the close.
 
 
 def home(request: UserRequest) -> HttpResponse:
@@ -81,15 +84,16 @@ def _monitor_home(user: User) -> dict[str, Any]:
     )
     auctions = Auction.objects.in_bulk()
     top = waiting.filter(rank__lt=0).select_related("case__resource", "case__seller").order_by("rank")
+    due = [*agenda.for_the_monitor(Case.objects.all()), *agenda.notices_due(Case.objects.all())]
     failed = Letter.objects.filter(status=JobStatus.FAILED).select_related("case__resource").defer("content")
     return {
         "totals": totals,
         "top": top[:8],
-        "due": [(auctions[due.auction_id], due) for due in agenda.for_the_monitor(Case.objects.all())],
+        "due": [(auctions[each.auction_id], each) for each in due],
         "referrals": Request.objects.filter(disagreed=True, referred_to_ferc=None)
         .exclude(state=RequestState.WITHDRAWN)
         .select_related("case__resource"),
-        "auctions": Auction.objects.open(),
+        "auctions": Auction.objects.filter(window_closes__gte=timezone.localdate() - _STILL_CURRENT),
         "setup": _setup() if user.is_administrator else None,
         "concerns": Concern.objects.open().count(),
         "failed_letters": failed[:10],

@@ -1,5 +1,7 @@
 """Who is under MOPR: certifications that staff record, changes, the buyer-side review, and findings."""
 
+from copy import copy
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,6 +13,7 @@ from msoc_review.core.pages import paginate, posted, refusals_as_messages
 from offers.forms import mopr as forms
 from offers.models import Auction
 from offers.services import agenda, buyer_side, certifications
+from offers.views.effects import unread_effects
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import case_or_404
 
@@ -32,8 +35,14 @@ def record(request: UserRequest, reference: str) -> HttpResponse:
 @for_roles(*MONITOR)
 def completeness(request: UserRequest, pk: int) -> HttpResponse:
     auction = get_object_or_404(Auction, pk=pk)
-    if request.method == "POST":
-        certifications.set_complete(auction=auction, is_complete="complete" in request.POST, by=request.user)
+    if request.method == "POST" and "edit" not in request.POST:
+        proposed = copy(auction)
+        proposed.certifications_complete = "complete" in request.POST
+        if preview := unread_effects(request, proposed):
+            return preview
+        certifications.set_complete(
+            auction=auction, is_complete=proposed.certifications_complete, by=request.user
+        )
         messages.success(request, "That is recorded. The cases that it touches are being screened again.")
         return redirect(auction)
     missing = agenda.uncertified(auction.cases.all()).select_related("resource", "seller")

@@ -7,6 +7,7 @@ from django import forms
 from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
@@ -183,6 +184,11 @@ def queue(request: UserRequest) -> HttpResponse:
     context = {
         "filter": chosen.form,
         "page": page,
+        "not_from_pjm": set(
+            Offer.objects.filter(pk__in=keys, state__in=STANDING_OFFER, revision__is_from_pjm=False)
+            .filter(auction__window_opens__lte=timezone.localdate())
+            .values_list("pk", flat=True)
+        ),
         "has_impacts": (has_impacts := PriceImpact.objects.exists()),
         "by_impact": has_impacts and request.GET.get("order") == "impact",
         "routine": _routine(offers).count(),

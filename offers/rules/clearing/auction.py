@@ -44,7 +44,7 @@ def _warnings(stack: Stack) -> Iterator[str]:
             "as other supply."
         )
     elif short:
-        yield f"Supply and imports are far short of demand in {_named(short)}. Check that its supply is all on file."
+        yield f"Supply and imports are far short of demand in {_named(short)}. Is it all on file?"
     if unknown := [bid.resource for bid in stack.bids if bid.limits_unknown]:
         yield f"Offers whose limits are unknown stay at their prices: {len(unknown):,}, of {_named(unknown)}."
     if stack.market.is_provisional:

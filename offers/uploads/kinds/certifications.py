@@ -13,6 +13,7 @@ from msoc_review.tables.columns import Column, parse_yes_or_no
 from msoc_review.tables.days import parse_day
 from msoc_review.tables.reader import Row
 from offers.models import Case
+from offers.models.workflow import OfferState
 from offers.rules.calendar import Deadline
 from offers.services import certifications, screening, sheets
 from offers.services.cases import in_batches
@@ -77,19 +78,35 @@ class CertificationImporter(CaseImporter):
     def _item(self, row: int, record: Recorded) -> Item:
         case, answers, made_on = record
         before, first = certifications.answers_of(case), certifications.first_certified(case, made_on)
-        is_same = case.certified_at and answers == before and first in (case.certified_on, _dated(case))
-        notes = [f"{day(made_on)}: {answers}."]
-        if not is_same or case.retracted_answers:
-            self._records.append(record)
-            if case.certified_at and answers != before:
-                notes.append(f"Was: {before}.")
-            if first and first > case.due(Deadline.CERTIFICATION):
-                notes.append("That is after the deadline, so MOPR applies.")
-                self.warn("This date is after the deadline, so MOPR applies.", row, "certified_on")
-            elif any(answers):
-                notes.append("MOPR applies.")
-        status = UNCHANGED if record not in self._records[-1:] else CHANGED if case.certified_at else NEW
-        return self.item(row, case, status, " ".join(notes), replaces=(*before, _dated(case)))
+        held = certifications.held_back(case, answers, made_on)
+        after = answers._replace(**dict.fromkeys(held, True))
+        is_same = (after, held) == (before, case.retracted_answers) and first in (
+            case.certified_on,
+            _dated(case),
+        )
+        detail, replaces = f"{day(made_on)}: {answers}.", (*before, _dated(case))
+        if case.certified_at and is_same:
+            return self.item(row, case, UNCHANGED, detail, replaces=replaces)
+        self._records.append(record)
+        due = case.due(Deadline.CERTIFICATION)
+        is_late = first is not None and first > due
+        cautions = {
+            "This date is after the deadline, so MOPR applies.": is_late,
+            "A change to no after the deadline waits for a reviewer.": bool(held),
+            "This date is more than a year before the deadline.": (due - made_on).days > 365,
+        }
+        for caution in (text for text, applies in cautions.items() if applies):
+            self.warn(caution, row, "certified_on")
+        is_subject = is_late or any(after) or bool(case.mopr_imposed_by)
+        notes = {
+            f"Was: {before}.": bool(case.certified_at) and answers != before,
+            "MOPR applies.": is_subject,
+            "MOPR no longer applies.": not is_subject and bool(case.mopr_reasons),
+            "The approved offer will need a new decision.": is_subject != bool(case.mopr_reasons)
+            and case.offer.state == OfferState.APPROVED,
+        }
+        detail = " ".join([detail, *(text for text, applies in notes.items() if applies)])
+        return self.item(row, case, CHANGED if case.certified_at else NEW, detail, replaces=replaces)
 
     def apply(self, source: str) -> None:
         cases = [record.case for record in self._records]

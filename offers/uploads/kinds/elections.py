@@ -2,6 +2,7 @@
 
 from offers.models import Case
 from offers.rules import CapBasis
+from offers.rules.calendar import Deadline
 from offers.services import declarations
 from offers.uploads.kinds.base import CaseImporter
 
@@ -17,5 +18,9 @@ def take(importer: CaseImporter, case: Case, basis: CapBasis | None, row: int) -
             f"This was not used: {basis} is not a basis that can be elected here.", row, "cap_basis"
         )
         return ""
+    if case.is_late_for(Deadline.REQUEST):
+        importer.warn(
+            "Elections have closed. Record this only if the seller made it in time.", row, "cap_basis"
+        )
     case.election = basis.value
     return f"Records the election “{basis.label}”."

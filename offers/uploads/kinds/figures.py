@@ -12,6 +12,7 @@ from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
 from msoc_review.tables.reader import Row
 from offers.models import Case
+from offers.rules.calendar import Deadline
 from offers.services import declarations, monitor, parameters, screening, sheets, terms
 from offers.services.cases import in_batches
 from offers.sheets.offer_columns import offer_columns
@@ -90,6 +91,10 @@ class FigureImporter(CaseImporter):
                 monitor.require_fit(case, figures)
             except Misfit as misfit:
                 self.refuse(str(misfit), row, "position_mw")
+            if "position_mw" in changed and case.is_late_for(Deadline.OFFER):
+                self.warn(
+                    "The window has closed, so this changes how many MW are withheld.", row, "position_mw"
+                )
             if changed:
                 self._changes.append((case, figures))
             if election := elections.take(self, case, values["cap_basis"], row):

@@ -6,7 +6,7 @@ from django.urls import reverse
 from msoc_review.accounts.models import Notification
 from msoc_review.core.errors import Conflict, Refusal
 from offers.models import Concern
-from offers.services import concerns, notices
+from offers.services import certifications, concerns, notices
 from tests.world import text_of_letter
 
 
@@ -70,3 +70,19 @@ def test_the_pages_preview_issue_and_show_progress(standard, client_of):
     assert b"0 of 2 PDFs" in page.content
     text_of_letter(latest(standard))
     assert b"1 of 2 PDFs" in client.get(page.request["PATH_INFO"], headers={"HX-Request": "true"}).content
+
+
+def test_coming_under_mopr_with_no_default_floor_needs_a_correction(standard):
+    hydro = standard.ready(
+        standard.add_case("Dam", technology="hydro", status="planned", cleared_before=False)
+    )
+    issue(standard)
+    certifications.certify(cases=[hydro], state_support=True, buyer_side_power=False, by=standard.owner)
+    assert (issue(standard), "cannot make a valid offer" in text_of_letter(latest(standard))) == (1, True)
+
+
+def test_the_reviewers_home_page_lists_notices_until_they_are_issued(standard, client_of):
+    client = client_of(standard.reviewer)
+    assert "Notify sellers" in client.get("/").text
+    issue(standard)
+    assert "Notify sellers" not in client.get("/").text

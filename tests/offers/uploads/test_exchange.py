@@ -221,3 +221,18 @@ def test_a_template_goes_back_through_the_page_unchanged(site, client_of, kind, 
             reverse("upload_new", args=[kind]), {"auction": site.auction.pk, "file": file}, follow=True
         )
     assert b"nothing to apply" in page.content
+
+
+def test_a_late_change_to_no_that_was_made_with_pjm_waits_for_a_reviewer(site, travel):
+    site.load("certifications", CERTIFICATIONS, f"{OWN},yes,no,{timezone.localdate()}")
+    travel(just_after(site.auction.certification_due))
+    row = f"{OWN},no,no,{timezone.localdate()}"
+    assert "waits for a reviewer" in site.load("certifications", CERTIFICATIONS, row).err
+    assert (site.floor(), fresh(site.case).retracted_answers) == ("51.89", ["has_state_support"])
+    assert "1 unchanged" in site.load("certifications", CERTIFICATIONS, row).out
+
+
+def test_what_staff_load_in_a_sellers_favor_after_the_close_is_shown_to_a_reviewer(site, travel):
+    travel(just_after(site.auction.window_closes))
+    site.load("figures", "seller,resource,position_mw,cap_basis", f"{OWN},0,", f"{RIVAL},,default")
+    assert [case.concerns.get().kind for case in (site.case, site.rival_case)] == ["after_close"] * 2

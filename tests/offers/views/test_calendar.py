@@ -129,3 +129,12 @@ def test_many_offers_are_decided_by_the_worker_in_one_action(standard, client_of
         True,
         1,
     )
+
+
+def test_marking_certifications_complete_shows_its_effects_first(standard, client_of, travel):
+    travel(just_after(standard.auction.certification_due))
+    client, url = client_of(standard.reviewer), reverse("certifications", args=[standard.auction.pk])
+    preview = client.post(url, {"complete": ""})
+    assert ("Rival Unit" in preview.text, fresh(standard.rival_case).mopr_reasons) == (True, [])
+    client.post(url, dict(preview.context["posted"], previewed=preview.context["previewed"]))
+    assert fresh(standard.rival_case).mopr_reasons == ["missed certifications"]
