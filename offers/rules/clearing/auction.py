@@ -47,7 +47,7 @@ def _warnings(stack: Stack) -> Iterator[str]:
             "demand begins to fall, so these prices and impacts mean nothing. Add the rest as other supply."
         )
     elif short:
-        yield f"Supply and imports are far short of demand in {_named(short)}. Is all supply there on file?"
+        yield f"Supply and imports are far short of demand in {_named(short)}. Is it all on file?"
     if unknown := [bid.resource for bid in stack.bids if bid.limits_unknown]:
         yield f"Offers whose limits are unknown stay at their prices: {len(unknown):,}, of {_named(unknown)}."
     if stack.market.is_provisional:
