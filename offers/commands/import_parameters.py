@@ -13,9 +13,10 @@ from msoc_review.tables.terminal import aligned_lines
 from offers.commands import console
 from offers.parameters import shipped
 from offers.rules import ParameterSet
+from offers.rules.demand import Demand
 from offers.sheets.planning_workbook import Planning, read_planning_workbook
 
-DESCRIPTION = "Read Net CONE and the modelled LDAs from PJM's planning parameter workbook."
+DESCRIPTION = "Read Net CONE, the demand curves and the import limits from PJM's planning parameter workbook."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,10 +31,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _lines(planning: Planning, form: str) -> Iterator[str]:
     ldas: dict[str, dict[str, float]] = {}
+    curves: dict[str, list[dict[str, float]]] = {}
+    limits: dict[str, float] = {}
     for figure in planning.figures:
-        ldas.setdefault(figure.applies_to, {})[figure.parameter] = float(figure.value or 0)
+        if figure.parameter == "demand_curve":
+            points = Demand.parse(str(figure.value)).points
+            curves[figure.applies_to] = [
+                {"ucap_mw": float(mw), "price": float(price)} for mw, price in points
+            ]
+        elif figure.parameter == "cetl":
+            limits[figure.applies_to] = float(figure.value or 0)
+        else:
+            ldas.setdefault(figure.applies_to, {})[figure.parameter] = float(figure.value or 0)
     if form == "json":
-        yield json.dumps({"delivery_year": str(planning.delivery_year), "ldas": ldas}, indent=2) + "\n"
+        read = {"ldas": ldas, "demand_curves": curves, "cetl_mw": limits}
+        yield json.dumps({"delivery_year": str(planning.delivery_year), **read}, indent=2) + "\n"
         return
     yield f"Net CONE for {planning.delivery_year}, in $/MW-day\n\n"
     rows = ([lda, *(f"{value:.2f}" for value in values.values())] for lda, values in ldas.items())
@@ -94,6 +106,8 @@ def _store(planning: Planning, reason: str | None) -> str:
             draft = versions.propose_workbook(figures=planning.figures, by=None)
             if draft is None:
                 return "These figures are in force already, so nothing was stored."
+            for warning in versions.clearing_warnings(draft):
+                print(f"warning: {warning}", file=sys.stderr)
             if reason is not None:
                 return f"{versions.publish(reason=reason, version=draft.edit_version, by=None)} is in force."
             return (
@@ -108,6 +122,8 @@ def run(options: argparse.Namespace) -> int:
         if planning.has_unknown_lda:
             planning = read_planning_workbook(options.workbook, _sites_parameters())
         console.report("warning", options.workbook, planning.warnings)
+        if options.format == "table" and any(each.parameter == "demand_curve" for each in planning.figures):
+            print("The curves and import limits were read too. --format json lists them.", file=sys.stderr)
         if not options.dry_run:
             print(_store(planning, options.publish), file=sys.stderr)
     except BadTable as error:

@@ -9,8 +9,9 @@ from django import forms
 
 from msoc_review.core.forms import PercentField, ProseField, UploadField, VersionField
 from offers.forms.fields import DeliveryYearField
-from offers.rules import DeliveryYear, Figure, ParameterSet, Technology
-from offers.rules.parameters import CATALOGUE, word_label
+from offers.rules import DeliveryYear, Figure, ParameterSet, Technology, units
+from offers.rules.ldas import RTO
+from offers.rules.parameters import CATALOGUE, Definition, word_label
 from offers.sheets.parameters import NO_DEFAULT, parse_value
 
 _STANDINGS = {
@@ -35,6 +36,19 @@ def standing_of(figure: Figure) -> str:
     return "provisional" if figure.provisional else "confirmed" if figure.confirmed else "unconfirmed"
 
 
+def _value_field(definition: Definition, label: str, figure: Figure | None) -> forms.Field:
+    shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
+    common: dict[str, Any] = {"label": label, "required": False, "show_hidden_initial": True}
+    if definition.words:
+        words = [("", "Not on file"), *((word, word_label(word)) for word in definition.words)]
+        return forms.ChoiceField(choices=words, initial=shown, **common)
+    if definition.unit == units.CURVE:
+        points = shown.split("; ")
+        rows = max(len(points), 5) if figure else 2
+        return ProseField(rows=rows, max_length=1000, initial="\n".join(points), **common)
+    return forms.CharField(max_length=40, widget=forms.TextInput({"class": "num"}), initial=shown, **common)
+
+
 class ValuesForm(forms.Form):
     """One parameter in one year."""
 
@@ -55,28 +69,19 @@ class ValuesForm(forms.Form):
         super().__init__(data)
         self.year, self.parameter, definition = year, parameter, CATALOGUE[parameter]
         listed = [
-            each for each in subjects(parameter, parameters) if not parameters.begins_after(year, each[0])
+            (key, label)
+            for key, label in subjects(parameter, parameters)
+            if not parameters.begins_after(year, key) and (parameter, key) != ("cetl", RTO)
         ]
+        if self.is_curve:  # The boxes are tall, so those in use come first.
+            listed.sort(key=lambda each: (each[0] != RTO, not parameters.get(year, parameter, each[0])))
         self.existing = {key: parameters.get(year, parameter, key) for key, _ in listed}
         for key, label in listed:
-            figure = self.existing[key]
-            shown = "" if figure is None else NO_DEFAULT if figure.value is None else str(figure.value)
-            common: dict[str, Any] = {
-                "label": label,
-                "required": False,
-                "initial": shown,
-                "show_hidden_initial": True,
-            }
-            words = [("", "Not on file"), *((word, word_label(word)) for word in definition.words)]
-            self.fields[f"value_{key}"] = (
-                forms.ChoiceField(choices=words, **common)
-                if definition.words
-                else forms.CharField(
-                    max_length=600 if definition.is_text else 40,
-                    widget=forms.TextInput({"class": "num"}),
-                    **common,
-                )
-            )
+            self.fields[f"value_{key}"] = _value_field(definition, label, self.existing[key])
+
+    @property
+    def is_curve(self) -> bool:
+        return CATALOGUE[self.parameter].unit == units.CURVE
 
     def value_fields(self) -> Iterator[forms.BoundField]:
         return (self[f"value_{key}"] for key in self.existing)
@@ -120,6 +125,11 @@ class NewYearForm(forms.Form):
     cone_rate = _yearly_rate(
         "Escalate Net CONE and gross CONE by", "A yearly rate. If blank, the rate for default gross ACRs."
     )
+    demand_rate = _yearly_rate(
+        "Grow demand by",
+        "A yearly rate for the MW of the demand curves. If blank, 0%. Their prices grow as Net CONE does. "
+        "Import limits are carried as they are, and a price floor or cap never is.",
+    )
     bonus_depreciation = PercentField(
         required=False,
         help_text=(
@@ -130,7 +140,9 @@ class NewYearForm(forms.Form):
 
     def clean(self) -> None:
         given = self.cleaned_data
-        is_begun = any(given.get(name) is not None for name in ("cone_rate", "bonus_depreciation"))
+        is_begun = any(
+            given.get(name) is not None for name in ("cone_rate", "demand_rate", "bonus_depreciation")
+        )
         if is_begun and given.get("rate") is None and "rate" not in self.errors:
             self.add_error("rate", "A provisional set needs this rate too. It may be 0%.")
 

@@ -14,19 +14,21 @@ from offers.rules.vocabulary import DeliveryYear, Regime, Technology
 
 BONUS = "bonus_depreciation"
 CRF_INPUTS = ("state_tax_rate", "federal_tax_rate", "equity_share", "cost_of_equity", "debt_rate", BONUS)
+COLLAR = {"price_floor": "price floor", "price_cap": "price cap"}
 RESET_YEAR = DeliveryYear(2030)
 
 # The first two are outcomes, not forecasts. The next two belong to rules that have ended.
-# Bonus depreciation follows the tax law of each year, and a price floor or cap expires. Curves are scaled.
+# Bonus depreciation follows the tax law of each year, and a price floor or cap expires.
+# Curves are scaled, and import limits go with them.
 _NEVER_CARRIED = (
     "bra_price",
     "assessment_hours",
     "balancing_ratio",
     "crf_table",
     BONUS,
-    "price_floor",
-    "price_cap",
+    *COLLAR,
     "demand_curve",
+    "cetl",
 )
 # Every auction needs these, whatever its regime. A BRA's price is not known until it has cleared.
 _NEEDED = (
@@ -36,6 +38,10 @@ _NEEDED = (
 )  # fmt: skip
 _RECOVERY_PERIODS = ("5", "10", "15", "20", "25", "30")
 _MOST_NAMED = 3
+
+
+class Outgrown(ValueError):
+    """The rates take a demand curve beyond what one may hold."""
 
 
 def provisional_figures(
@@ -52,7 +58,7 @@ def provisional_figures(
     So too the CRF inputs of earlier years, since a project keeps the CRF of the year in which it began.
     Default gross ACRs grow at `rate` a year, and the CONE figures at `cone_rate`, or else at `rate` too.
     Bonus depreciation is as stated, or else none. The demand curves' MW grow at `demand_rate`, and their
-    prices as CONE does.
+    prices as CONE does. Raises `Outgrown`.
     """
     cone_rate = rate if cone_rate is None else cone_rate
     figures = [
@@ -66,7 +72,8 @@ def provisional_figures(
     figures += [
         _bonus(to, bonus_depreciation) for to in _formula_years(year) if not parameters.get(to, BONUS)
     ]
-    figures += _scaled_curves(parameters, year, demand_rate, cone_rate)
+    curves = list(_scaled_curves(parameters, year, demand_rate, cone_rate))
+    figures += [*curves, *_carried_limits(parameters.overridden_by(curves), year)]
     return sorted(figures, key=lambda figure: -figure.delivery_year.start)
 
 
@@ -98,16 +105,27 @@ def _carried(figure: Figure, year: DeliveryYear, rate: Decimal) -> Figure:
 def _scaled_curves(
     parameters: ParameterSet, year: DeliveryYear, growth: Decimal, inflation: Decimal
 ) -> Iterator[Figure]:
-    """From the latest curves that have no price floor in their points."""
+    """From the latest curves that have no price floor in their points, for the LDAs still modelled."""
     if parameters.get(year, "demand_curve", RTO):
         return
     curves = {each: Demand.parse(str(each.value)) for each in parameters if each.parameter == "demand_curve"}
+    held = {
+        each.delivery_year for each, curve in curves.items() if each.applies_to == RTO and curve.has_floor
+    }
     unheld = ParameterSet(
-        (each for each, curve in curves.items() if not curve.has_floor), parameters.zones.values()
+        (each for each, curve in curves.items() if not (curve.has_floor or each.delivery_year in held)),
+        parameters.zones.values(),
     )
+    modelled = {each.applies_to for each in _latest(parameters, "demand_curve", year)}
     for figure in _latest(unheld, "demand_curve", year):
-        if years := year.start - figure.delivery_year.start:
-            curve = curves[figure].scaled((1 + growth) ** years, (1 + inflation) ** years)
+        if figure.applies_to in modelled and not parameters.get(year, "demand_curve", figure.applies_to):
+            years = year.start - figure.delivery_year.start
+            try:
+                curve = curves[figure].scaled((1 + growth) ** years, (1 + inflation) ** years)
+            except ValueError as error:
+                raise Outgrown(
+                    f"Over {years} years these rates make the demand curves too large. {error}"
+                ) from None
             source = (
                 f"The curve of {figure.delivery_year}, with MW grown at {plain(growth * 100)}% and prices at "
                 f"{plain(inflation * 100)}% a year, and with no price floor or cap"
@@ -115,6 +133,13 @@ def _scaled_curves(
             yield Figure(
                 year, figure.parameter, figure.applies_to, str(curve), source, False, provisional=True
             )
+
+
+def _carried_limits(parameters: ParameterSet, year: DeliveryYear) -> Iterator[Figure]:
+    """Only for the LDAs that have a curve in the year, since a limit without one stops a clearing."""
+    for figure in _latest(parameters, "cetl", year):
+        if figure.delivery_year != year and parameters.get(year, "demand_curve", figure.applies_to):
+            yield _carried(figure, year, Decimal(0))
 
 
 def _bonus(year: DeliveryYear, stated: Decimal | None) -> Figure:

@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -18,9 +19,12 @@ from msoc_review.core.errors import Conflict, Refusal
 from offers.models import Case, ParameterVersion, Resource
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules import DeliveryYear, Figure, ParameterSet, screen_offer
+from offers.rules.clearing.areas import Unclearable, market_of
+from offers.rules.demand import Demand
 from offers.rules.ldas import RTO
+from offers.rules.money import dollars
 from offers.rules.parameters import ADDED_LDA
-from offers.rules.provisional import BONUS, CRF_INPUTS, provisional_figures
+from offers.rules.provisional import BONUS, COLLAR, CRF_INPUTS, Outgrown, provisional_figures
 from offers.rules.records import Record, figure_from, figure_record
 from offers.services import parameters, terms
 from offers.services.requests import valuing
@@ -169,14 +173,17 @@ def propose_provisional(
         if (each.delivery_year, each.applies_to) != (year, RTO)
         or not (each.provisional or each.parameter in estimated)
     )
-    made = provisional_figures(
-        ParameterSet(basis, on_file.zones.values()),
-        year,
-        rate,
-        cone_rate=cone_rate,
-        bonus_depreciation=bonus_depreciation,
-        demand_rate=demand_rate or Decimal(0),
-    )
+    try:
+        made = provisional_figures(
+            ParameterSet(basis, on_file.zones.values()),
+            year,
+            rate,
+            cone_rate=cone_rate,
+            bonus_depreciation=bonus_depreciation,
+            demand_rate=demand_rate or Decimal(0),
+        )
+    except Outgrown as error:
+        raise Refusal(str(error)) from error
     figures = [each for each in made if each.key not in kept]
     if not figures:
         raise Refusal(f"No parameter that {year} lacks is on file for an earlier year.")
@@ -191,7 +198,7 @@ def propose_provisional(
 
 
 def propose_workbook(*, figures: list[Figure], by: User | None) -> ParameterVersion | None:
-    """PJM's workbook is the authority on which LDAs are modelled, so any other loses its Net CONE."""
+    """PJM's workbook is the authority on which LDAs are modelled, so any other loses its figures."""
     on_file, given = proposed(), {figure.key for figure in figures}
     tables = {(figure.delivery_year, figure.parameter) for figure in figures if figure.applies_to}
     unmodelled = [
@@ -205,8 +212,63 @@ def propose_workbook(*, figures: list[Figure], by: User | None) -> ParameterVers
         or (old.value, old.confirmed) != (each.value, each.confirmed)
     ]
     return propose(
-        figures=news, removing=unmodelled, summary=f"PJM's workbook for {figures[0].delivery_year}", by=by
+        figures=[*news, *_lifted_collar(figures, on_file)],
+        removing=unmodelled,
+        summary=f"PJM's workbook for {figures[0].delivery_year}",
+        by=by,
     )
+
+
+def _has_floor(curve: Figure | None) -> bool:
+    return curve is not None and Demand.parse(str(curve.value)).has_floor
+
+
+def _lifted_collar(posted: list[Figure], on_file: ParameterSet) -> list[Figure]:
+    """A price floor and cap go if the posted points hold their own, or if they were only estimates.
+
+    Otherwise they stay, since PJM may post curves before a floor and cap are applied to them.
+    They are set to none, not removed, so that an export overrides the shipped ones.
+    """
+    return [
+        replace(
+            curve, parameter=name, applies_to="", value=None, source=f"The curves as posted: {curve.source}"
+        )
+        for curve in posted
+        if curve.key[1:] == ("demand_curve", RTO)
+        for name in COLLAR
+        if (bound := on_file.get(curve.delivery_year, name))
+        and bound.value is not None
+        and (bound.provisional or _has_floor(curve))
+    ]
+
+
+def clearing_warnings(version: ParameterVersion) -> list[str]:
+    """For the years that the draft changes: what would stop a clearing, or hold new curves unnoticed."""
+    after = parameters.changed(parameters.current(), version.changes)
+    changed = {figure_from(each["after"] or each["before"]).key[:2] for each in version.changes}
+    with_curves = {each.delivery_year for each in after if each.parameter == "demand_curve"}
+    warnings = []
+    for year in sorted(with_curves & {year for year, _ in changed}):
+        try:
+            market_of(after, year)
+        except Unclearable as error:
+            warnings.append(f"With this draft, the auction for {year} could not be cleared. {error}")
+        collar = " and ".join(
+            f"a {label} of {dollars(price)}"
+            for name, label in COLLAR.items()
+            if (price := after.number(year, name)) is not None
+        )
+        if collar and _has_floor(after.get(year, "demand_curve", RTO)):
+            warnings.append(
+                f"The curves for {year} seem to have a price floor in their points, and would be held by "
+                f"{collar} as well. If the points include all that applies, enter none for each."
+            )
+        elif collar and (year, "demand_curve") in changed:
+            warnings.append(
+                f"The new curves for {year} would be held by {collar}. If that no longer applies, enter none "
+                "for each, under Rules and rates."
+            )
+    return warnings
 
 
 def _standing(case: Case, figures: ParameterSet) -> Standing:

@@ -1,5 +1,6 @@
 """The parameter file: one figure in each row."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
@@ -14,9 +15,10 @@ from msoc_review.tables.spelling import Choice, spelling_key
 from msoc_review.tables.values import BadValue, DecimalMark, parse_fraction, parse_number, quoted
 from msoc_review.tables.writing import Value, csv_bytes
 from offers.rules import Figure, ParameterSet, units
-from offers.rules.demand import Demand
+from offers.rules.demand import Demand, Point
 from offers.rules.ldas import RTO
 from offers.rules.parameters import ADDED_LDA, CATALOGUE
+from offers.rules.provisional import COLLAR
 from offers.sheets.spellings import (
     lda_or_zone_parser,
     lda_parser,
@@ -28,6 +30,7 @@ from offers.sheets.spellings import (
 
 NO_DEFAULT = "none"
 UNSTATED_SOURCE = "Parameter file, no source given"
+_BETWEEN_POINTS = re.compile(r"[;\r\n]")
 
 
 class _Written(NamedTuple):
@@ -147,6 +150,8 @@ def _applies_to(places: dict[str, Choice[str]], parameter: str, text: str) -> st
         return ""
     if not text:
         raise BadValue(f"Name the {'LDA' if varies_by == 'lda' else varies_by} that this {parameter} is for.")
+    if parameter == "cetl" and places["lda"].get(text) == RTO:
+        raise BadValue("The RTO has no import limit. Leave this row out.")
     if varies_by == "recovery_years":
         return Choice("a number of years from 1 to 30", {str(years): () for years in range(1, 31)})(text)
     return places[varies_by](text) if varies_by in places else parse_technology(text).value
@@ -156,18 +161,32 @@ def _value(parameter: str, written: _Written) -> Decimal | str | None:
     return parse_value(parameter, *written)
 
 
+def _curve(text: str) -> Demand:
+    """Also as the pages show one. A spreadsheet leaves text alone, so its decimal mark is always a point."""
+    points = []
+    for written in filter(None, map(str.strip, _BETWEEN_POINTS.split(text))):
+        if written.count("@") != 1:
+            raise BadValue(
+                f"{quoted(written)} is not one point. Write each as MW @ price, such as 100 @ 200, with a "
+                "new line or a semicolon between them."
+            )
+        mw, price = (parse_number(part.strip(), minimum=0) for part in written.split("@"))
+        points.append(Point(mw, price))
+    try:
+        return Demand.through(points)
+    except ValueError as error:
+        raise BadValue(str(error)) from None
+
+
 def parse_value(parameter: str, text: str, mark: DecimalMark = ".") -> Decimal | str | None:
     definition = CATALOGUE[parameter]
     if set(definition.words) == {"yes", "no"}:
         return "yes" if parse_yes_or_no(text) else "no"
     if definition.unit == units.CURVE:
-        try:
-            return str(Demand.parse(text))
-        except ValueError as error:
-            raise BadValue(str(error)) from None
+        return str(_curve(text))
     if definition.words:
         return Choice(f"a value of {parameter}", dict.fromkeys(definition.words, ()))(text)
-    if definition.may_be_none and spelling_key(text) == NO_DEFAULT:
+    if (definition.may_be_none or parameter in COLLAR) and spelling_key(text) == NO_DEFAULT:
         return None
     parse = parse_fraction if definition.unit == units.RATIO else parse_number
     value = parse(text, minimum=definition.minimum, maximum=definition.maximum, decimal_mark=mark)

@@ -19,6 +19,8 @@ from msoc_review.tables.values import parse_number, quoted
 from offers.rules import DeliveryYear, Figure, ParameterSet
 from offers.rules.inputs import MAX_DAILY_PRICE
 from offers.rules.money import CENT, to_cents
+from offers.sheets.planning_cells import label_of, text_at
+from offers.sheets.planning_curves import read_curves
 from offers.sheets.spellings import HOW_TO_ADD_AN_LDA, lda_or_zone_parser
 
 _YEARS = re.compile(r"20\d\d\s*[/\-–]\s*(?:20)?\d\d(?!\d)")
@@ -38,21 +40,25 @@ class Planning(NamedTuple):
 
 
 def read_planning_workbook(source: Source, parameters: ParameterSet) -> Planning:
-    """ICAP and UCAP Net CONE for each LDA that the summary sheet models. Raises `BadTable`."""
+    """Net CONE, the demand curve and the import limit of each LDA that the summary sheet models.
+
+    Raises `BadTable`, but not for the curves and limits: without them, offers can still be screened.
+    """
     grids, warnings, errors = read_grids(source), list[Problem](), list[Problem]()
     names = lda_or_zone_parser(parameters)
     zone_of = _ZONE_OF | {
         name: each.parent for name, each in parameters.nesting.added.items() if not each.members
     }
     table, headings = _net_cone_sheet(grids)
-    summary, modelled = _modelled(grids, names, warnings)
+    summary, heading, ldas = _summary_sheet(grids, names)
+    modelled = _listed(summary, heading, ldas, warnings)
     has_unknown_lda = bool(warnings)
     year = _delivery_year(summary, table)
     columns = _net_cone_columns(headings, year)
     rows: dict[str | None, Line] = {}
     for line in table.lines:
-        if line.number > headings.number and any(_text(line, at) for at in columns.values()):
-            rows.setdefault(_lda_in(_label(line), names), line)
+        if line.number > headings.number and any(text_at(line, at) for at in columns.values()):
+            rows.setdefault(_lda_in(label_of(line), names), line)
     figures, agreeing = [], 0
     for lda, in_summary in modelled.items():
         row = rows.get(lda) or rows.get(zone_of.get(lda, lda))
@@ -80,15 +86,17 @@ def read_planning_workbook(source: Source, parameters: ParameterSet) -> Planning
         (warnings if agreeing > len(modelled) / 2 else errors).append(problem)
     if errors:
         raise BadTable(dict.fromkeys(errors), warnings)
+    below = [line for line in summary.lines if line.number > heading.number]
+    try:
+        figures += read_curves(below, {lda: at for at, lda in enumerate(ldas) if lda}, year)
+    except BadTable as error:
+        message = (
+            f"The demand curves and import limits on the sheet {quoted(summary.sheet)} cannot be used, so "
+            f"only Net CONE was read. Any on file for {year} stay as they are. To clear its auction, correct "
+            "the sheet and import it again, or enter them on the year's page."
+        )
+        warnings += [Problem(message), *error.errors]
     return Planning(year, figures, warnings, has_unknown_lda)
-
-
-def _text(line: Line, at: int) -> str:
-    return str(line.cells[at]).strip() if at < len(line.cells) else ""
-
-
-def _label(line: Line) -> str:
-    return next((text for cell in line.cells if (text := str(cell).strip())), "")
 
 
 def _lda_in(text: str, names: Choice[str]) -> str | None:
@@ -115,8 +123,8 @@ def _heading_rows(grid: Grid) -> Iterator[Line]:
     for upper, lower in pairwise(lines):
         above, joined = "", []
         for at in range(len(lower.cells)):
-            above = _text(upper, at) or above  # A heading merged across columns.
-            joined.append(f"{above} {_text(lower, at)}" if _text(lower, at) else "")
+            above = text_at(upper, at) or above  # A heading merged across columns.
+            joined.append(f"{above} {text_at(lower, at)}" if text_at(lower, at) else "")
         yield Line(lower.number, joined)
 
 
@@ -135,7 +143,7 @@ def _net_cone_columns(headings: Line, year: DeliveryYear) -> dict[str, int]:
     """Another year's column may stand beside them, for comparison."""
     columns = {}
     for name, places in _places(headings).items():
-        ours = [at for at in places if _year_in(_text(headings, at)) in (None, year)]
+        ours = [at for at in places if _year_in(text_at(headings, at)) in (None, year)]
         if len(ours) != 1:
             letters = " and ".join(map(column_letter, places))
             message = f"Exactly one column must be {name} for {year}. Check the headings of {letters}."
@@ -146,7 +154,7 @@ def _net_cone_columns(headings: Line, year: DeliveryYear) -> dict[str, int]:
 
 def _price(line: Line, at: int, errors: list[Problem]) -> Decimal | None:
     try:
-        return to_cents(parse_number(_text(line, at), minimum=0, maximum=MAX_DAILY_PRICE))
+        return to_cents(parse_number(text_at(line, at), minimum=0, maximum=MAX_DAILY_PRICE))
     except ValueError as error:
         errors.append(Problem(f"Net CONE cannot be read. {error}", line.number, column_letter(at)))
         return None
@@ -160,7 +168,7 @@ def _year_in(text: str) -> DeliveryYear | None:
 
 
 def _year_in_title(grid: Grid) -> DeliveryYear | None:
-    titles = (*map(_label, grid.lines[:_TITLE_ROWS]), grid.sheet)
+    titles = (*map(label_of, grid.lines[:_TITLE_ROWS]), grid.sheet)
     return next(filter(None, map(_year_in, titles)), None)
 
 
@@ -170,30 +178,29 @@ def _delivery_year(summary: Grid, table: Grid) -> DeliveryYear:
     raise BadTable.because("No sheet's title names the delivery year, such as 2026/2027.")
 
 
-def _modelled(
-    grids: list[Grid], names: Choice[str], warnings: list[Problem]
-) -> tuple[Grid, dict[str, Decimal | None]]:
-    """The first sheet with LDAs across it, and each with that sheet's own UCAP Net CONE to check against."""
+def _summary_sheet(grids: list[Grid], names: Choice[str]) -> tuple[Grid, Line, list[str | None]]:
+    """The first sheet with LDAs across it, that row, and the LDA of each column."""
     for grid in grids:
         for heading in grid.lines[: limits.MAX_ROWS_TO_HEADER]:
             ldas = [_lda_in(str(cell), names) for cell in heading.cells]
             if "RTO" in ldas and "MAAC" in ldas:
-                return grid, _listed(grid, heading, ldas, warnings)
+                return grid, heading, ldas
     raise BadTable.because("No sheet has a row that lists the modelled LDAs, from RTO and MAAC on.")
 
 
 def _listed(
     grid: Grid, heading: Line, ldas: list[str | None], warnings: list[Problem]
 ) -> dict[str, Decimal | None]:
+    """Each modelled LDA, with this sheet's own UCAP Net CONE to check against."""
     below = (line for line in grid.lines if line.number > heading.number)
-    prices = next((line for line in below if _is_net_cone(_label(line), "ucap")), None)
+    prices = next((line for line in below if _is_net_cone(label_of(line), "ucap")), None)
     modelled: dict[str, Decimal | None] = {}
     for at, lda in enumerate(ldas):
         if lda:
             modelled[lda] = _price(prices, at, []) if prices else None
-        elif modelled and _text(heading, at):
+        elif modelled and text_at(heading, at):
             message = (
-                f"{quoted(_text(heading, at))} is not an LDA that this site knows, and was left out. "
+                f"{quoted(text_at(heading, at))} is not an LDA that this site knows, and was left out. "
                 f"Resources in it keep the Net CONE of the LDA around it. {HOW_TO_ADD_AN_LDA} "
                 "Then import the workbook again."
             )

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from msoc_review.core.templatetags.ui import money, number, percent
 from offers.forms.parameters import standing_of, subjects
 from offers.rules import DeliveryYear, Figure, ParameterSet, units
+from offers.rules.demand import Demand
 from offers.rules.ldas import AddedLda
+from offers.rules.money import dollars, plain
 from offers.rules.parameters import ADDED_LDA, CATALOGUE, YEARLY, Definition, word_label
 from offers.rules.records import Record, figure_from
 
@@ -24,6 +26,11 @@ class Entry(NamedTuple):
         return CATALOGUE[self.name]
 
     @property
+    def is_curve(self) -> bool:
+        """Its value is shown a point to a line."""
+        return self.definition.unit == units.CURVE
+
+    @property
     def was(self) -> str:
         return _shown(self.before)
 
@@ -40,14 +47,15 @@ def _shown(figure: Figure | None) -> str:
     if figure is None:
         return "not on file"
     if figure.value is None:
-        return "no default"
+        return "no default" if CATALOGUE[figure.parameter].may_be_none else "none"
     if figure.parameter == ADDED_LDA:
         return AddedLda.from_outline(figure.applies_to, str(figure.value)).description
     definition = CATALOGUE[figure.parameter]
     if definition.words:
         return word_label(str(figure.value))
     if definition.is_text:
-        return str(figure.value)
+        points = Demand.parse(str(figure.value)).points
+        return "\n".join(f"{plain(mw, 1)} @ {dollars(price, 6)}" for mw, price in points)
     if definition.unit == units.RATIO:
         return percent(figure.value)
     return money(figure.value) if "$" in definition.unit else number(figure.value)

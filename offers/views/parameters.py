@@ -250,6 +250,7 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
     )
     context |= {
         "form": form,
+        "clearing_warnings": versions.clearing_warnings(version),
         "page": paginate(request, effects),
         "verdicts_changed": sum(effect.before.verdict != effect.after.verdict for effect in effects),
     }

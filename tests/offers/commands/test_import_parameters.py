@@ -18,6 +18,14 @@ SHARED = Path(__file__).parents[4] / "shared"
 def workbook(*, ldas=("RTO", "MAAC", "PS NORTH"), first_sheet=(250, 300, 400), title="2030/2031", pseg=320):
     """PJM's layout, with invented figures and the columns in another order."""
     first = [[None, *ldas], ["Net CONE, $/MW-Day (UCAP Price)", *first_sheet]]
+    curves = {
+        "CETL": 20,
+        "Point (a) Price": 200,
+        "Point (b) Price": 0,
+        "Point (a) MW": 100,
+        "Point (b) MW": 200,
+    }
+    first += [[label, *[value] * len(ldas)] for label, value in curves.items()]
     prices = [
         [
             "Zone/LDA",
@@ -38,6 +46,11 @@ def workbook(*, ldas=("RTO", "MAAC", "PS NORTH"), first_sheet=(250, 300, 400), t
     )
 
 
+def published(name, year):
+    with (SHARED / "parameters" / name).open() as file:
+        return [row for row in csv.DictReader(file) if row["delivery_year"].startswith(str(year))]
+
+
 @pytest.mark.parametrize("year", [2021, 2023, 2024, 2026, 2027])
 def test_each_published_workbook_agrees_with_the_published_table(year, capsys):
     if not SHARED.is_dir():
@@ -45,15 +58,26 @@ def test_each_published_workbook_agrees_with_the_published_table(year, capsys):
     [path] = (SHARED / "data" / "planning_parameters").glob(f"{year}-*")
     assert import_parameters.main([str(path), "--dry-run", "--format", "json"]) == 0
     printed = capsys.readouterr()
-    with (SHARED / "parameters" / "ldas.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["delivery_year"].startswith(str(year))]
+    rows = published("ldas.csv", year)
     ldas = {
         row["lda"]: {name: float(row[name]) for name in ("net_cone_icap", "net_cone_ucap")} for row in rows
     }
+    curves = {}
+    for row in published("demand_curves.csv", year):
+        curves.setdefault(row["lda"], []).append({name: float(row[name]) for name in ("ucap_mw", "price")})
+    limits = {row["lda"]: float(row["cetl_mw"]) for row in published("transfer_limits.csv", year)}
     assert (json.loads(printed.out), printed.err) == (
-        {"delivery_year": f"{year}/{year + 1}", "ldas": ldas},
+        {"delivery_year": f"{year}/{year + 1}", "ldas": ldas, "demand_curves": curves, "cetl_mw": limits},
         "",
     )
+
+
+def test_the_table_has_net_cone_only(tmp_path, capsys):
+    (path := tmp_path / "book.xlsx").write_bytes(workbook())
+    assert import_parameters.main([str(path), "--dry-run"]) == 0
+    printed = capsys.readouterr()
+    assert printed.out.splitlines()[-1].split() == ["PS_NORTH", "320.00", "400.00"]
+    assert "--format json lists them" in printed.err
 
 
 def test_the_first_sheet_decides_the_ldas_and_an_unknown_one_is_reported():
@@ -117,7 +141,8 @@ def test_other_headings_sheet_orders_and_footnotes(headings):
     )
     read = read_planning_workbook(book, shipped())
     assert [each.value for each in read.figures] == [200, 250, 240, 300, 160, 200]
-    assert (str(read.delivery_year), read.warnings) == ("2030/2031", [])
+    assert str(read.delivery_year) == "2030/2031"
+    assert ["only Net CONE was read" in each.message for each in read.warnings] == [True, False]
 
 
 def test_the_command_needs_no_set_up_and_a_dry_run_stores_nothing(tmp_path):
@@ -140,7 +165,7 @@ def test_a_dry_run_makes_no_data_folder_to_look_for_an_unknown_lda(tmp_path):
 def test_a_part_of_a_zone_takes_the_zones_row_and_its_name_may_end_in_a_digit():
     figures = shipped().overridden_by([Figure(DeliveryYear(2029), "added_lda", "PS_2", "PS", "Invented")])
     read = read_planning_workbook(workbook(ldas=("RTO", "MAAC", "PS 2")), figures)
-    assert [each.value for each in read.figures if each.applies_to == "PS_2"] == [320, 400]
+    assert [each.value for each in read.figures if each.applies_to == "PS_2"][:2] == [320, 400]
 
 
 def test_a_zone_that_is_modelled_for_the_first_time_becomes_an_lda():
