@@ -48,6 +48,7 @@ class Charts:
         left, right = min(mw[0], *(x for x, _ in dots)), max(mw[-1], *(x for x, _ in dots))
         margin = max(0.3 * (right - left), 1)
         left, right = max(left - margin, 0), right + margin
+        top = 1.05 * max(prices[0], *(y for _, y in dots), 1)
 
         def draw(axes: "Axes") -> None:
             axes.plot(
@@ -55,9 +56,16 @@ class Charts:
             )
             for (label, offered, run, color, style), dot in zip(self.runs, dots, strict=True):
                 edges, steps = self._supply(number, offered, run)
-                axes.step(np.r_[0, edges], np.r_[0, steps], label=label, color=color, linestyle=style)
+                # Past its last block, no price brings more supply.
+                axes.step(
+                    np.r_[0, edges, edges[-1]],
+                    np.r_[0, steps, max(2 * top, steps[-1])],
+                    label=label,
+                    color=color,
+                    linestyle=style,
+                )
                 axes.plot(*dot, "o", color=color, clip_on=False)
-            axes.set_ylim(0, 1.05 * max(prices[0], *(y for _, y in dots), 1))
+            axes.set_ylim(0, top)
             label_axes(axes, f"MW UCAP in {lda}{', with imports' if number else ''}")
             axes.set_xlim(left, right)
 
