@@ -105,7 +105,7 @@ def test_an_auction_for_2030_is_opened_and_run_on_provisional_parameters(world, 
         {"start_year": "2030/31", "kind": "BRA", "tolerance": "10%", **dates},
         follow=True,
     )
-    assert "not on file: Offer cap regime, Default gross ACR" in page.text
+    assert "parameters</a> not on file: Offer cap regime" in page.text
     case = world.prepare(page.context["auction"].cases.get(resource=world.case.resource), verified=False)
     world.set_figures(case, net_eas="7300", ucap_factor="0.5")
     assert world.submit("80", case=case).offer.verdict == "incomplete"
