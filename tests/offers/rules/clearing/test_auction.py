@@ -57,7 +57,7 @@ def test_only_the_suppliers_that_fail_are_mitigated():
 
 def test_a_supplier_that_passes_keeps_its_price_but_not_below_its_floor():
     many = [bid(f"S{number}", 10, 150, cap=100) for number in range(30)]
-    found = outcome(*many, bid("Low", 10, 0, floor=160))
+    found = outcome(*many, bid("Low", 140, 0, floor=160))
     assert not any(test.fails for test in found.tests)
     assert prices(found.mitigated) == [150]
     assert daily(outcome(bid("A", 110, 0), bid("Low", 50, 0, floor=160)).impacts) == [80 * 160 - 160 * 120]
