@@ -36,11 +36,10 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     reviewer.goto(f"{case_url}figures/")
     reviewer.get_by_label("Net E&AS revenue $").fill("7,300")
     reviewer.get_by_label("UCAP factor").fill("0.5")
-    reviewer.get_by_label("ICAP position").fill("100")
     press(reviewer, "Save")
 
     follow(seller, "Revise offer")
-    for number, mw, price in [(1, "100", "150"), (2, "", ""), (3, "", "")]:
+    for number, mw, price in [(1, "90", "150"), (2, "", ""), (3, "", "")]:
         seller.get_by_label(f"Annual block {number} MW").fill(mw)
         seller.get_by_label(f"Annual block {number} price").fill(price)
     press(seller, "Submit offer")
@@ -51,9 +50,9 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     seller.get_by_label("Cap from avoidable costs").check()
     press(seller, "Start")
     typed = {
-        "aoml-total": f"${80 * 100 * DAYS:,}",  # $80 per MW-day.
+        "aoml-total": f"${80 * 90 * DAYS:,}",  # $80 per MW-day, on 90 MW.
         "aoml-avoidable": "100%",
-        "ame-total": f"{20 * 100 * DAYS:,}",
+        "ame-total": f"{20 * 90 * DAYS:,}",
         "ame-avoidable": "100%",
         "escalation-data_year": str(timezone.localdate().year),
         "escalation-rate": "0%",
