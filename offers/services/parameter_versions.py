@@ -27,6 +27,7 @@ from offers.rules.parameters import ADDED_LDA
 from offers.rules.provisional import BONUS, COLLAR, CRF_INPUTS, Outgrown, provisional_figures
 from offers.rules.records import Record, figure_from, figure_record
 from offers.services import parameters, terms
+from offers.services.effects import Standing
 from offers.services.requests import valuing
 from offers.services.screening import rescreen_later
 
@@ -35,13 +36,6 @@ COMMAND_LINE = "The command line"
 _UNMARKED_AUTOMATIC = re.compile(
     r"(Carried over from|The days in) \d{4}/\d{4}|[\d.,]+ in \d{4}/\d{4}, escalated at \S+% a year"
 )
-
-
-class Standing(NamedTuple):
-    cap: Decimal | None
-    floor: Decimal | None
-    competitive: Decimal | None
-    verdict: str
 
 
 class Effect(NamedTuple):

@@ -21,6 +21,7 @@ from offers.rules.parameters import ADDED_LDA, YEARLY
 from offers.rules.provisional import RESET_YEAR, caution, lacking
 from offers.services import ldas, parameters
 from offers.services import parameter_versions as versions
+from offers.services.effects import Standing
 from offers.sheets import parameters as sheet
 from offers.sheets.planning_workbook import read_planning_workbook
 from offers.views.parameter_tables import added_ldas, nesting, version_entries, year_tables
@@ -242,7 +243,7 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
         "seller",
         "resource",
         "auction",
-        *(f"{name}_{when}" for when in ("before", "after") for name in versions.Standing._fields),
+        *(f"{name}_{when}" for when in ("before", "after") for name in Standing._fields),
     ]
     rows = (
         [each.case.seller.name, each.case.resource.name, str(each.case.auction), *each.before, *each.after]

@@ -31,6 +31,8 @@ SCREENS = {
         ["/auctions/", DELIVERY_YEAR, "Report"],
         ["/auctions/", DELIVERY_YEAR, "Caps and floors"],
         ["/auctions/", DELIVERY_YEAR, "Notices"],
+        ["/auctions/", DELIVERY_YEAR, "Clearings"],
+        ["/queue/", "Rank by impact", "Mockingbird Ridge CC", "Clearing of"],
         ["/auctions/", DELIVERY_YEAR, "Extend a deadline"],
         ["/auctions/", DELIVERY_YEAR, "CPQR of every resource"],
         ["/simulations/", "Mockingbird"],
@@ -66,7 +68,9 @@ def faults_of(page):
         ]
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             found.append(f"{width}px: the page scrolls sideways")
-    if not page.evaluate("[...document.images].every((image) => image.naturalWidth)"):
+    if not page.evaluate(
+        "[...document.images].every((image) => image.naturalWidth || image.loading == 'lazy')"
+    ):
         found.append("an image did not load")
     if page.locator("main .empty").count():
         found.append("the demo has nothing to show")

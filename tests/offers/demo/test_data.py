@@ -41,6 +41,12 @@ def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
 
     assert set(Run.objects.values_list("status", flat=True)) == {"done"}
 
+    clearing = auction.clearings.done().get()
+    prices = {lda: each.price for lda, each in clearing.found.mitigated.ldas.items()}
+    curve = next(area.points for area in clearing.given.market.areas if area.name == "RTO")
+    assert curve[-1][1] < prices["RTO"] < curve[0][1]
+    assert [lda for lda, price in prices.items() if price > prices["RTO"]] == ["DOM"]
+
     report = auction_report.build(auction, Case.objects.all())
     assert [each.label for each in report.by_cap_type] == [
         each.label for each in CapType if each != "bra_price"
