@@ -22,10 +22,11 @@ def dollars_at_stake(
             else Derivation(Decimal("0.00"))
         )
     sheet, amounts = OfferSheet(offer, parameters), []
+    factor = _factor(sheet) if any(result.gap for result in blocks) else as_term(1)
     for number, result in enumerate(blocks, 1):
         if result.gap:
             days = offer.delivery_year.days_in(result.block.segment)
-            amount = as_term(result.gap) * result.block.mw * _factor(sheet) * days
+            amount = as_term(result.gap) * result.block.mw * factor * days
             label = f"Block {number}: price gap × ICAP MW × factor × days"
             amounts.append(sheet.step(label, amount, units.DOLLARS, sources.OUR_CHOICE))
     # With no Net CONE on file, the blocks' own stake must not be lost.
