@@ -44,6 +44,10 @@ class WhatIfForm(forms.Form):
         super().__init__(data)
         self.clearing, bids = clearing, [bid for bid in clearing.given.bids if bid.mw]
         self.assumed = ""
+        try:
+            what_if.without_collar(clearing.given)
+        except Unclearable as obstacle:
+            self.fields["drop_collar"].help_text = str(obstacle)
         groups = {f"group:{group_key(bid.group)}": bid.group for bid in bids}
         self.fields["target"].choices = [  # type: ignore[attr-defined]
             ("", "None"),

@@ -14,11 +14,12 @@ from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import PENDING, JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.pages import counted
 from offers.market import sentences
 from offers.models import Auction, Clearing, PriceImpact
 from offers.models.workflow import SCREENED_OFFER
 from offers.rules.clearing.areas import Tree, Unclearable, market_of
-from offers.rules.clearing.auction import clear_auction
+from offers.rules.clearing.auction import clear_auction, is_far_short
 from offers.rules.clearing.results import Outcome
 from offers.rules.clearing.stack import group_key
 from offers.rules.records import to_record
@@ -86,6 +87,12 @@ def _impacts(clearing: Clearing, gathering: market.Gathering, outcome: Outcome) 
 def _cautions(auction: Auction, gathering: market.Gathering) -> Iterator[str]:
     if awaited := auction.cases.filter(is_retired=False).exclude(offer__state__in=SCREENED_OFFER).count():
         yield f"Resources with no offer on record, which add no supply: {awaited:,}."
+    if left_out := gathering.inputs.left_out:
+        resources, mw = (
+            len({(each.seller, each.resource) for each in left_out}),
+            sum(each.mw for each in left_out),
+        )
+        yield f"Left out: {mw:,.1f} MW, of {counted(resources, 'resource')}."
     if gathering.unverified:
         yield f"Offers that rest on their sellers' own, unverified figures: {gathering.unverified:,}."
 
@@ -106,6 +113,7 @@ def _work_out(clearing: Clearing) -> None:
             result=to_record(outcome),
             screenings=gathering.screenings,
             setting=setting,
+            is_far_short=is_far_short(gathering.inputs),
         )
         PriceImpact.objects.filter(case__auction=auction).delete()
         PriceImpact.objects.bulk_create(impacts, batch_size=500)

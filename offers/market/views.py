@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Count, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from msgspec.structs import replace
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import logged_download
@@ -136,7 +137,7 @@ def what_if(request: UserRequest, reference: str) -> HttpResponse:
         with refusals_on(form):
             base, changed = clearing.found, clear_auction(form.inputs(), with_impacts=False)
             context |= {
-                "outcome": changed,
+                "outcome": replace(changed, warnings=list(dict.fromkeys(base.warnings + changed.warnings))),
                 "tables": [
                     tables.payments_compared(base, changed),
                     tables.compared("Prices as mitigated", base.mitigated, changed.mitigated),

@@ -69,6 +69,7 @@ class Migration(migrations.Migration):
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("inputs", models.JSONField(null=True)),
                 ("result", models.JSONField(null=True)),
+                ("is_far_short", models.BooleanField(default=False)),
                 ("screenings", models.JSONField(default=dict)),
                 ("setting", models.CharField(blank=True, max_length=64)),
                 (

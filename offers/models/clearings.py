@@ -51,6 +51,7 @@ class Clearing(Job):
     created_at = models.DateTimeField(default=timezone.now)
     inputs = models.JSONField(null=True)  # Read it as `given`.
     result = models.JSONField(null=True)  # Read it as `found`.
+    is_far_short = models.BooleanField(default=False)  # Of supply, so that its prices mean nothing.
     # To tell what has changed since: each offer's screening, by case, and a hash of all else.
     screenings = models.JSONField(default=dict)
     setting = models.CharField(max_length=64, blank=True)

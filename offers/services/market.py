@@ -103,6 +103,19 @@ def drift_of(clearing: Clearing) -> Drift:
     return Drift(len(changed), setting_of(clearing.auction) != clearing.setting)
 
 
+def caveat(clearing: Clearing | None) -> str:
+    """What must be said wherever a figure of it is shown away from its page."""
+    if clearing is None:
+        return ""
+    if clearing.is_far_short:
+        return "The supply on file is far short of demand, so this estimate means nothing."
+    return (
+        "Offers or other inputs have changed since, so this estimate is out of date."
+        if drift_of(clearing)
+        else ""
+    )
+
+
 def standing_offers(auction: Auction) -> dict[str, OfferInput]:
     """The valid ones, by case reference."""
     cases = Case.objects.filter(auction=auction, offer__state__in=STANDING_OFFER).in_full()

@@ -121,7 +121,8 @@ def render_case(request: UserRequest, case: Case, **refused_forms: Form) -> Http
         .select_related("created_by")
         .defer("preview", "warnings"),
         "impact": user.is_monitor and PriceImpact.objects.filter(case=case).first(),
-        "clearing": user.is_monitor and market.latest(case.auction),
+        "clearing": (clearing := market.latest(case.auction) if user.is_monitor else None),
+        "caveat": market.caveat(clearing),
         "screenings": case.screenings.all(),
         "concerns": case.concerns.filter(closed_at=None) if user.is_monitor else [],
         "buyer_side": buyer_side.review_of(case),

@@ -14,12 +14,12 @@ from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Seller
 from msoc_review.core.pages import paginate
 from offers.forms.review import AssignForm, reviewers
-from offers.models import Auction, BatchKind, Concern, Offer, PriceImpact
+from offers.models import Auction, BatchKind, Clearing, Concern, Offer, PriceImpact
 from offers.models.offers import PASSING_RANK
 from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import Technology, Verdict
 from offers.rules.must_offer import OUTCOMES, WITHHOLDING
-from offers.services import batches
+from offers.services import batches, market
 
 _STATES = {
     "waiting": ("Waiting", list(WAITING_OFFER)),
@@ -172,6 +172,11 @@ def _failing(offers: QuerySet[Offer]) -> QuerySet[Offer]:
 ELIGIBLE = {BatchKind.PASSING: _routine, BatchKind.AT_ZERO: _at_zero, BatchKind.FAILING: _failing}
 
 
+def _caveats(auctions: set[Auction]) -> list[tuple[Clearing, str]]:
+    latest = filter(None, map(market.latest, sorted(auctions, key=str)))
+    return [(clearing, caveat) for clearing in latest if (caveat := market.caveat(clearing))]
+
+
 @for_roles(*MONITOR)
 def queue(request: UserRequest) -> HttpResponse:
     chosen, offers = filtered(request)
@@ -190,7 +195,8 @@ def queue(request: UserRequest) -> HttpResponse:
             .values_list("pk", flat=True)
         ),
         "has_impacts": (has_impacts := PriceImpact.objects.exists()),
-        "by_impact": has_impacts and request.GET.get("order") == "impact",
+        "by_impact": (by_impact := has_impacts and request.GET.get("order") == "impact"),
+        "caveats": _caveats({offer.case.auction for offer in rows.values()}) if by_impact else [],
         "routine": _routine(offers).count(),
         "needing_a_look": set(
             Concern.objects.open().filter(case__offer__in=keys).values_list("case", flat=True)

@@ -33,13 +33,19 @@ def _falls_at(area: Area) -> float:
     return max(mw for mw, price in area.points if price == area.points[0][1])
 
 
+def is_far_short(inputs: Inputs) -> bool:
+    """Of the RTO's demand, so that the prices mean nothing."""
+    rto = next(area for area in inputs.market.areas if not area.parent)
+    return _is_short(rto, sum(sum(bid.mw) for bid in inputs.bids))
+
+
+def _is_short(area: Area, mw: float) -> bool:
+    return mw + area.cetl < _FAR_SHORT * _falls_at(area)
+
+
 def _warnings(stack: Stack) -> Iterator[str]:
     supply = [float(stack.mw[stack.tree.holds(area, stack.places)].sum()) for area in range(len(stack.tree))]
-    short = [
-        area.name
-        for area, mw in zip(stack.tree.areas, supply, strict=True)
-        if mw + area.cetl < _FAR_SHORT * _falls_at(area)
-    ]
+    short = [area.name for area, mw in zip(stack.tree.areas, supply, strict=True) if _is_short(area, mw)]
     rto = stack.tree.areas[0]
     if rto.name in short:
         yield (

@@ -26,7 +26,7 @@ def without_collar(inputs: Inputs) -> Inputs:
     if not any(area.unheld for area in market.areas):
         raise Unclearable(
             "This year's price floor and cap are part of the posted curves, so they cannot be taken off. "
-            "Enter the curves without them, and the two prices as parameters of their own."
+            "An administrator can enter the curves without them, and the two prices apart."
             if market.areas[0].points[-1][1]
             else "This year's demand curves have no price floor or cap."
         )

@@ -102,7 +102,8 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         if user.is_monitor and filing.changes != issued
         else None,
         "concerns": filing.concerns.filter(closed_at=None) if user.is_monitor else [],
-        "cost": user.is_monitor and market.cost_of(filing),
+        "cost": (cost := market.cost_of(filing) if user.is_monitor else None),
+        "caveat": cost and market.caveat(cost.clearing),
         "can_share": user.is_seller and not sharing.obstacle_to_sharing(filing),
         **_apir(filing, claim),
         "runs": evidence.runs_of(case).visible_to(user).defer("result")[:8],

@@ -83,10 +83,17 @@ def test_it_shows_when_offers_or_supply_have_changed_and_keeps_its_result(site, 
     assert "Out of date" not in client.get(url).text
     site.submit("40")
     assert all(words in client.get(url).text for words in ("changed since: 1", "$150.00"))
-    assert "offer has changed since" in client.get(site.case.get_absolute_url()).text
+    assert "estimate is out of date" in client.get(site.case.get_absolute_url()).text
     supply(site, "Hidden Owner,RTO,10,0")
     assert "Other supply, the curves" in client.get(url).text
+    request = site.file_request(COSTS)
     assert "mean nothing" in client.get(clear(site).get_absolute_url()).text
+    for page in (
+        site.case.get_absolute_url(),
+        request.get_absolute_url(),
+        f"{reverse('queue')}?order=impact",
+    ):
+        assert "this estimate means nothing" in client.get(page).text
 
 
 def test_a_clearing_changes_no_verdict_and_no_seller_sees_any_of_it(site, client_of):
