@@ -19,7 +19,8 @@ class SupplyImporter(Importer):
     named_by = ()
     purpose = "Whatever takes part in an auction and is not filed here, so that it can be cleared."
     notes = (
-        "One row for each block. The sheet replaces all of the auction's other supply.",
+        "One row for each block. The sheet replaces all of the auction's other supply; one row of 0 "
+        "MW empties it.",
         "It has no cap or floor. An owner with the name of a seller's group counts as that group.",
     )
     places = {"ucap_mw": 6, "price": 2}
