@@ -145,7 +145,8 @@ class Rehearsal:
             if each.has_certified and each.technology != "demand_response"
         )
         self.load("certifications", answers, self.reviewer)
-        self.reviewer.fill(f"{self.url}certifications/", complete="yes")
+        effects = self.reviewer.fill(f"{self.url}certifications/", complete="yes")
+        self.reviewer.send(effects, complete="yes")
         self.office.go_to(day(134))
         self.check(Stage.CERTIFIED)
 
