@@ -109,7 +109,7 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
 
     reviewer.reload()
     follow(reviewer, "Record PJM's decision")
-    reviewer.get_by_label("Adopted the value that the seller committed to").check()
+    reviewer.get_by_label("Adopted the seller's value").check()
     issue(reviewer)
 
     seller.reload()

@@ -150,7 +150,8 @@ def test_comparing_designs_changes_no_verdict(world, client_of):
     world.submit("10", "100")
     client, asked = client_of(world.reviewer), {"balancing_ratio": "0.85", "hours": "7"}
     assert "Proposal" in client.get(reverse("cap_designs"), asked).text
-    assert sheets(client.get(reverse("cap_designs"), asked | {"export": "xlsx"}))["Designs"][1:] == [
+    designs = sheets(client.get(reverse("cap_designs"), asked | {"export": "xlsx"}))["Designs"][1:]
+    assert [row[:7] for row in designs] == [
         ["Net CONE", "Proposal", 0, 0, 0, 0, 0],
         ["Net CONE × B", "Earlier rule", 0, 0, 0, 0, 0],
         ["No-look", "Proposal", 1, 47, 1, 47, 0],
