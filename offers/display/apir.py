@@ -1,14 +1,10 @@
 """A request's APIR, project by project and year by year."""
 
-from functools import partial
-
-from msoc_review.core.templatetags.ui import money
-from offers.display.tables import Column, Table, count, price, quantity
+from offers.display.tables import Column, Table, count, price, quantity, whole_dollars
 from offers.rules.requests.apir_table import ApirTable
 
 
 def apir_tables(table: ApirTable) -> list[Table]:
-    dollars = partial(Column, show=partial(money, places=0))
     return [
         Table(
             "Projects",
@@ -17,7 +13,7 @@ def apir_tables(table: ApirTable) -> list[Table]:
                 Column("First year"),
                 count("Years"),
                 quantity("CRF", 6),
-                dollars("Investment"),
+                whole_dollars("Investment"),
             ],
             [
                 [each.name, each.first_year, each.recovery_years, crf, each.investment]
@@ -28,8 +24,8 @@ def apir_tables(table: ApirTable) -> list[Table]:
             "Year by year",
             [
                 Column("Delivery year"),
-                dollars("Investment in recovery"),
-                dollars("APIR, $/year"),
+                whole_dollars("Investment in recovery"),
+                whole_dollars("APIR, $/year"),
                 price("APIR, $/MW-day"),
             ],
             table.years,

@@ -104,9 +104,11 @@ def _figures(auction: Auction) -> Iterator[Task]:
         yield _gap(auction, name, "Upload figures", "figures")
 
 
-def _of_requests(auction: Auction, deadline: Deadline, **action: Any) -> Iterator[Task]:
+def _of_requests(
+    auction: Auction, dues: list[agenda.Due], deadline: Deadline, **action: Any
+) -> Iterator[Task]:
     url = f"{reverse('request_queue')}?auction={auction.pk}"
-    for due in agenda.for_the_monitor(auction.cases.all()):
+    for due in dues:
         if due.deadline is deadline:
             yield Task(due.cases, "case", f"waiting: {due.label}", url, **action)
 
@@ -134,12 +136,13 @@ def stages(auction: Auction) -> list[Stage]:
     """In the calendar's order. One with no task is ready."""
     upload = f"{reverse('upload_new', args=['decisions'])}?auction={auction.pk}"
     elections = _gap(auction, "election", "Record elections made elsewhere", "figures")
+    dues = agenda.for_the_monitor(auction.cases.all())
     found = [
         ("Before requests are due", Deadline.REQUEST, [*_figures(auction), *_certifications(auction)]),
         (
             "Determinations and notices",
             Deadline.DETERMINATION,
-            [elections, *_of_requests(auction, Deadline.DETERMINATION), *_notices(auction)],
+            [elections, *_of_requests(auction, dues, Deadline.DETERMINATION), *_notices(auction)],
         ),
         (
             "PJM's decisions",
@@ -147,6 +150,7 @@ def stages(auction: Auction) -> list[Stage]:
             list(
                 _of_requests(
                     auction,
+                    dues,
                     Deadline.PJM,
                     action="Upload decisions",
                     action_url=upload,
