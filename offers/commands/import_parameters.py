@@ -60,6 +60,7 @@ class _SiteError(Exception):
 def _site() -> Iterator[None]:
     """Django starts here, so that a dry run needs no data folder."""
     import django
+    from django.apps import apps
     from django.core.exceptions import ImproperlyConfigured
     from django.db import Error
 
@@ -67,7 +68,8 @@ def _site() -> Iterator[None]:
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "msoc_review.settings")
     try:
-        django.setup()
+        if not apps.ready:  # A second setup would replace the caller's log handlers.
+            django.setup()
         yield
     except (Refusal, ImproperlyConfigured, Error) as error:
         raise _SiteError(error) from error
