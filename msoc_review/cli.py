@@ -6,6 +6,8 @@ import sys
 from importlib import import_module
 from typing import NamedTuple
 
+from msoc_review.core.garbage import uncollected_until_exit
+
 
 class OfflineCommand(NamedTuple):
     """Runs without Django or a data folder. Its module has `main(argv: list[str]) -> int`."""
@@ -52,6 +54,9 @@ def main(argv: list[str] | None = None) -> int:
             return _run_offline(name, ["--help"])
         case [name, *arguments] if name in OFFLINE_COMMANDS:
             return _run_offline(name, arguments)
+        case ["import_sheet" | "export_limits", *_] as arguments:
+            with uncollected_until_exit():
+                return _run_django(arguments)
         case arguments:
             return _run_django(arguments)
 

@@ -44,6 +44,7 @@ class Item(NamedTuple):
     verdict: str = ""
     replaces: str = ""  # The version of what is stored, so that a later change is noticed.
     url: str = ""
+    case: str = ""  # A reference. Making its address would import every page, which a script need not do.
 
 
 def name_key(name: str) -> str:
@@ -218,7 +219,7 @@ class CaseImporter(Importer):
         self, row: int, case: Case, status: str, detail: str, *, verdict: str = "", replaces: object
     ) -> Item:
         names = (case.seller.name, case.resource.name)
-        return Item(row, *names, status, detail, verdict, str(replaces), case.get_absolute_url())
+        return Item(row, *names, status, detail, verdict, str(replaces), case=case.reference)
 
     def read_cases(self, data: bytes) -> list[tuple[Case, Row]]:
         """For a sheet of one auction. Names are checked even in rows that have other errors."""

@@ -181,7 +181,7 @@ class CostImporter(CaseImporter):
             status,
             detail,
             replaces=str(request and request.edit_version),
-            url=case.get_absolute_url(),
+            case=case.reference,
         )
 
     def apply(self, source: str) -> None:
