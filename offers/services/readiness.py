@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 
 from msoc_review.accounts.access import MONITOR
@@ -23,11 +23,14 @@ class Gap(NamedTuple):
 
     label: str
     condition: Q
+    action: str = "Upload figures"
+    upload: str = "figures"
 
     def among(self, auction: Auction) -> QuerySet[Case]:
         return auction.cases.filter(self.condition, is_retired=False)
 
 
+_LOAD_OFFERS = ("Upload PJM's record", "filed_offers")
 GAPS = {
     "position": Gap("with no position", Q(has_position=False)),
     "revenue": Gap("with no net revenue", agenda.CAPPED & Q(net_eas=None, net_eas_years={})),
@@ -39,12 +42,20 @@ GAPS = {
         & Q(cleared_before=False, posted_floor=None)
         & (Q(zonal_eas=None) | Q(class_rating=None)),
     ),
-    "certification": Gap("with no certification on record", Q(certified_at=None) & ~agenda.EXEMPT_FROM_MOPR),
-    "election": Gap("with no cap elected or requested", agenda.unelected()),
-    "offer": Gap("with no offer on record", ~Q(offer__state__in=STANDING_OFFER)),
+    "certification": Gap(
+        "with no certification on record",
+        Q(certified_at=None) & ~agenda.EXEMPT_FROM_MOPR,
+        "Upload certifications",
+        "certifications",
+    ),
+    "election": Gap(
+        "with no cap elected or requested", agenda.unelected(), "Record elections made elsewhere"
+    ),
+    "offer": Gap("with no offer on record", ~Q(offer__state__in=STANDING_OFFER), *_LOAD_OFFERS),
     "own_offer": Gap(
         "whose offer is the seller's own, not PJM's record",
         Q(offer__state__in=STANDING_OFFER, offer__revision__is_from_pjm=False),
+        *_LOAD_OFFERS,
     ),
 }
 
@@ -70,28 +81,39 @@ class Stage(NamedTuple):
     tasks: list[Task]
 
 
-def _gap(auction: Auction, name: str, action: str, upload: str) -> Task:
-    url = f"{reverse('limits', args=[auction.pk])}?gap={name}"
-    action_url = f"{reverse('upload_new', args=[upload])}?auction={auction.pk}"
-    return Task(GAPS[name].among(auction).count(), "resource", GAPS[name].label, url, action, action_url)
+def _gaps(auction: Auction) -> dict[str, Task]:
+    """Counted in one pass over the cases."""
+    wanted = {f"lack_{name}": Count("pk", filter=gap.condition) for name, gap in GAPS.items()}
+    counts = auction.cases.filter(is_retired=False).aggregate(**wanted)
+    return {
+        name: Task(
+            counts[f"lack_{name}"],
+            "resource",
+            gap.label,
+            f"{reverse('limits', args=[auction.pk])}?gap={name}",
+            gap.action,
+            f"{reverse('upload_new', args=[gap.upload])}?auction={auction.pk}",
+        )
+        for name, gap in GAPS.items()
+    }
 
 
-def _certifications(auction: Auction) -> Iterator[Task]:
+def _certifications(auction: Auction, uncertified: Task) -> Iterator[Task]:
     if not auction.certifications_complete:
-        yield _gap(auction, "certification", "Upload certifications", "certifications")
+        yield uncertified
         url = reverse("certifications", args=[auction.pk])
         rest = "is not declared complete, so a missing one does not count as missed"
         yield Task(1, "The record of certifications", rest, url, is_counted=False)
 
 
-def _figures(auction: Auction) -> Iterator[Task]:
+def _parameters(auction: Auction) -> Task:
     year = auction.delivery_year
     figures = parameters.current()
     added = [lda for lda in figures.added_ldas if not figures.begins_after(year, lda)]
     lacking = provisional.lacking(year, figures)
     lacking += [f"Net CONE for {lda}" for lda in added if not figures.get(year, "net_cone_icap", lda)]
     url, fill = reverse("parameter_year", args=[year.start]), f"{reverse('parameter_new_year')}?year={year}"
-    yield Task(
+    return Task(
         len(lacking),
         "parameter",
         f"not on file: {', '.join(lacking)}",
@@ -100,8 +122,6 @@ def _figures(auction: Auction) -> Iterator[Task]:
         fill,
         (Role.ADMINISTRATOR,),
     )
-    for name in ("position", "revenue", "factor", "floor"):
-        yield _gap(auction, name, "Upload figures", "figures")
 
 
 def _of_requests(
@@ -120,8 +140,6 @@ def _notices(auction: Auction) -> Iterator[Task]:
 
 
 def _offers(auction: Auction) -> Iterator[Task]:
-    for name in ("offer", "own_offer"):
-        yield _gap(auction, name, "Upload PJM's record", "filed_offers")
     queue = f"{reverse('queue')}?auction={auction.pk}"
     yield Task(
         auction.offers.filter(state__in=WAITING_OFFER).count(), "offer", "waiting for a decision", queue
@@ -135,14 +153,19 @@ def _offers(auction: Auction) -> Iterator[Task]:
 def stages(auction: Auction) -> list[Stage]:
     """In the calendar's order. One with no task is ready."""
     upload = f"{reverse('upload_new', args=['decisions'])}?auction={auction.pk}"
-    elections = _gap(auction, "election", "Record elections made elsewhere", "figures")
+    gaps = _gaps(auction)
+    figures = [_parameters(auction), *(gaps[name] for name in ("position", "revenue", "factor", "floor"))]
     dues = agenda.for_the_monitor(auction.cases.all())
     found = [
-        ("Before requests are due", Deadline.REQUEST, [*_figures(auction), *_certifications(auction)]),
+        (
+            "Before requests are due",
+            Deadline.REQUEST,
+            [*figures, *_certifications(auction, gaps["certification"])],
+        ),
         (
             "Determinations and notices",
             Deadline.DETERMINATION,
-            [elections, *_of_requests(auction, dues, Deadline.DETERMINATION), *_notices(auction)],
+            [gaps["election"], *_of_requests(auction, dues, Deadline.DETERMINATION), *_notices(auction)],
         ),
         (
             "PJM's decisions",
@@ -158,7 +181,7 @@ def stages(auction: Auction) -> list[Stage]:
                 )
             ),
         ),
-        ("Offers", Deadline.OFFER, list(_offers(auction))),
+        ("Offers", Deadline.OFFER, [gaps["offer"], gaps["own_offer"], *_offers(auction)]),
     ]
     return [
         Stage(title, auction.due(deadline), [task for task in tasks if task.number])
