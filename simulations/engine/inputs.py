@@ -84,13 +84,15 @@ class Storm:
     hours: tuple[StormHour, ...]
     min_f: float
     max_f: float
+    end: str | None = None  # A portfolio matches its units' storms by time.
 
     def __post_init__(self) -> None:
         check = Checks(self)
-        try:
-            datetime.fromisoformat(self.start)
-        except (TypeError, ValueError):
-            check.refuse("start", "Must be an ISO 8601 time in UTC, such as 2014-01-07T01:00:00+00:00.")
+        for field in ("start",) if self.end is None else ("start", "end"):
+            try:
+                datetime.fromisoformat(getattr(self, field))
+            except (TypeError, ValueError):
+                check.refuse(field, "Must be an ISO 8601 time in UTC, such as 2014-01-07T01:00:00+00:00.")
         if not check.items("hours", StormHour, limits.MAX_STORM_HOURS):
             check.refuse("hours", "A storm needs at least one hour.")
         check.number("min_f", *_TEMPERATURE)

@@ -1,35 +1,52 @@
 """Whole storms drawn from history, and the replay of each."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .inputs import Profile, Range, Settings
-from .sampling import Floats, Progress, Sample, blocks, part, settle
+from .sampling import Counts, Floats, Progress, Sample, blocks, part, settle
+
+STORM_GAP_HOURS = 72  # Emergency time less far apart is one storm.
 
 # Placing a storm in its year and drawing its fate costs about as much as this many of its hours.
 _HOURS_PER_PLACING = 2
 
 
+class Returns(NamedTuple):
+    """How one past storm comes back over all simulated years."""
+
+    times: int
+    draw: Callable[[int], tuple[Counts, Floats]]  # The next so many: the year of each, and the unit's fate.
+
+
 def expected_draws(profile: Profile, settings: Settings) -> float:
     hours = sum(len(storm.hours) + _HOURS_PER_PLACING for storm in profile.storms)
-    return hours * _recurrences(profile, settings)
+    return hours * recurrences(profile, settings)
 
 
 def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progress: Progress) -> Sample:
+    def draw(count: int) -> tuple[Counts, Floats]:
+        return rng.integers(settings.year_count, size=count), rng.random(count)
+
+    # A Poisson count for each storm, spread evenly over the years, is a Poisson count in each year.
+    returns = (Returns(int(rng.poisson(recurrences(profile, settings))), draw) for _ in profile.storms)
+    return endure(returns, profile, settings, progress)
+
+
+def endure(returns: Iterable[Returns], profile: Profile, settings: Settings, progress: Progress) -> Sample:
+    """A unit's years, given how each of its storms comes back."""
     charges, bonuses = np.zeros((2, settings.year_count))
     outputs = [np.sort(row.outputs) for row in profile.ranges]
-    for number, storm in enumerate(profile.storms):
+    for number, (storm, (times, draw)) in enumerate(zip(profile.storms, returns, strict=True)):
         indexes, places = np.unique([hour.range_index for hour in storm.hours], return_inverse=True)
         hours = np.array([[hour.hours] for hour in storm.hours])
         ratios = np.array([[hour.balancing_ratio] for hour in storm.hours])
-        # A Poisson count for each storm, spread evenly over the years, is a Poisson count in each year.
-        count = int(rng.poisson(_recurrences(profile, settings)))
         step = part(progress, number / len(profile.storms), (number + 1) / len(profile.storms))
-        for block in blocks(count, len(hours), step):
-            years = rng.integers(settings.year_count, size=block.stop - block.start)
-            fate = rng.random(len(years))
+        for block in blocks(times, len(hours), step):
+            years, fate = draw(block.stop - block.start)
             delivered = np.array([_output(profile.ranges[i], outputs[i], fate, settings) for i in indexes])
             gap = (ratios - delivered[places]) * hours
             np.add.at(charges, years, np.maximum(gap, 0).sum(axis=0))
@@ -57,7 +74,7 @@ def replay(profile: Profile, settings: Settings) -> list[dict[str, Any]]:
     return rows
 
 
-def _recurrences(profile: Profile, settings: Settings) -> float:
+def recurrences(profile: Profile, settings: Settings) -> float:
     """How often each past storm is expected over all simulated years."""
     return settings.year_count / profile.covered_years if profile.covered_years else 0.0
 

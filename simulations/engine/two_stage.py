@@ -1,12 +1,13 @@
 """The IMM's method: every year of weather against every repeat of averaged trials."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from .inputs import Profile, Settings
 from .limits import HOURS_PER_YEAR
-from .sampling import Floats, Progress, Sample, assess, assessed_ranges, blocks, part, with_remainder
+from .sampling import Counts, Floats, Progress, Sample, assess, assessed_ranges, blocks, part, with_remainder
 
 # A double holds 53 bits. A year's hours take 14, and the difference of charge and bonus one more.
 _RATE_BITS = 53 - HOURS_PER_YEAR.bit_length() - 1
@@ -48,6 +49,15 @@ def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progr
             gross -= hours @ bonuses
             outcomes[block] = gross
     return Sample(outcomes, spare.ravel(), capped)
+
+
+def sample_years(hours: Sequence[float], count: int, seed: int) -> Counts:
+    """Years as stage 1 draws them, to look at: a row of hours in each range.
+
+    A run needs only the ranges with emergencies, so it does not draw these very years.
+    """
+    rng = np.random.Generator(np.random.PCG64(seed))
+    return rng.multinomial(HOURS_PER_YEAR, np.divide(hours, sum(hours)), count)
 
 
 def round_for_exact_sums(rates: Floats) -> None:

@@ -9,6 +9,7 @@ from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.times import HOUR, Seconds, moment
 from msoc_review.tables.values import quoted
 from simulations.engine import Storm, StormHour
+from simulations.engine.storm import STORM_GAP_HOURS
 
 from .emergencies import Emergencies
 from .events import by_hour, stretches
@@ -16,8 +17,6 @@ from .ranges import describe, hours_within, ratio, total_by_range
 from .reading import BadHistory, count, span
 from .series_table import Floats
 from .weather import HOURS_PER_YEAR, Weather
-
-STORM_GAP_HOURS = 72
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +74,8 @@ def exposure(
     for number in np.unique(storm_of[owner]):
         its = storm_of[owner] == number
         start = max(starts[owner[its][0]], weather.hours[at[its][0]] * HOUR)
-        storms.append(_storm(weather, start, at[its], shares[its], ratios[its]))
+        end = min(ends[owner[its][-1]], (weather.hours[at[its][-1]] + 1) * HOUR)
+        storms.append(_storm(weather, start, end, at[its], shares[its], ratios[its]))
 
     years = float(covered.sum()) / HOURS_PER_YEAR
     notes.append(
@@ -121,7 +121,7 @@ def _merged_hours(starts: Seconds, ends: Seconds) -> float:
     return float(np.diff(edges)[active > 0].sum()) / HOUR
 
 
-def _storm(weather: Weather, start: int, at: Seconds, shares: Floats, ratios: Floats) -> Storm:
+def _storm(weather: Weather, start: int, end: int, at: Seconds, shares: Floats, ratios: Floats) -> Storm:
     at, piece_of = np.unique(at, return_inverse=True)
     assessed = np.bincount(piece_of, shares)
     means = np.bincount(piece_of, shares * ratios) / assessed
@@ -129,6 +129,5 @@ def _storm(weather: Weather, start: int, at: Seconds, shares: Floats, ratios: Fl
         StormHour, weather.range_of[at].tolist(), assessed.round(12).tolist(), means.round(9).tolist()
     )
     temperatures = weather.fahrenheit[at]
-    return Storm(
-        moment(start).isoformat(), tuple(hours), float(temperatures.min()), float(temperatures.max())
-    )
+    coldest, warmest = float(temperatures.min()), float(temperatures.max())
+    return Storm(moment(start).isoformat(), tuple(hours), coldest, warmest, moment(end).isoformat())
