@@ -15,6 +15,7 @@ from .limits import (
     MAX_TRIALS,
     MAX_YEARS,
 )
+from .portfolio import Holding, PortfolioResult, simulate_portfolio
 from .result import PERCENTILES, Result
 from .run import ENGINE_VERSION, check_run, compare, simulate
 from .storm import replay
@@ -36,6 +37,8 @@ __all__ = [
     "METHODS",
     "PERCENTILES",
     "BadInput",
+    "Holding",
+    "PortfolioResult",
     "Profile",
     "Range",
     "Result",
@@ -46,4 +49,5 @@ __all__ = [
     "compare",
     "replay",
     "simulate",
+    "simulate_portfolio",
 ]

@@ -15,6 +15,7 @@ MAX_SEED = 2**63 - 1
 
 MAX_RANGES = 100
 MAX_OUTPUTS = 1_000_000  # over all ranges
+MAX_HOLDINGS = 300  # in one portfolio
 MAX_STORMS = 2000
 MAX_STORM_HOURS = 100_000  # over all storms
 
