@@ -5,12 +5,25 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from msoc_review.core.templatetags.ui import money, number, percent
+from msoc_review.core.templatetags.ui import fixed, money, number, percent
 from msoc_review.tables.writing import Value
-from simulations.engine import DEFAULT_YEARS
+from simulations.engine import DEFAULT_YEARS, output_warning
+from simulations.engine.expectation import mean_output
 from simulations.models import HistoryKind, Run
+from simulations.recipe import DRAWN, has_own_output, model_of
 
 METHOD_NAMES = {"two_stage": "Two-stage", "hourly": "Hourly", "storm": "Storm"}
+MODEL_NAMES = {
+    "slides": "Slides",
+    "accredited": "Accredited",
+    "installed": "Installed",
+    DRAWN: "Drawn output",
+}
+MODEL_MEANINGS = {
+    "slides": "a running unit delivers its UCAP",
+    "accredited": "a running unit delivers its ICAP, and outages are scaled to fit its UCAP factor",
+    "installed": "a running unit delivers its ICAP, and outages are not scaled",
+}
 _EXTREMES = (75, 90, 95, 97.5, 99, 99.9)
 _RISK_COSTS = (0.05, 0.10, 0.15, 0.20, 0.25)
 PROFILE_COLUMNS = (
@@ -69,12 +82,34 @@ def risk_costs(run: Run) -> list[float]:
     return sorted({*_RISK_COSTS, run.recipe["settings"]["risk_cost"]})
 
 
+def method_name(run: Run) -> str:
+    return METHOD_NAMES[run.recipe["settings"]["method"]] if run.recipe else ""
+
+
+def model_name(run: Run) -> str:
+    if not run.recipe:
+        return ""
+    model = model_of(run.recipe)
+    if not has_own_output(run.recipe):
+        return MODEL_NAMES[model]
+    return "Accredited, with output set by hand" if model == "accredited" else "Output set by hand"
+
+
+def expected_output(run: Run) -> float | None:
+    """From the stored profile, which the runs of every release have."""
+    ranges = (
+        (row["hours"] * row["pah_probability"], row["outage_probability"], row["mean_output"])
+        for row in _result(run)["profile"]
+    )
+    return mean_output(ranges, run.recipe["settings"]["available_output"])
+
+
 def caveats(run: Run) -> list[str]:
     return [*_result(run)["warnings"], *_result(run)["notes"]]
 
 
 def draws_output(run: Run) -> bool:
-    return HistoryKind.OUTPUT in run.recipe["sources"]
+    return model_of(run.recipe) == DRAWN
 
 
 def range_name(row: dict[str, Any]) -> str:
@@ -98,8 +133,11 @@ def inputs(run: Run) -> list[tuple[str, str]]:
     counts = [f"{number(settings['years'] or DEFAULT_YEARS[settings['method']])} years"]
     if settings["method"] == "two_stage":
         counts += [f"{number(settings['repeats'])} repeats", f"{number(settings['trials'])} trials"]
+    meaning = None if has_own_output(recipe) else MODEL_MEANINGS.get(model_of(recipe))
+    output = expected_output(run) if run.result else None
     facts = [
         ("Method", f"{METHOD_NAMES[settings['method']]}: {', '.join(counts)}"),
+        ("Performance model", f"{model_name(run)}: {meaning}" if meaning else model_name(run)),
         *sources,
         ("Zone", recipe["zone"]),
         ("Outage class", (recipe["outage_class"] or "").replace("_", " ")),
@@ -113,6 +151,8 @@ def inputs(run: Run) -> list[tuple[str, str]]:
             if draws_output(run)
             else f"{number(settings['available_output'], 4)} × UCAP",
         ),
+        ("Expected output in assessed hours", "" if output is None else f"{fixed(output, 2)} × UCAP"),
+        ("UCAP factor", number(recipe["ucap_factor"]) if recipe["ucap_factor"] else ""),
         ("UCAP", f"{number(recipe['ucap_mw'], 3)} MW" if recipe["ucap_mw"] else ""),
         ("Extreme value", extreme_name(run)),
         ("Risk cost", percent(settings["risk_cost"])),
@@ -142,6 +182,8 @@ def context(run: Run) -> dict[str, Any]:
     return {
         "chosen": chosen(run),
         "extreme_name": extreme_name(run),
+        "expected_output": (output := expected_output(run)),
+        "output_warning": output_warning(output),
         "icap_cpqr": chosen(run)["cpqr"] * factor if factor else None,
         "methods": [
             (METHOD_NAMES[each["method"]], each | {"tails": tails(run, each, 99)})
@@ -174,7 +216,8 @@ def result_rows(run: Run) -> Iterator[list[Value]]:
         yield ["input", label, None, text, None]
     for kind, source in run.recipe["sources"].items():
         yield ["input", HistoryKind(kind).label, "SHA-256", source["sha256"], None]
-    for text in caveats(run):
+    yield ["result", "expected_output", None, _cell(output := expected_output(run)), "MW for each MW of UCAP"]
+    for text in filter(None, [output_warning(output), *caveats(run)]):
         yield ["note", None, None, text, None]
     for each in _result(run)["methods"]:
         for name in _STATISTICS:

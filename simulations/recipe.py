@@ -1,10 +1,30 @@
 """Everything that decides a run's answer, stored with it so that the run repeats exactly."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, Self
 
-from simulations.engine import Settings
-from simulations.models import History
+from simulations.engine import Settings, running_output
+from simulations.models import History, HistoryKind
+
+DRAWN = "drawn"  # In place of a performance model, for a unit whose output comes from a record.
+
+
+def model_of(record: dict[str, Any]) -> str:
+    """The performance model of a stored recipe. Release 0.1.0 named none, so its output tells."""
+    if named := record.get("performance"):
+        return str(named)
+    if HistoryKind.OUTPUT in record["sources"]:
+        return DRAWN
+    return "installed" if record["ucap_factor"] and record["settings"]["available_output"] != 1 else "slides"
+
+
+def has_own_output(record: dict[str, Any]) -> bool:
+    """Whether a running unit's output was typed in, in place of the model's."""
+    model = model_of(record)
+    return model != DRAWN and not math.isclose(
+        record["settings"]["available_output"], running_output(model, record["ucap_factor"]), rel_tol=1e-5
+    )
 
 
 class Source(NamedTuple):
@@ -31,6 +51,7 @@ class Recipe:
     ucap_factor: float | None = None
     all_methods: bool = True
     notes: list[str] = field(default_factory=list)
+    performance: str | None = None  # The model. `settings` holds the running output that it gives.
 
     def to_record(self) -> dict[str, Any]:
         sources = {kind: source._asdict() for kind, source in self.sources.items()}

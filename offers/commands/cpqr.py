@@ -8,7 +8,7 @@ from offers.commands import console
 from offers.commands.cpqr_inputs import Inputs
 from offers.commands.cpqr_options import add_arguments, parse_options
 from offers.commands.cpqr_output import Finished, as_json, as_table
-from simulations.engine import BadInput, compare
+from simulations.engine import BadInput, compare, output_warning
 
 DESCRIPTION = "Simulate a unit's yearly non-performance charges and bonuses, and price the risk (CPQR)."
 FORMATS = {"table": as_table, "json": as_json}
@@ -25,6 +25,8 @@ def run(options: argparse.Namespace) -> int:
         except BadInput as error:
             inputs.refuse(error)
         else:
+            if warning := output_warning(finished.expected.output):
+                _report("warning", [warning])
             return console.write(FORMATS[options.format](finished))
     _report("error", inputs.errors)
     return console.UNUSABLE_INPUT

@@ -17,13 +17,17 @@ from offers.parameters import shipped
 from offers.rules.simulation_inputs import areas_of, rates_for
 from offers.sheets.parameters import read_figures
 from simulations import history
-from simulations.engine import BadInput, Profile, Settings
+from simulations.engine import BadInput, Profile, Settings, running_output, under_model
 
 _SETTINGS = (
     *("charge_rate", "bonus_rate", "stop_loss", "rate_days", "tax_rate", "available_output"),
     *("method", "percentile", "risk_cost", "years", "repeats", "trials", "seed"),
 )
 _SEEDS = 2**32  # Short enough to type, and exact in any JSON reader.
+
+
+def draws_output(profile: Profile) -> bool:
+    return any(row.outputs for row in profile.ranges)
 
 
 @dataclass
@@ -39,11 +43,31 @@ class Inputs:
     def refuse(self, error: BadInput) -> None:
         self.errors += [f"{flag(name)}: {message}" for name, message in error.problems.items()]
 
+    @property
+    def factor(self) -> float | None:
+        return float(self.options.ucap_factor) if self.options.ucap_factor else None
+
+    @property
+    def model(self) -> str:
+        return self.options.performance or ("installed" if self.factor else "slides")
+
+    def fitted(self, profile: Profile) -> Profile:
+        """The profile under the performance model."""
+        if draws_output(profile):
+            if self.options.performance:
+                self.warnings.append("--performance has no effect on a unit whose output is drawn.")
+            return profile
+        if self.model == "accredited":
+            self.notes.append(
+                f"Outage rates are scaled to average {1 - (self.factor or 1):.1%} in assessed hours."
+            )
+        return under_model(profile, self.model, self.factor)
+
     def settings(self) -> Settings | None:
         options = self.options
         values: dict[str, Any] = {"seed": secrets.randbelow(_SEEDS), **self._rates()}
         if options.ucap_factor and not options.output:
-            values["available_output"] = 1 / options.ucap_factor
+            values["available_output"] = running_output(self.model, options.ucap_factor)
         values |= {name: value for name in _SETTINGS if (value := getattr(options, name)) is not None}
         values.setdefault("charge_rate", 0)  # Its lack is reported, and the other values are still checked.
         values["extreme"] = "tail_mean" if options.tail_mean else "percentile"
@@ -93,7 +117,7 @@ class Inputs:
         if self.errors:
             return None
         if isinstance(ready, history.ProfileFile):
-            return ready.profile
+            return self.fitted(ready.profile)
         try:
             built = history.build_profile(
                 weather,
@@ -110,7 +134,7 @@ class Inputs:
             return None
         self.notes += built.notes
         self.warnings += [*built.warnings, history.HISTORY_WARNING]
-        return built.profile
+        return self.fitted(built.profile)
 
     def _read(
         self, name: str, paths: Sequence[Path] | None, read: Callable[[list[history.File]], Any]

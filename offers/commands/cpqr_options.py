@@ -13,7 +13,7 @@ from msoc_review.tables.spelling import Choice
 from msoc_review.tables.values import BadValue, parse_fraction, parse_number, quoted
 from offers.parameters import shipped
 from offers.sheets.spellings import parse_delivery_year, zone_parser
-from simulations.engine import METHODS
+from simulations.engine import METHODS, PERFORMANCE_MODELS
 from simulations.history import OUTAGE_CLASSES
 
 _FROM_HISTORY = ("temperature", "emergencies", "outage_class", "outages", "output", "leave_out")
@@ -56,8 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--output", **files, help="hourly MW of a wind or solar unit")
     add("--ucap-mw", metavar="MW", help="with --output")
     add("--output-tz", metavar="ZONE", help="(default: Eastern, with a warning)")
-    add("--ucap-factor", metavar="FRACTION", help="sets the available output, and gives CPQR in ICAP terms")
-    add("--available-output", metavar="RATIO", help="MW for each MW of UCAP (default: 1 / UCAP factor, or 1)")
+    add("--ucap-factor", metavar="FRACTION", help="for the performance model, and CPQR in ICAP terms")
+    add(
+        "--performance",
+        metavar="|".join(PERFORMANCE_MODELS),
+        help="the performance model (default: installed with --ucap-factor, or else slides)",
+    )
+    add("--available-output", metavar="RATIO", help="MW for each MW of UCAP (default: the model's)")
     add = parser.add_argument_group("rates").add_argument
     add("--charge-rate", metavar="RATE", help="$/MWh")
     add("--delivery-year", metavar="YEAR", help="with --zone, fills in the charge rate and the stop-loss")
@@ -119,6 +124,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "delivery_year": parse_delivery_year,
     "assumed_bra_price": partial(parse_number, minimum=0),
     "method": Choice("a method", dict.fromkeys(METHODS, ())),
+    "performance": Choice("a performance model", dict.fromkeys(PERFORMANCE_MODELS, ())),
     "percentile": lambda text: parse_number(text.removesuffix("%")),
 }
 
@@ -134,6 +140,8 @@ def parse_options(raw: argparse.Namespace) -> tuple[argparse.Namespace, list[str
         except BadValue as error:
             setattr(options, name, None)
             errors.append(f"{flag(name)}: {error}")
+    if options.performance in ("accredited", "installed") and not given & {"ucap_factor", "output"}:
+        errors.append(f"--performance {options.performance} needs --ucap-factor.")
     return options, errors
 
 

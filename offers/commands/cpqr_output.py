@@ -8,8 +8,8 @@ from typing import Any
 
 from msoc_review.tables.clocks import EASTERN
 from msoc_review.tables.terminal import aligned_lines, printable
-from offers.commands.cpqr_inputs import Inputs
-from simulations.engine import ENGINE_VERSION, Profile, Result, Settings, replay
+from offers.commands.cpqr_inputs import Inputs, draws_output
+from simulations.engine import ENGINE_VERSION, Expected, Profile, Result, Settings, expect, replay
 from simulations.history.profile_file import COLUMNS
 from simulations.history.ranges import range_name
 
@@ -31,6 +31,14 @@ class Finished:
         return self.results[self.settings.method]
 
     @property
+    def expected(self) -> Expected:
+        return expect(self.profile, self.settings, self.result)
+
+    @property
+    def model(self) -> str | None:
+        return None if draws_output(self.profile) else self.inputs.model
+
+    @property
     def cpqr_icap(self) -> float | None:
         factor = self.inputs.options.ucap_factor
         return self.result.cpqr * float(factor) if factor else None
@@ -46,6 +54,8 @@ def as_json(run: Finished) -> Iterator[str]:
         **_figures(run.result),
         "cpqr_icap": run.cpqr_icap,
         "method": settings.method,
+        "performance": run.model,
+        "expected_output": run.expected.output,
         "seed": settings.seed,
         "profile": [{each.name: getattr(row, each.name) for each in COLUMNS} for row in run.profile.ranges],
         "methods": {method: _figures(result) for method, result in run.results.items()},
@@ -67,6 +77,8 @@ def as_table(run: Finished) -> Iterator[str]:
     )
     if run.cpqr_icap is not None:
         yield f"  In ICAP terms: {run.cpqr_icap:z,.2f} $/MW-day\n"
+    if (output := run.expected.output) is not None:
+        yield f"  Expected output in assessed hours: {output:z,.2f} MW for each MW of UCAP\n"
     yield from _section("Yearly net charges, $/MW-day UCAP", ["", *run.results], _method_rows(run))
     if storms := replay(run.profile, settings):
         header = ["Start (Eastern)", "Hours", "Low °F", "High °F", "$/MW", "$/MW-day"]
@@ -91,7 +103,7 @@ def _section(title: str, header: list[str], rows: Iterator[Sequence[str]]) -> It
 
 def _facts(title: str, facts: dict[str, str]) -> Iterator[str]:
     yield f"\n{title}\n"
-    yield from (f"  {label:<18}{printable(text)}\n" for label, text in facts.items())
+    yield from (f"  {label:<19}{printable(text)}\n" for label, text in facts.items())
 
 
 def _method_rows(run: Finished) -> Iterator[list[str]]:
@@ -138,10 +150,12 @@ def _profile_rows(profile: Profile) -> Iterator[list[str]]:
 def _settings(run: Finished) -> dict[str, str]:
     settings = run.settings
     available = f"{settings.available_output:.4g} MW for each MW of UCAP"
+    by_hand = "" if run.inputs.options.available_output is None else ", with output set by hand"
     return {
         "Charge rate": f"{settings.charge_rate:,.2f} $/MWh",
         "Bonus rate": f"{settings.paid_bonus_rate:,.2f} $/MWh",
         "Stop-loss": "None" if settings.stop_loss is None else f"{settings.stop_loss:,.2f} $/MW-year",
+        "Performance model": f"{run.model or 'None'}{by_hand}",
         "Available output": "Drawn from the output record" if run.inputs.options.output else available,
         "Tax rate": f"{settings.tax_rate * 100:g}%",
         "Days in the rate": str(settings.rate_days),

@@ -1,6 +1,7 @@
 """The CPQR simulation, in NumPy alone. docs/cpqr.md has the formulas."""
 
 from .checks import BadInput
+from .expectation import Expected, expect
 from .inputs import EXTREMES, METHODS, Profile, Range, Settings, Storm, StormHour
 from .limits import (
     DEFAULT_YEARS,
@@ -15,6 +16,7 @@ from .limits import (
     MAX_TRIALS,
     MAX_YEARS,
 )
+from .performance import PERFORMANCE_MODELS, output_warning, running_output, under_model
 from .portfolio import Holding, PortfolioResult, simulate_portfolio
 from .result import PERCENTILES, Result
 from .run import ENGINE_VERSION, check_run, compare, simulate
@@ -36,7 +38,9 @@ __all__ = [
     "MAX_YEARS",
     "METHODS",
     "PERCENTILES",
+    "PERFORMANCE_MODELS",
     "BadInput",
+    "Expected",
     "Holding",
     "PortfolioResult",
     "Profile",
@@ -47,7 +51,11 @@ __all__ = [
     "StormHour",
     "check_run",
     "compare",
+    "expect",
+    "output_warning",
     "replay",
+    "running_output",
     "simulate",
     "simulate_portfolio",
+    "under_model",
 ]

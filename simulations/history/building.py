@@ -14,7 +14,7 @@ from .exposure import exposure
 from .outage_classes import OUTAGE_CLASSES
 from .outages import Outages
 from .output import Output
-from .performance import class_rates, outputs_by_range, own_rates
+from .performance import class_rates, like_class, outputs_by_range, own_rates
 from .ranges import BOUNDS, total_by_range
 from .reading import BadHistory
 from .weather import Weather
@@ -43,9 +43,14 @@ def build_profile(
     output: Output | None = None,
     ucap_mw: float | None = None,
     leave_out: Collection[str] = (),
+    class_profile: Profile | None = None,
 ) -> Built:
-    """`areas` are the names of every area that holds the unit. Raises `BadHistory`."""
-    _check_unit(outage_class, outages, output, ucap_mw)
+    """`areas` are the names of every area that holds the unit. Raises `BadHistory`.
+
+    A `class_profile` stands in for the unit's record. Only its outage rates or outputs are used.
+    """
+    if not class_profile:
+        _check_unit(outage_class, outages, output, ucap_mw)
     notes: list[str] = []
     warnings: list[str] = []
     try:
@@ -53,7 +58,9 @@ def build_profile(
         at_risk = risk.probability > 0
         rates = np.zeros(len(BOUNDS))
         outputs: list[tuple[float, ...]] = [()] * len(BOUNDS)
-        if output and ucap_mw:
+        if class_profile:
+            rates, outputs = like_class(class_profile, notes=notes)
+        elif output and ucap_mw:
             outputs = outputs_by_range(weather, output, ucap_mw, at_risk, notes=notes, warnings=warnings)
         elif outages:
             rates = own_rates(weather, outages, outage_class, notes=notes, warnings=warnings)

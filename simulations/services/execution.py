@@ -16,7 +16,8 @@ from django.utils import timezone
 from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobLost, JobStatus
 from simulations import engine, history
-from simulations.models import HistoryKind, Run
+from simulations.engine.performance import SCALED_NOTE
+from simulations.models import History, HistoryKind, Run
 from simulations.presentation import PROFILE_COLUMNS
 from simulations.recipe import Recipe, Source
 
@@ -60,8 +61,9 @@ def _build(
     leave_out: tuple[str, ...],
 ) -> history.Built:
     read = {kind: _load(kind, source) for kind, source in sources}
-    if HistoryKind.PROFILE in read:
-        return history.Built(read[HistoryKind.PROFILE].profile, [], [])
+    ready = read[HistoryKind.PROFILE].profile if HistoryKind.PROFILE in read else None
+    if ready and HistoryKind.WEATHER not in read:
+        return history.Built(ready, [], [])
     built = history.build_profile(
         read[HistoryKind.WEATHER],
         read[HistoryKind.EMERGENCIES],
@@ -71,6 +73,7 @@ def _build(
         output=read.get(HistoryKind.OUTPUT),
         ucap_mw=ucap_mw,
         leave_out=leave_out,
+        class_profile=ready,
     )
     from_files = [warning for each in read.values() for warning in each.report.warnings]
     return history.Built(built.profile, built.notes, [*built.warnings, *from_files, history.HISTORY_WARNING])
@@ -82,13 +85,26 @@ _build_shared = lru_cache(maxsize=512)(_build)
 
 def profile_of(recipe: Recipe) -> history.Built:
     build = _build if HistoryKind.OUTPUT in recipe.sources else _build_shared
-    return build(
+    built = build(
         tuple(sorted(recipe.sources.items())),
         recipe.areas,
         recipe.outage_class,
         recipe.ucap_mw,
         recipe.leave_out,
     )
+    if recipe.performance != "accredited":
+        return built
+    scaled = engine.under_model(built.profile, recipe.performance, recipe.ucap_factor)
+    return built._replace(profile=scaled, notes=[*built.notes, SCALED_NOTE])
+
+
+def gives_output(each: History) -> bool:
+    """Whether a run on this history draws the unit's output, so that no performance model applies."""
+    if each.kind != HistoryKind.PROFILE:
+        return each.kind == HistoryKind.OUTPUT
+    with suppress(history.BadHistory):  # The run reports that.
+        return any(row.outputs for row in _load(each.kind, Source.of(each)).profile.ranges)
+    return False
 
 
 def _reporter(run: Run) -> Callable[[float], None]:
@@ -122,6 +138,7 @@ def _outcome(run: Run) -> dict[str, Any]:
             "methods": [result.to_record() for result in results.values()],
             "profile": [_range_record(each) for each in built.profile.ranges],
             "storms": engine.replay(built.profile, settings) if recipe.all_methods else [],
+            "expected": engine.expect(built.profile, settings, chosen)._asdict(),
             "notes": [*recipe.notes, *built.notes],
             "warnings": list(built.warnings),
         },

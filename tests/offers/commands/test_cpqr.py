@@ -126,3 +126,24 @@ def test_it_runs_without_a_data_folder_and_through_django(cpqr, tmp_path):
     with pytest.raises(CommandError) as refused:
         call_command("cpqr", "--profile", "profile.csv")
     assert refused.value.returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "model", "output", "mean"),
+    [
+        ("", "slides", 0.9, 87.6 * (0.9 - 0.8) * -1),
+        ("--ucap-factor 0.5", "installed", 1.8, 87.6 * (1.8 - 0.8) * -1),
+        ("--ucap-factor 0.5 --performance slides", "slides", 0.9, 87.6 * (0.9 - 0.8) * -1),
+        ("--ucap-factor 0.5 --performance accredited", "accredited", 1, 87.6 * (1 - 0.8) * -1),
+    ],
+)
+def test_the_performance_model_sets_the_expected_output(cpqr, flags, model, output, mean):
+    result, err = cpqr(f"{PROFILE} --method hourly --seed 1 --format json {flags}")
+    assert (result["performance"], result["expected_output"]) == (model, pytest.approx(output))
+    assert result["mean"] == pytest.approx(mean, abs=0.4)
+    assert ("expects 1.80 MW" in err) == (model == "installed")
+
+
+def test_the_table_shows_the_expected_output_and_a_model_needs_its_factor(cpqr):
+    assert "Expected output in assessed hours: 0.90 MW" in cpqr(PROFILE)[0]
+    assert "--performance accredited needs --ucap-factor" in cpqr(f"{PROFILE} --performance accredited", 2)[1]
