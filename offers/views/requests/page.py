@@ -46,12 +46,19 @@ def claim_rows(filing: Request, claim: Claim, documents: Sequence[Mapping[str, A
 
 
 def _progress(filing: Request) -> list[tuple[str, str]]:
-    """Each stage, and whether it is done, current or to come. Empty once the request has left the road."""
+    """Each stage, and whether it is done, skipped, current or to come. Empty for a request off the road."""
     stages = FLOOR_STAGES if filing.limit == "floor" else STAGES
     at = next((index for index, (_, states) in enumerate(stages) if filing.state in states), None)
     if at is None:
         return []
-    marks = ["done"] * at + ["current"] + ["later"] * len(stages)
+    # PJM can decide before the monitor or the seller has acted, and a seller can commit without PJM.
+    acted = {
+        "Monitor reviews": filing.determination is not None,
+        "Seller responds": filing.is_answered,
+        "PJM decides": bool(filing.pjm_outcome),
+    }
+    marks = ["done" if acted.get(name, True) else "skipped" for name, _ in stages[:at]]
+    marks += ["current"] + ["later"] * len(stages)
     return [(name, mark) for (name, _), mark in zip(stages, marks, strict=False)]
 
 

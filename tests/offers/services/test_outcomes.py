@@ -293,3 +293,10 @@ def test_the_request_shows_apir_year_by_year(world, client_of):
         ["$954,533", "$26.15"], ["$682,283", "$18.69"], ["$129,159", "$3.53"],
     ]  # fmt: skip
     assert "$3,695,193.31" in page.text
+
+
+def test_stages_that_pjm_overtook_are_not_ticked(standard, client_of):
+    standard.file_request()
+    request = pjm(standard, "rejected")
+    page = client_of(standard.owner).get(request.get_absolute_url())
+    assert [mark for _, mark in page.context["progress"]] == ["done", "skipped", "skipped", "done", "current"]
