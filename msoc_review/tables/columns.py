@@ -47,3 +47,7 @@ class Column:
     required: bool = False
     default: Any = None
     unit: str | None = None
+
+    @property
+    def accepted_units(self) -> str:
+        return f"{self.unit} {self.name}" if self.unit else "% fraction ratio x"

@@ -54,7 +54,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _refuse_binary(text: str) -> None:
     sample = text[:_SAMPLE]
-    if sample.startswith("%PDF-") or len(_CONTROLS.findall(sample)) > len(sample) / 20:
+    if len(_CONTROLS.findall(sample)) > len(sample) / 20:
         raise BadTable.because(_NOT_TEXT)
     if "\x00" in text:
         raise BadTable.because(f"The text holds a NUL character, so it may be damaged. {_SAVE_AS}")

@@ -9,6 +9,7 @@ from contextlib import suppress
 from msoc_review.tables import limits
 from msoc_review.tables.decoding import decode
 from msoc_review.tables.grid import Grid, Line
+from msoc_review.tables.other_kinds import refuse_by_text
 from msoc_review.tables.problems import BadTable
 
 DELIMITERS = ",;\t|"
@@ -22,6 +23,7 @@ _UNCLOSED = 'A quotation mark (") opens a cell that is never closed. Close it, o
 def read_delimited(data: bytes, is_heading: Callable[[str], bool] | None = None) -> Grid:
     """`is_heading` recognises the expected column names, which settles the delimiter beyond doubt."""
     text, warnings = decode(data)
+    refuse_by_text(text)
     if declared := _DECLARATION.match(text):
         # Excel hides this line, so it has no row number.
         delimiter, text = declared[1], text[declared.end() :]

@@ -9,6 +9,7 @@ from pathlib import Path
 from msoc_review.tables import limits
 from msoc_review.tables.delimited import read_delimited
 from msoc_review.tables.grid import Grid
+from msoc_review.tables.other_kinds import refuse_by_bytes
 from msoc_review.tables.problems import BadTable
 
 Source = bytes | Path
@@ -27,12 +28,9 @@ def read_grids(source: Source, is_heading: Callable[[str], bool] | None = None) 
         )
     if data.startswith(_GZIP):
         data = _unpack(data)
-    if data.startswith(_COMPOUND_DOCUMENT):
-        raise BadTable.because(
-            "The file is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
-        )
-    if data.startswith(_ZIP):
-        from msoc_review.tables.workbook import read_workbook  # Text files need not wait for calamine.
+    refuse_by_bytes(data)
+    if data.startswith((_ZIP, _COMPOUND_DOCUMENT)):
+        from msoc_review.tables.workbooks import read_workbook  # Text files need not wait for it.
 
         grids = read_workbook(data)
     else:

@@ -10,7 +10,9 @@ from msoc_review.tables.problems import Problem
 class StoredNumber(NamedTuple):
     """A workbook's numeric cell. Its text has a decimal point, whatever the author's locale."""
 
-    text: str
+    text: str  # With any unit that its format adds, so that no reader takes 500 kW for 500.
+    number: str = ""  # Without the unit. Both are empty if there is none.
+    unit: str = ""
 
     def __str__(self) -> str:
         return self.text

@@ -9,12 +9,10 @@ from msoc_review.tables.columns import Column
 from msoc_review.tables.grid import Grid, Line, column_letter, is_blank
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.spelling import Choice, did_you_mean
+from msoc_review.tables.units import fits, unit_words
 from msoc_review.tables.values import quoted
 
 _WITH_NOTE = re.compile(r"([^(\[]+?)\s*(?:[(\[](.*)[)\]]|(%))[\s*:]*", re.DOTALL)
-_SAME_UNIT = {"usd": "$", "yr": "year", "h": "hours", "hrs": "hours", "percent": "%", "pct": "%"}
-_FILLER = frozenset({"per", "in", "required", "optional"})
-_RATIO_WORDS = frozenset({"%", "fraction", "ratio"})
 
 
 @dataclass(slots=True)
@@ -117,19 +115,14 @@ def _split(heading: str) -> tuple[str, str]:
     return (match[1], match[2] or match[3] or "") if match else (heading, "")
 
 
-def _unit_words(text: str) -> set[str]:
-    return {_SAME_UNIT.get(word, word) for word in re.findall(r"[$%€£¢]|[^\W_]+", text.casefold())} - _FILLER
-
-
 def _check_unit(header: Header, column: Column, note: str) -> None:
     if column.unit is None:
         return
-    stated = _unit_words(note)
-    if not stated <= (_unit_words(f"{column.unit} {column.name}") if column.unit else _RATIO_WORDS):
+    if not fits(note, column.accepted_units):
         message = (
             f"The heading says {quoted(note)}, but the column takes {column.unit or 'a fraction'}. "
             "Convert the values if need be, and correct the heading."
         )
         header.errors.append(Problem(message, header.line.number, column.name))
-    elif stated == {"%"}:
+    elif unit_words(note) == {"%"}:
         header.in_percent.add(column.name)

@@ -12,6 +12,7 @@ from msoc_review.tables.files import Source, read_grids
 from msoc_review.tables.grid import Cell, Grid, StoredNumber, Unreadable
 from msoc_review.tables.header import HeaderFinder
 from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.units import fits
 from msoc_review.tables.values import BadValue, DecimalMark, decimal_mark_of, parse_number, quoted
 
 REQUIRED = "A value is required."
@@ -61,10 +62,14 @@ def scan_table(source: Source, columns: Sequence[Column]) -> Table:
 
     defaults = {column.name: column.default for column in columns if not column.required}
     rows = [Row(line.number, defaults.copy()) for line in body.lines]
+    stopped = []
     for column in present:
-        _fill(rows, column, cells[column.name], mark, column.name in header.in_percent, errors)
-        if len(errors) >= limits.MAX_ERRORS:
-            raise BadTable([*errors, Problem(f"Reading stopped after {len(errors):,} errors.")], warnings)
+        faults = _fill(rows, column, cells[column.name], mark, column.name in header.in_percent)
+        errors += faults
+        if len(faults) >= limits.MAX_ERRORS:  # The other columns are still read, or this would hide theirs.
+            stopped.append(Problem(f"Reading stopped after {len(faults):,} errors.", None, column.name))
+    if stopped:
+        raise BadTable([*errors, *stopped], warnings)
     headings = {name: str(header.line.cells[at]) for name, at in header.positions.items()}
     return Table(rows, errors, warnings, headings)
 
@@ -80,40 +85,45 @@ def decimal_mark_in(grid: Grid, numeric_columns: Iterable[list[Cell]]) -> Decima
 
 
 def _fill(
-    rows: list[Row],
-    column: Column,
-    cells: list[Cell],
-    mark: DecimalMark,
-    in_percent: bool,
-    errors: list[Problem],
-) -> None:
-    name = column.name
+    rows: list[Row], column: Column, cells: list[Cell], mark: DecimalMark, in_percent: bool
+) -> list[Problem]:
+    name, errors = column.name, []
     known: dict[Cell, Any] = {}  # Most cells repeat the one above.
+    faults: dict[Cell, str] = {}
     for (number, values), cell in zip(rows, cells, strict=True):
         if cell in known:
             values[name] = known[cell]
             continue
-        try:
-            values[name] = known[cell] = _value(column, cell, mark, in_percent)
-        except ValueError as error:
-            values.pop(name, None)
-            errors.append(Problem(str(error), number, name))
-            if len(errors) >= limits.MAX_ERRORS:
-                return
+        if cell not in faults:
+            try:
+                values[name] = known[cell] = _value(column, cell, mark, in_percent)
+                continue
+            except ValueError as error:
+                faults[cell] = str(error)
+        values.pop(name, None)
+        errors.append(Problem(faults[cell], number, name))
+        if len(errors) >= limits.MAX_ERRORS:
+            break
+    return errors
 
 
 def _value(column: Column, cell: Cell, mark: DecimalMark, in_percent: bool) -> Any:
     if isinstance(cell, Unreadable):
         raise BadValue(cell.reason)
     text = str(cell).strip()
-    if not text or (column.unit is not None and text.casefold() in _NO_NUMBER):
+    if not text or (column.unit is not None and isinstance(cell, str) and text.casefold() in _NO_NUMBER):
         if column.required:
             raise BadValue(REQUIRED)
         return column.default
     if column.unit is None:
         return column.parse(text)
     if isinstance(cell, StoredNumber):
-        mark = "."
+        if cell.unit and not fits(cell.unit, column.accepted_units):
+            raise BadValue(
+                f"The cell's format says {quoted(cell.unit)}, but the column takes "
+                f"{column.unit or 'a fraction'}. Convert the value if need be, and format it as General."
+            )
+        text, mark = cell.number or text, "."
     if in_percent and "%" not in text:
         if 0 < parse_number(text, decimal_mark=mark) <= 1:
             raise BadValue(f"{quoted(text)} is ambiguous under a heading in percent. Write it with a % sign.")

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.problems import BadTable, Problem, grouped
 from msoc_review.tables.terminal import printable
 
 DONE = 0
@@ -18,7 +18,7 @@ READER_LEFT = 128 + signal.SIGPIPE
 
 
 def report(level: str, path: Path, problems: Iterable[Problem]) -> None:
-    sys.stderr.writelines(printable(f"{level}: {path}: {problem}") + "\n" for problem in problems)
+    sys.stderr.writelines(printable(f"{level}: {path}: {problem}") + "\n" for problem in grouped(problems))
 
 
 def write(lines: Iterable[str]) -> int:

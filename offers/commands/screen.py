@@ -16,7 +16,7 @@ FORMATS = {"table": as_table, "csv": as_csv, "json": as_json}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", type=Path, help="CSV or XLSX, with a row for each offer block"
+        "file", metavar="FILE", type=Path, help="CSV, XLSX, XLS or ODS, with a row for each offer block"
     )
     inputs.add_screening_options(parser)
     parser.add_argument("--explain", action="store_true", help="add the steps of each calculation")

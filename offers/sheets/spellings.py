@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from msoc_review.tables.spelling import Choice, spelling_key
 from msoc_review.tables.values import BadValue, quoted
-from offers.rules import AuctionKind, CapBasis, DeliveryYear, Mopr, ParameterSet, Segment, Status, Technology
+from offers.rules import AuctionKind, CapBasis, DeliveryYear, Mopr, ParameterSet, Segment, Status
 from offers.rules.ldas import AddedLda
 from offers.rules.vocabulary import Labelled
+from offers.sheets.technologies import parse_technology as parse_technology
 
 L = TypeVar("L", bound=Labelled)
 
@@ -17,31 +18,6 @@ def _choice(what: str, kind: type[L], also: Mapping[L, tuple[str, ...]]) -> Choi
     return Choice(what, {member: (member.label, *also.get(member, ())) for member in kind})
 
 
-# Plain "solar", "wind" and "nuclear" are left out: each could be either of two technologies.
-parse_technology = _choice(
-    "a technology",
-    Technology,
-    {
-        Technology.NUCLEAR_SINGLE: ("single unit nuclear", "single nuclear"),
-        Technology.NUCLEAR_MULTI: (
-            "nuclear multi unit",
-            "multi unit nuclear",
-            "nuclear dual",
-            "dual nuclear",
-        ),
-        Technology.COAL: ("coal steam", "steam coal"),
-        Technology.COMBINED_CYCLE: ("CC", "CCGT", "NGCC", "gas combined cycle"),
-        Technology.COMBUSTION_TURBINE: ("CT", "GT", "gas turbine", "simple cycle", "gas combustion turbine"),
-        Technology.STEAM_OIL_GAS: ("steam oil and gas", "oil gas steam", "oil steam", "gas steam"),
-        Technology.SOLAR_FIXED: ("fixed solar", "solar PV fixed", "fixed tilt solar", "solar fixed tilt"),
-        Technology.SOLAR_TRACKING: ("tracking solar", "solar PV tracking"),
-        Technology.WIND_ONSHORE: ("onshore wind",),
-        Technology.WIND_OFFSHORE: ("offshore wind",),
-        Technology.BATTERY: ("battery storage", "battery energy storage", "BESS"),
-        Technology.HYDRO: ("hydroelectric", "hydropower"),
-        Technology.DEMAND_RESPONSE: ("DR", "demand resource"),
-    },
-)
 parse_auction = _choice(
     "an auction",
     AuctionKind,

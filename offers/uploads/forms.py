@@ -36,7 +36,8 @@ OPTIONS: dict[str, dict[str, Callable[[], forms.Field]]] = {
 
 class SheetForm(forms.Form):
     file = UploadField(
-        help_text="CSV or XLSX, up to 50 MB and 500,000 rows. You see a preview before anything changes."
+        help_text="CSV, XLSX, XLS or ODS, up to 50 MB and 500,000 rows. "
+        "You see a preview before anything changes."
     )
 
     def __init__(self, *args: Any, kind: UploadKind, **kwargs: Any) -> None:

@@ -20,7 +20,7 @@ from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.garbage import uncollected
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.tables.problems import BadTable
+from msoc_review.tables.problems import BadTable, Problem, grouped
 from offers.models import Auction, Upload
 from offers.uploads.kinds import IMPORTERS
 from offers.uploads.kinds.base import UNCHANGED
@@ -134,6 +134,11 @@ def _reporter(upload: Upload, start: float, end: float) -> Callable[[float], Non
     return report
 
 
+def _to_store(problems: list[Problem]) -> list[Problem]:
+    """Each row's own, for the export, unless that would crowd some out."""
+    return problems if len(problems) <= _MAX_PROBLEMS else grouped(problems)[:_MAX_PROBLEMS]
+
+
 def _plan_and_apply(upload: Upload) -> None:
     user = User.objects.get(pk=upload.created_by_id)
     _require_uploader(upload.kind, user)
@@ -144,7 +149,7 @@ def _plan_and_apply(upload: Upload) -> None:
     read = {
         "preview": [item._asdict() for item in items],
         "fingerprint": fingerprint,
-        "warnings": importer.warnings[:_MAX_PROBLEMS],
+        "warnings": _to_store(importer.warnings),
     }
     if not (upload.is_confirmed and upload.fingerprint in ("", fingerprint)):  # A script reads no preview.
         error = OUT_OF_DATE if upload.is_confirmed else ""
@@ -178,9 +183,7 @@ def process(pk: int) -> None:
             _plan_and_apply(upload)
         except BadTable as bad:
             upload.mark(
-                status=JobStatus.FAILED,
-                errors=bad.errors[:_MAX_PROBLEMS],
-                warnings=bad.warnings[:_MAX_PROBLEMS],
+                status=JobStatus.FAILED, errors=_to_store(bad.errors), warnings=_to_store(bad.warnings)
             )
         except Refusal as refusal:
             upload.mark(status=JobStatus.FAILED, error=str(refusal))

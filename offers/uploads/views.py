@@ -14,6 +14,7 @@ from msoc_review.accounts.exports import cell, exported, exported_list
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted
+from msoc_review.tables.problems import Problem, grouped
 from msoc_review.tables.xlsx import template_bytes
 from offers.models import Auction, Case, Upload, UploadKind
 from offers.rules.calendar import Deadline
@@ -132,9 +133,10 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
             if upload.is_pending
             else HttpResponse(headers={"HX-Refresh": "true"})
         )
+    listed: list[Any]
     if upload.errors:
-        header, listed = ["row", "column", "message"], upload.errors
-        rows: Iterator[list[Any]] = ([row, column, message] for message, row, column in listed)
+        header, listed = ["row", "column", "message"], grouped(Problem(*each) for each in upload.errors)
+        rows: Iterator[list[Any]] = ([row, column, message] for message, row, column in upload.errors)
     else:
         header, listed = (
             ["row", "seller", "resource", "status", "verdict", "detail"],
@@ -146,6 +148,7 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
         "upload": upload,
         "can_upload": request.user.role in IMPORTERS[upload.kind].roles,
         "page": paginate(request, listed, 100),
+        "warnings": grouped(Problem(*each) for each in upload.warnings),
         "statuses": {name: statuses[name] for name in ("new", "changed", UNCHANGED)},
         "to_apply": statuses["new"] + statuses["changed"],
         "verdicts": Counter(item["verdict"] for item in upload.preview if item["verdict"]).most_common(),

@@ -12,7 +12,7 @@ from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import counted, paginate, posted
-from msoc_review.tables.problems import BadTable
+from msoc_review.tables.problems import BadTable, grouped
 from offers.forms.ldas import LdaForm
 from offers.forms.parameters import ConfirmForm, ImportForm, NewYearForm, PublishForm, ValuesForm, standing_of
 from offers.models import ParameterVersion
@@ -192,13 +192,13 @@ def import_file(request: UserRequest) -> HttpResponse:
                 data, versions.proposed()
             )
         except BadTable as error:
-            for problem in error.errors[:200]:
+            for problem in grouped(error.errors)[:200]:
                 form.add_error("file", str(problem))
         else:
             years = ", ".join(map(str, sorted({figure.delivery_year for figure in read.figures})))
             count = counted(len(read.figures), "figure")
             messages.info(request, f"Read {count} for {years}. Only those that differ go into the draft.")
-            for warning in read.warnings[:20]:
+            for warning in grouped(read.warnings)[:20]:
                 messages.warning(request, str(warning))
             with refusals_on(form):
                 if is_workbook:

@@ -71,7 +71,7 @@ def test_every_error_has_the_spreadsheet_row_and_the_column():
         ("name,price\n#REF!,1\n", "error #REF!"),
         ("name,price\n" + "a" * 200_000 + ",1\n", "row 2: A cell runs past"),
         (bytes(range(256)) * 4, "neither CSV text nor a workbook"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
         (b"PK\x03\x04junk", "damaged"),
     ],
     ids=lambda value: repr(value)[:30],

@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 from decimal import Decimal
 from io import BytesIO
@@ -10,6 +11,7 @@ from msoc_review.tables.columns import Column
 from msoc_review.tables.problems import BadTable
 from msoc_review.tables.reader import read_table
 from msoc_review.tables.values import parse_fraction, parse_number
+from tests.tables.books import unzipped, zipped
 
 COLUMNS = [
     Column("name", required=True),
@@ -68,7 +70,9 @@ def test_a_cell_merged_down_holds_for_each_row(book):
     assert [row.values["rate"] for row in book.read().rows] == [0.5, 0.5]
 
 
-@pytest.mark.parametrize(("result", "cause"), [("#N/A", "error #N/A"), ("", "no stored"), (0, "no stored")])
+@pytest.mark.parametrize(
+    ("result", "cause"), [("#N/A", "error #N/A"), ("", "recalculate"), (0, "recalculate")]
+)
 def test_a_formula_without_a_value_is_not_a_blank(book, result, cause):
     book.sheet.write_formula("D4", "=A1", None, result)
     with pytest.raises(BadTable, match=f"row 4, column rate: .*{cause}"):
@@ -103,3 +107,19 @@ def test_a_workbook_that_unpacks_far_beyond_its_size(book):
 def test_a_workbook_cut_short(book):
     with pytest.raises(BadTable, match="damaged"):
         read_table(book.saved()[:-200], COLUMNS)
+
+
+def test_cells_that_do_not_say_where_they_are_keep_their_formats(book):
+    book.sheet.write_row("A1", ["name", "price", "rate"])
+    book.sheet.write_row("A2", ["z", 1])
+    book.sheet.write("C2", 0.8, book.format('0.0"%"'))
+    parts = unzipped(book.saved())
+    name = "xl/worksheets/sheet2.xml"
+    parts[name] = re.sub(rb' r="[A-C]?[12]"|<row r="[34]".*?</row>', b"", parts[name])
+    [row] = read_table(zipped(parts), COLUMNS).rows
+    assert row == (2, {"name": "z", "price": 1, "rate": Decimal("0.008")})
+
+
+def test_an_impossible_date_outside_the_table_does_no_harm(book):
+    book.sheet.write("A1", -1e15, book.format(14))
+    assert [row.values["price"] for row in book.read().rows] == [1]

@@ -15,7 +15,7 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.tables.problems import BadTable
+from msoc_review.tables.problems import BadTable, grouped
 from offers.analyses.balancing.load import read_intervals, read_load
 from offers.models import BalancingStudy, ParameterVersion, StudyFile
 from offers.rules import DeliveryYear, Figure
@@ -52,8 +52,8 @@ def _read(file: StudyFile, reader: Any, **options: Any) -> tuple[Any, list[str]]
     try:
         read = reader(files.path_of(file.stored_as).read_bytes(), **options)
     except BadTable as error:
-        raise ValueError("\n".join(f"{file}: {each}" for each in error.errors[:100])) from error
-    return read, [f"{file}: {each}" for each in read.warnings[:20]]
+        raise ValueError("\n".join(f"{file}: {each}" for each in grouped(error.errors)[:100])) from error
+    return read, [f"{file}: {each}" for each in grouped(read.warnings)[:20]]
 
 
 def _result(study: BalancingStudy) -> Record:

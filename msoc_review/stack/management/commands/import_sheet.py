@@ -51,7 +51,7 @@ class Command(PlainCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("kind", metavar="KIND", choices=_KINDS, help=", ".join(_KINDS))
-        parser.add_argument("file", metavar="FILE", type=Path, help="CSV or XLSX")
+        parser.add_argument("file", metavar="FILE", type=Path, help="CSV, XLSX, XLS or ODS")
         parser.add_argument("--as", dest="email", metavar="EMAIL", required=True, help="whose upload it is")
         add_auction_arguments(parser, required=False)
         parser.add_argument("--apply", action="store_true", help="store the sheet, whole or not at all")
