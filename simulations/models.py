@@ -72,6 +72,11 @@ class History(Job):
     def get_absolute_url(self) -> str:
         return reverse("history", args=[self.reference])
 
+    @property
+    def technologies(self) -> list[str]:
+        """Of a class profile, which stands in for the record of any such unit that has none."""
+        return list(self.options.get("technologies", []))
+
 
 class HistoryFile(models.Model):
     history = models.ForeignKey(History, models.PROTECT, related_name="files")

@@ -18,6 +18,7 @@ from offers.rules.simulation_inputs import areas_of, rates_for
 from offers.sheets.parameters import read_figures
 from simulations import history
 from simulations.engine import BadInput, Profile, Settings, running_output, under_model
+from simulations.engine.performance import SCALED_NOTE
 
 _SETTINGS = (
     *("charge_rate", "bonus_rate", "stop_loss", "rate_days", "tax_rate", "available_output"),
@@ -58,9 +59,7 @@ class Inputs:
                 self.warnings.append("--performance has no effect on a unit whose output is drawn.")
             return profile
         if self.model == "accredited":
-            self.notes.append(
-                f"Outage rates are scaled to average {1 - (self.factor or 1):.1%} in assessed hours."
-            )
+            self.notes.append(SCALED_NOTE)
         return under_model(profile, self.model, self.factor)
 
     def settings(self) -> Settings | None:

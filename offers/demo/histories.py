@@ -18,9 +18,9 @@ from simulations.services import execution, histories, runs
 _SEED = 2026
 _COVER = dict(zip(("first_day", "last_day"), map(str, synthetic.COVER), strict=True))
 
+_SOLAR = [Technology.SOLAR_FIXED.value, Technology.SOLAR_TRACKING.value]
 _RECORDS: dict[str, tuple[HistoryKind, Callable[[int, float], File]]] = {
-    Technology.WIND_ONSHORE: (HistoryKind.OUTPUT, synthetic.output),
-    Technology.SOLAR_TRACKING: (HistoryKind.OUTPUT, synthetic.solar_output),
+    Technology.WIND_ONSHORE: (HistoryKind.OUTPUT, synthetic.output)
 }
 
 
@@ -48,12 +48,21 @@ def create_shared(cast: Cast) -> None:
         is_shared=True,
         options=_COVER,
     )
+    _add(
+        synthetic.solar_output(_SEED, 100),
+        reviewer,
+        kind=HistoryKind.OUTPUT,
+        name="Invented class profile for solar",
+        is_shared=True,
+        options={"technologies": _SOLAR, "icap_mw": "100"},
+    )
 
 
 def create_records(cast: Cast, fleet: list[Resource], *, also: Resource) -> None:
-    """For each unit whose technology has no class curve, so that every simulation can run."""
+    """For each unit whose technology has no class curve or profile, so that every simulation can run."""
     for resource in fleet:
-        if resource == also or (resource.is_capped and not outage_class_of(Technology(resource.technology))):
+        has_class = resource.technology in _SOLAR or outage_class_of(Technology(resource.technology))
+        if resource == also or (resource.is_capped and not has_class):
             kind, make = _RECORDS.get(resource.technology, (HistoryKind.OUTAGES, synthetic.outages))
             _add(
                 make(_SEED, float(resource.icap_mw)),

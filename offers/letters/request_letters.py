@@ -8,14 +8,13 @@ from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number, signed_money
 from offers.display.screenings import amount, schedule_text, signed_amount, unit_of, valuation_derivations
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of, letter_about
-from offers.letters.simulation_summary import simulation_section
+from offers.letters.simulation_summary import Cited, simulation_section
 from offers.models import LetterKind, Request
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.derivations import StoredDerivation
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Comparison, Schedule
-from simulations.models import Run
 
 
 def _title(request: Request) -> str:
@@ -166,7 +165,7 @@ def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
 
 
 def determination(
-    request: Request, approves: bool, comparison: Comparison, reasons: str, run: Run | None, by: User
+    request: Request, approves: bool, comparison: Comparison, reasons: str, cited: Cited | None, by: User
 ) -> Content:
     sellers, monitors = comparison.sellers, comparison.monitors
     requested, determined = (schedule_text(side.schedule, request.limit) for side in (sellers, monitors))
@@ -195,7 +194,7 @@ def determination(
         sections=[
             *([Section("Reasons", [reasons])] if reasons else []),
             *_line_by_line(comparison, request),
-            *([simulation_section(run, sellers.claimed_cpqr, monitors.claimed_cpqr)] if run else []),
+            *([simulation_section(cited, sellers.claimed_cpqr, monitors.claimed_cpqr)] if cited else []),
             Section("Next step", [_how_to_respond(request)]),
         ],
         appendix=[] if request.limit == "exception" else appendix,

@@ -1,6 +1,7 @@
 """The part of a determination letter that sets the claimed CPQR beside the monitor's simulation."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from msoc_review.core.templatetags.ui import day, money
 from offers.letters.content import Section, Table
@@ -9,7 +10,13 @@ from simulations import presentation
 from simulations.models import Run
 
 
-def simulation_section(run: Run, claimed: Decimal | None, determined: Decimal | None) -> Section:
+class Cited(NamedTuple):
+    run: Run
+    departures: list[str]  # From the monitor's assumptions for the auction.
+
+
+def simulation_section(cited: Cited, claimed: Decimal | None, determined: Decimal | None) -> Section:
+    run = cited.run
     shown = presentation.context(run)
     claim = "You claimed no CPQR." if claimed is None else f"You claimed a CPQR of {money(claimed)}."
     used = "no CPQR" if determined is None else f"a CPQR of {money(determined)}"
@@ -20,6 +27,11 @@ def simulation_section(run: Run, claimed: Decimal | None, determined: Decimal | 
         f"request's page. Figures are in {units.PER_DAY_UCAP}; bonuses are negative.",
         f"The simulation is evidence, and does not bind by itself. Our determination uses {used}.",
     ]
+    if cited.departures:
+        listed = "; ".join(cited.departures)
+        paragraphs.append(f"It was not made on our present assumptions for this auction ({listed}).")
+    if shown["output_warning"]:
+        paragraphs.append(shown["output_warning"])
     if run.is_synthetic:
         paragraphs.append("It rests on synthetic history, and cannot price a real unit.")
     rows = [

@@ -1,3 +1,4 @@
+from offers.models.assumptions import Assumptions
 from offers.models.auctions import Auction, AuctionExtension
 from offers.models.batches import BatchKind, DecisionBatch
 from offers.models.cases import Authority, Case, Extension
@@ -16,6 +17,7 @@ from offers.models.studies import BalancingStudy, StudyFile
 from offers.models.uploads import Upload, UploadKind
 
 __all__ = [
+    "Assumptions",
     "Auction",
     "AuctionExtension",
     "Authority",

@@ -1,5 +1,6 @@
 """Forms that start simulations, and that upload the history behind them."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -11,17 +12,18 @@ from msoc_review.accounts.models import User
 from msoc_review.core.forms import FractionField, NumberField, PercentField, UploadsField
 from offers.forms.fields import DeliveryYearField, mw_field, price_field
 from offers.models import Resource
-from offers.risk.inputs import new_seed
+from offers.risk.inputs import CLASS_NOTE, new_seed
 from offers.rules import units
 from offers.rules.inputs import MIN_FACTOR
 from offers.rules.simulation_inputs import areas_of
 from offers.services import parameters
-from simulations.engine import BadInput, Settings
+from simulations.engine import MAX_SEED, BadInput, Settings, running_output
 from simulations.forms import OptionsForm
 from simulations.history import OUTAGE_CLASSES
 from simulations.models import UNIT_KINDS, History, HistoryKind
-from simulations.presentation import METHOD_NAMES
-from simulations.recipe import Recipe, Source
+from simulations.presentation import METHOD_NAMES, MODEL_MEANINGS, MODEL_NAMES
+from simulations.recipe import DRAWN, Recipe, Source
+from simulations.services.execution import gives_output
 
 _WHOLE = ("rate_days", "years", "repeats", "trials", "seed")
 
@@ -37,6 +39,18 @@ def _zone_field(help_text: str = "") -> forms.ChoiceField:
 
 def _count(label: str, help_text: str = "") -> NumberField:
     return NumberField(label=label, maximum=10**15, places=0, required=False, help_text=help_text)
+
+
+def leave_out_field(actions: Iterable[str]) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(
+        label="Emergency actions to leave out",
+        required=False,
+        choices=[(action, action) for action in sorted(actions)],
+        widget=forms.CheckboxSelectMultiple,
+        help_text=(
+            "Since July 2023, load management alone, or an event in one or two zones, triggers no assessment."
+        ),
+    )
 
 
 def lacking_from(histories: QuerySet[History]) -> list[HistoryKind]:
@@ -57,10 +71,28 @@ class RatesForm(forms.Form):
             self.add_error("zone", "The rates depend on the zone.")
 
 
+class SeedForm(forms.Form):
+    seed = NumberField(
+        maximum=min(MAX_SEED, 10**15),
+        places=0,
+        required=False,
+        help_text="Picked if blank. The same seed and inputs give the same answer.",
+    )
+
+
 class RiskForm(forms.Form):
     """The engine's settings that hold for any unit."""
 
     method = forms.ChoiceField(choices=list(METHOD_NAMES.items()), initial="two_stage")
+    performance = forms.ChoiceField(
+        label="Performance model",
+        choices=[(name, f"{MODEL_NAMES[name]}: {meaning}") for name, meaning in MODEL_MEANINGS.items()],
+        initial="slides",
+        required=False,
+        widget=forms.RadioSelect,
+        help_text="It moves the result a great deal. Installed is sound only with the unit's own record. "
+        "None applies where output is drawn from a record.",
+    )
     extreme = forms.ChoiceField(
         label="Extreme value",
         choices=[("percentile", "The percentile"), ("tail_mean", "The mean beyond it")],
@@ -71,7 +103,9 @@ class RiskForm(forms.Form):
         initial=Decimal("0.1"), help_text="The premium is this share of extreme less mean."
     )
     tax_rate = PercentField(initial=Decimal(0))
-    seed = _count("Seed", "Picked if blank. The same seed and inputs give the same answer.")
+
+    def clean_performance(self) -> str:
+        return self.cleaned_data["performance"] or "slides"
 
     def settings(self) -> dict[str, Any]:
         given = {
@@ -97,7 +131,7 @@ class RiskForm(forms.Form):
             self.checked_settings(charge_rate=1)
 
 
-class RunForm(RiskForm):
+class RunForm(RiskForm, SeedForm):
     title = forms.CharField(label="Name of the run", max_length=300)
     zone = _zone_field("It decides which emergencies count.")
     outage_class = forms.ChoiceField(
@@ -113,7 +147,7 @@ class RunForm(RiskForm):
         maximum=10,
         places=6,
         required=False,
-        help_text="If blank, 1 / UCAP factor, or 1 with no factor. It moves the result a great deal.",
+        help_text="If blank, the model's: 1, or 1 / UCAP factor.",
     )
     charge_rate = NumberField(label="Charge rate (PPR)", unit=units.PER_MWH, maximum=10**6)
     bonus_rate = NumberField(
@@ -135,7 +169,7 @@ class RunForm(RiskForm):
 
     GROUPS = {
         "History": ("weather", "emergencies", "zone", "record", "outage_class", "profile", "leave_out"),
-        "The unit": ("ucap_factor", "available_output", "ucap_mw"),
+        "The unit": ("performance", "ucap_factor", "available_output", "ucap_mw"),
         "Rates": ("charge_rate", "bonus_rate", "stop_loss", "rate_days", "tax_rate"),
         "Risk": ("method", "extreme", "percentile", "risk_cost"),
         "Size and seed": ("years", "repeats", "trials", "seed"),
@@ -154,19 +188,20 @@ class RunForm(RiskForm):
             self.fields["seller"] = forms.ModelChoiceField(
                 sellers, to_field_name="reference", empty_label=None if len(sellers) == 1 else ""
             )
-        for name, label, kinds, help_text in (
-            ("weather", "Weather", [HistoryKind.WEATHER], ""),
-            ("emergencies", "Emergency log", [HistoryKind.EMERGENCIES], ""),
-            ("record", "The unit's outages or output", UNIT_KINDS, ""),
+        of_class = Q(options__has_key="technologies")
+        for name, label, among, help_text in (
+            ("weather", "Weather", Q(kind=HistoryKind.WEATHER), ""),
+            ("emergencies", "Emergency log", Q(kind=HistoryKind.EMERGENCIES), ""),
+            ("record", "The unit's outages or output", Q(kind__in=UNIT_KINDS) | of_class, ""),
             (
                 "profile",
                 "Or a ready-made profile",
-                [HistoryKind.PROFILE],
+                Q(kind=HistoryKind.PROFILE),
                 "It takes the place of all the history.",
             ),
         ):
             self.fields[name] = forms.ModelChoiceField(
-                usable.filter(kind__in=kinds),
+                usable.filter(among),
                 label=label,
                 required=False,
                 to_field_name="reference",
@@ -177,16 +212,7 @@ class RunForm(RiskForm):
         actions = {
             action for log in usable.filter(kind=HistoryKind.EMERGENCIES) for action in log.report["actions"]
         }
-        self.fields["leave_out"] = forms.MultipleChoiceField(
-            label="Emergency actions to leave out",
-            required=False,
-            choices=[(action, action) for action in sorted(actions)],
-            widget=forms.CheckboxSelectMultiple,
-            help_text=(
-                "Since July 2023, load management alone, or an event in one or two zones, "
-                "triggers no assessment."
-            ),
-        )
+        self.fields["leave_out"] = leave_out_field(actions)
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         first = [self[name] for name in ("title", "seller") if name in self.fields]
@@ -214,17 +240,20 @@ class RunForm(RiskForm):
         if self.errors:
             return
         given, histories = dict(self.cleaned_data), self._histories()
-        draws_output = any(each.kind == HistoryKind.OUTPUT for each in histories)
-        if draws_output and given["ucap_mw"] is None:
+        is_hourly = any(each.kind == HistoryKind.OUTPUT for each in histories)
+        model = DRAWN if any(map(gives_output, histories)) else given["performance"]
+        if is_hourly and given["ucap_mw"] is None:
             self.add_error("ucap_mw", "Hourly output is measured against the unit's UCAP.")
         if given["profile"] and given["method"] == "storm":
             self.add_error(
                 "method", "The storm method needs an emergency log, which a profile does not have."
             )
         factor = float(given["ucap_factor"]) if given["ucap_factor"] else None
-        settings = self.checked_settings(
-            seed=new_seed(), available_output=1 / factor if factor and not draws_output else 1
-        )
+        if model not in (DRAWN, "slides") and factor is None:
+            self.add_error("ucap_factor", f"The {model} model needs it.")
+            return
+        output = 1 if model == DRAWN else running_output(model, factor)
+        settings = self.checked_settings(seed=new_seed(), available_output=output)
         if self.errors or settings is None:
             return
         owners = (
@@ -239,10 +268,12 @@ class RunForm(RiskForm):
             {each.kind: Source.of(each) for each in histories},
             zone=given["zone"] if from_history else "",
             areas=tuple(sorted(areas_of(parameters.current(), given["zone"]))) if from_history else (),
-            outage_class=(given["outage_class"] or None) if from_history and not draws_output else None,
-            ucap_mw=float(given["ucap_mw"]) if draws_output else None,
+            outage_class=(given["outage_class"] or None) if from_history and model != DRAWN else None,
+            ucap_mw=float(given["ucap_mw"]) if is_hourly else None,
             leave_out=tuple(given["leave_out"]) if from_history else (),
             ucap_factor=factor,
+            notes=[CLASS_NOTE] if from_history and any(each.technologies for each in histories) else [],
+            performance=model,
         )
 
 

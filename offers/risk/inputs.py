@@ -7,15 +7,20 @@ from functools import cache
 from django.db.models import Q
 
 from msoc_review.core.errors import Refusal
+from msoc_review.core.templatetags.ui import money
 from offers.models import Case
 from offers.rules import Technology
-from offers.rules.simulation_inputs import areas_of, outage_class_of, rates_for
+from offers.rules.simulation_inputs import areas_of, outage_class_of
 from offers.services import parameters
-from simulations.engine import BadInput, Settings
+from offers.services.assumptions import Assumed
+from simulations.engine import BadInput, Settings, running_output
 from simulations.models import UNIT_KINDS, History, HistoryKind
-from simulations.recipe import Recipe, Source
+from simulations.recipe import DRAWN, Recipe, Source
+from simulations.services.execution import gives_output
 
 PROVISIONAL_NOTE = "The rates come from provisional parameters."
+CLASS_NOTE = "The monitor's class profile stands in for the unit's own record."
+NO_RECORD = "the unit's hourly output or outage record, or a class profile, since it has no class curve"
 
 
 def new_seed() -> int:
@@ -26,6 +31,16 @@ def factor_of(case: Case, estimate: Decimal | None = None) -> Decimal | None:
     return case.ucap_factor or (estimate if case.eford is None else 1 - case.eford)
 
 
+def assumed_price_note(price: Decimal | None) -> str:
+    return f"The stop-loss was filled in with an assumed BRA price of {money(price)}."
+
+
+def ucap_behind(record: History | None, case: Case, factor: Decimal) -> Decimal:
+    """What hourly output is measured against. A class's is that of its own plant, at the unit's factor."""
+    capacity = record.options.get("icap_mw") if record and record.technologies else None
+    return Decimal(capacity or case.unit_mw) * factor
+
+
 class UsualInputs:
     """The monitor's choices for any case. Made once for a whole fleet, so that it asks the database once."""
 
@@ -33,8 +48,9 @@ class UsualInputs:
         own = Q(kind__in=UNIT_KINDS) if seller_id is None else Q(kind__in=UNIT_KINDS, seller=seller_id)
         self._newest_first = list(History.objects.usable().filter(Q(is_shared=True) | own).defer("report"))
         self._of_unit = {each.unit: each for each in reversed(self._newest_first) if each.unit}
-        self.parameters = figures = parameters.current()
-        self.rates = cache(lambda year, zone: rates_for(figures, year, zone))
+        self._of_class = {name: each for each in reversed(self._newest_first) for name in each.technologies}
+        self.parameters = parameters.current()
+        self.assumed = cache(Assumed)
 
     def weather(self, zone: str) -> History | None:
         stations = [each for each in self._newest_first if each.kind == HistoryKind.WEATHER]
@@ -45,50 +61,64 @@ class UsualInputs:
         return next((each for each in self._newest_first if each.kind == HistoryKind.EMERGENCIES), None)
 
     def unit_record(self, case: Case) -> History | None:
-        return self._of_unit.get(case.resource.reference)
+        """Its own, or else the class profile of its technology."""
+        return self._of_unit.get(case.resource.reference) or self._of_class.get(case.technology)
 
-    def recipe(self, case: Case, seed: int, estimate: Decimal | None = None) -> Recipe | Refusal:
-        """Or the reason that there can be none."""
-        rates, factor = self.rates(case.auction.delivery_year, case.place), factor_of(case, estimate)
-        weather, emergencies, record = self.weather(case.zone), self.emergencies(), self.unit_record(case)
-        outage_class = outage_class_of(Technology(case.technology))
-        draws_output = record is not None and record.kind == HistoryKind.OUTPUT
+    def needs(self, case: Case, estimate: Decimal | None = None) -> list[str]:
+        """What must be on file before the case can be simulated."""
+        assumed, record = self.assumed(case.auction), self.unit_record(case)
+        rates, technology = assumed.rates(case.place), Technology(case.technology)
+        if record and gives_output(record):
+            uses_factor = record.kind == HistoryKind.OUTPUT
+        else:
+            uses_factor = assumed.stored.performance != "slides"
         lacking = {
-            f"a shared weather history for zone {case.zone}": weather is None,
-            "a shared emergency log": emergencies is None,
-            "the unit's hourly output or outage record, since its technology has no class curve": not (
-                record or outage_class
-            ),
-            "a UCAP factor": draws_output and factor is None,
+            f"a shared weather history for zone {case.zone}": self.weather(case.zone) is None,
+            "a shared emergency log": self.emergencies() is None,
+            NO_RECORD: not (record or outage_class_of(technology)),
+            "a UCAP factor": uses_factor and factor_of(case, estimate) is None,
             rates.wanted: rates.charge_rate is None,
         }
-        if missing := [what for what, is_missing in lacking.items() if is_missing]:
+        return [what for what, is_missing in lacking.items() if is_missing]
+
+    def recipe(self, case: Case, seed: int, estimate: Decimal | None = None) -> Recipe | Refusal:
+        """On the auction's assumptions; or the reason that there can be none."""
+        if missing := self.needs(case, estimate):
             return Refusal(f"The simulation needs {'; '.join(missing)}.")
+        assumed, factor = self.assumed(case.auction), factor_of(case, estimate)
+        rates, price = assumed.rates(case.place), assumed.bra_price(case.place)
+        weather, emergencies, record = self.weather(case.zone), self.emergencies(), self.unit_record(case)
+        model = DRAWN if record and gives_output(record) else assumed.stored.performance
+        is_hourly = record is not None and record.kind == HistoryKind.OUTPUT
         assert rates.charge_rate is not None
         assert rates.rate_days is not None
         notes = {
             "No stop-loss was applied, because the BRA price that sets it is not on file.": rates.stop_loss
             is None,
+            assumed_price_note(price): price is not None and rates.stop_loss is not None,
             PROVISIONAL_NOTE: rates.is_provisional,
-            "With no UCAP factor on file, a running unit is taken to deliver its UCAP.": factor is None,
+            CLASS_NOTE: record and record.technologies,
         }
+        ucap_factor = float(factor) if factor else None
         try:
             settings = Settings(
                 charge_rate=float(rates.charge_rate),
                 stop_loss=None if rates.stop_loss is None else float(rates.stop_loss),
                 rate_days=int(rates.rate_days),
-                available_output=1 / float(factor) if factor and not draws_output else 1,
+                available_output=1 if model == DRAWN else running_output(model, ucap_factor),
                 seed=seed,
             )
         except BadInput as error:
             return Refusal(" ".join(error.problems.values()))
         return Recipe(
-            settings,
+            assumed.applied_to(settings),
             {each.kind: Source.of(each) for each in (weather, emergencies, record) if each},
             zone=case.zone,
             areas=tuple(sorted(areas_of(self.parameters, case.zone, case.lda))),
-            outage_class=None if draws_output else outage_class,
-            ucap_mw=float(case.unit_mw * factor) if factor and draws_output else None,
-            ucap_factor=float(factor) if factor else None,
+            outage_class=None if model == DRAWN else outage_class_of(Technology(case.technology)),
+            ucap_mw=float(ucap_behind(record, case, factor)) if factor and is_hourly else None,
+            leave_out=assumed.leave_out,
+            ucap_factor=ucap_factor,
             notes=[note for note, applies in notes.items() if applies],
+            performance=model,
         )

@@ -1,6 +1,7 @@
 """CPQR runs for cases: the monitor's automatic run, and a whole auction's."""
 
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -10,13 +11,17 @@ from django.utils import timezone
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
-from msoc_review.core.errors import Refusal
+from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.job_model import PENDING, JobStatus
 from msoc_review.core.references import new_reference
-from offers.models import Auction, Request
+from offers.models import Auction, Case, Request
+from offers.models.workflow import UNDER_REVIEW
 from offers.risk.inputs import UsualInputs, new_seed
 from offers.rules.requests.lines import CPQR, FACTOR, RUN
+from offers.services import assumptions
+from offers.services.cases import locked
 from offers.services.evidence import runs_of
+from offers.services.setup import changes_of
 from simulations.models import Run
 from simulations.recipe import Recipe
 from simulations.services import runs
@@ -28,13 +33,77 @@ def on_submission(request: Request) -> None:
     if claim.cpqr_basis == "none" or request.revision is None:
         return
     runs_of(case).filter(reference=claim.text(CPQR, RUN)).update(monitor_may_see=True)
-    recipe = UsualInputs(seller_id=case.seller_id).recipe(
-        case, new_seed(), claim.number(FACTOR, "ucap_factor")
-    )
+    _queue_automatic(request, UsualInputs(seller_id=case.seller_id), None)
+
+
+def _queue_automatic(request: Request, usual: UsualInputs, by: User | None) -> Run:
+    """It has no author, since nobody chose its inputs. `by` is whoever caused it, for the audit log."""
+    case = request.case
+    assert request.revision
+    recipe = usual.recipe(case, new_seed(), request.filed_claim.number(FACTOR, "ucap_factor"))
     title = f"{case.resource.name}, {case.auction}: the monitor's run for revision {request.revision.number}"
     run = runs.new_run(recipe, title=title, seller_id=case.seller_id, subject=case.reference, by=None)
     runs.queue([run])
-    runs.log(run, None, "started", "Queued the monitor's own {}.")
+    runs.log(run, by, "started", "Queued the monitor's own {}.")
+    return run
+
+
+def _latest_automatic(request: Request) -> Run | None:
+    return runs_of(request.case).filter(created_by=None).defer("result").first()
+
+
+@transaction.atomic
+def run_again(*, request: Request, by: User) -> Run:
+    """The automatic run, on today's assumptions and histories."""
+    require(by, Role.REVIEWER)
+    case, usual = locked(request.case), UsualInputs(seller_id=request.case.seller_id)
+    if request.revision is None or not request.kind.takes_cpqr:
+        raise Refusal("This request cannot claim CPQR.")
+    if (latest := _latest_automatic(request)) and latest.is_pending:
+        raise Refusal("The monitor's run for this request has not finished yet.")
+    if missing := usual.needs(case, request.filed_claim.number(FACTOR, "ucap_factor")):
+        raise Refusal(f"The simulation needs {'; '.join(missing)}.")
+    return _queue_automatic(request, usual, by)
+
+
+def _renew_automatic(auction: Auction, by: User) -> int:
+    """So that no letter still to be written rests on the old assumptions."""
+    usual, count = UsualInputs(), 0
+    waiting = Request.objects.filter(case__auction=auction, state__in=UNDER_REVIEW)
+    for request in waiting.select_related("case__resource", "case__auction"):
+        latest = _latest_automatic(request) if request.filed_claim.cpqr_basis != "none" else None
+        if latest and (not latest.recipe or usual.assumed(auction).departures(latest, request.case.place)):
+            count += _queue_automatic(request, usual, by).is_pending
+    return count
+
+
+@transaction.atomic
+def assume(*, auction: Auction, version: int, by: User, **values: Any) -> int:
+    """Change some of the auction's assumptions. Returns how many automatic runs were queued again."""
+    require(by, Role.REVIEWER)
+    list(Auction.objects.select_for_update().filter(pk=auction.pk))
+    stored = assumptions.stored_for(auction)
+    if version != stored.version:
+        raise Conflict(
+            "The assumptions changed after you opened this page, so nothing was saved.", stored.version
+        )
+    stored.save()
+    for name, value in values.items():
+        setattr(stored, name, value)
+    if changes := changes_of(stored):
+        stored.version += 1
+        stored.save()
+        summary = f"Changed the CPQR assumptions of the {auction.title}: {'; '.join(changes.values())}."
+        audit.record(by, "run.assumptions", summary, internal=True)
+    return _renew_automatic(auction, by)
+
+
+@transaction.atomic
+def balance(*, auction: Auction, bonus_ratio: Decimal, version: int, by: User) -> None:
+    """The fleet runs again with its seed, so that only the ratio moves its results."""
+    assume(auction=auction, version=version, by=by, bonus_ratio=bonus_ratio)
+    earlier = latest_batch(auction).exclude(recipe={}).defer("result").first()
+    queue_fleet(auction=auction, by=by, seed=earlier.recipe["settings"]["seed"] if earlier else None)
 
 
 def as_cpqr(run: Run, request: Request) -> dict[str, str]:
@@ -49,34 +118,36 @@ def latest_batch(auction: Auction) -> QuerySet[Run]:
     return Run.objects.filter(batch=newest) if newest else Run.objects.none()
 
 
-@transaction.atomic
-def queue_fleet(*, auction: Auction, by: User, **changes: Any) -> int:
-    """One run for each resource that has a cap, with the chosen method only.
+def fleet_of(auction: Auction) -> list[Case]:
+    cases = auction.cases.select_related("resource", "seller").order_by("zone", "technology")
+    return [case for case in cases if case.is_capped and not case.is_retired]
 
-    `changes` are engine settings.
-    """
+
+@transaction.atomic
+def queue_fleet(*, auction: Auction, by: User, seed: int | None = None) -> int:
+    """One run for each resource that has a cap and can be simulated, with the assumed method only."""
     require(by, Role.REVIEWER)
     list(Auction.objects.select_for_update().filter(pk=auction.pk))
     if latest_batch(auction).filter(status__in=PENDING).exists():
         raise Refusal("This auction's simulations are still running. Let them finish, or cancel them.")
-    usual, seed, batch = UsualInputs(), changes.pop("seed", None), f"{auction.pk}:{new_reference()}"
-    seed = (
-        new_seed() if seed is None else seed
-    )  # One for all, so that units differ by their inputs and not by luck.
+    usual, batch, cases = UsualInputs(), f"{auction.pk}:{new_reference()}", fleet_of(auction)
+    # One for all, so that units differ by their inputs and not by luck.
+    seed = new_seed() if seed is None else seed
     queued = []
-    for case in auction.cases.select_related("resource").order_by("zone", "technology"):
-        if case.is_capped and not case.is_retired:
-            recipe = usual.recipe(case, seed)
-            if isinstance(recipe, Recipe):
-                recipe = replace(recipe, all_methods=False, settings=replace(recipe.settings, **changes))
-            title = f"{case.resource.name}, {auction}"
-            queued.append(
-                runs.new_run(
-                    recipe, title=title, seller_id=case.seller_id, subject=case.reference, batch=batch, by=by
-                )
+    for case in (each for each in cases if not usual.needs(each)):
+        recipe = usual.recipe(case, seed)
+        if isinstance(recipe, Recipe):
+            recipe = replace(recipe, all_methods=False)
+        title = f"{case.resource.name}, {auction}"
+        queued.append(
+            runs.new_run(
+                recipe, title=title, seller_id=case.seller_id, subject=case.reference, batch=batch, by=by
             )
+        )
     if not queued:
-        raise Refusal("The auction has no resource with a cap.")
+        raise Refusal(
+            "No resource can be simulated yet." if cases else "The auction has no resource with a cap."
+        )
     runs.queue(queued)
     audit.record(by, "run.fleet", f"Queued {len(queued)} simulations for the {auction.title}.", internal=True)
     return len(queued)

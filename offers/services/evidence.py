@@ -1,13 +1,22 @@
 """The stored CPQR runs that bear on a case. `offers.risk` makes them."""
 
+from msoc_review.accounts.models import User
 from msoc_review.core.job_model import JobStatus
 from offers.models import Case, Request
+from offers.models.workflow import RequestState
 from offers.rules.requests.lines import CPQR, RUN
 from simulations.models import Run, RunQuerySet
 
 
 def runs_of(case: Case) -> RunQuerySet:
     return Run.objects.filter(subject=case.reference, batch="")
+
+
+def claimants(case_reference: str, user: User) -> list[Request]:
+    """The case's requests that can claim CPQR, the cap's first."""
+    visible = Request.objects.visible_to(user).filter(case__reference=case_reference)
+    live = visible.exclude(state=RequestState.WITHDRAWN).order_by("limit")
+    return [each for each in live if each.kind.takes_cpqr]
 
 
 def monitors_run(request: Request) -> Run | None:

@@ -42,6 +42,8 @@ def changes_of(record: models.Model) -> dict[str, str]:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
     return typed(value) if isinstance(value, Decimal) else "none" if value in (None, "") else str(value)
 
 

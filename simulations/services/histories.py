@@ -43,7 +43,8 @@ def _log(history: History, by: User, action: str, summary: str) -> None:
 
 def upload(*, history: History, uploads: Sequence[Upload[bytes]], by: User) -> History:
     require_keeper(history, by)
-    if history.kind in UNIT_KINDS and (history.is_shared or history.seller_id is None):
+    is_of_class = history.is_shared and history.technologies and not (history.unit or history.seller_id)
+    if history.kind in UNIT_KINDS and not is_of_class and (history.is_shared or history.seller_id is None):
         raise Refusal("A unit's record belongs to its seller, and cannot be shared.")
     if not 0 < len(uploads) <= MAX_FILES or sum(each.size or 0 for each in uploads) > files.MAX_UPLOAD_BYTES:
         raise Refusal(

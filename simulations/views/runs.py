@@ -42,6 +42,8 @@ def run_list(request: UserRequest) -> HttpResponse:
         "standard_error": "cpqr_error",
         "synthetic": "is_synthetic",
         "started": "created_at",
+        "method": presentation.method_name,
+        "model": presentation.model_name,
     }
     return exported_list(request, "simulations", columns, page.paginator.object_list) or render(
         request, "simulations/runs.html", {"page": page, "search": search}

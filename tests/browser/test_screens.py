@@ -35,6 +35,8 @@ SCREENS = {
         ["/queue/", "Rank by impact", "Mockingbird Ridge CC", "Clearing of"],
         ["/auctions/", DELIVERY_YEAR, "Extend a deadline"],
         ["/auctions/", DELIVERY_YEAR, "CPQR of every resource"],
+        ["/auctions/", DELIVERY_YEAR, "CPQR of every resource", "Change assumptions"],
+        ["/simulations/class-profile/"],
         ["/simulations/", "Mockingbird"],
         ["/analyses/designs/"],
         ["/analyses/balancing/"],

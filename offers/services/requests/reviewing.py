@@ -16,6 +16,7 @@ from msoc_review.core.errors import Misfit, Refusal
 from msoc_review.core.templatetags.ui import day
 from offers.letters import request_letters
 from offers.letters.content import Content
+from offers.letters.simulation_summary import Cited
 from offers.models import Case, ConcernKind, Determination, Request
 from offers.models.workflow import REQUEST_MOVES
 from offers.rules.calendar import Deadline
@@ -24,7 +25,7 @@ from offers.rules.requests.changes import Change, changed_claim, leaves_nothing
 from offers.rules.requests.checks import proposes_other_revenue
 from offers.rules.requests.lines import ADOPTED, BLOCKS, ESSENTIAL, EXCEPTION, REVENUE, SALE, Method
 from offers.rules.requests.results import Comparison
-from offers.services import cases, concerns, conversation, evidence, letters, monitor
+from offers.services import assumptions, cases, concerns, conversation, evidence, letters, monitor
 from offers.services.requests import drafting, moves, valuing
 from offers.services.screening import rescreen_later
 
@@ -187,7 +188,9 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> _
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
     run = evidence.monitors_run(request)
-    letter = request_letters.determination(request, name == "approve", comparison, finding.reasons, run, by)
+    departures = assumptions.Assumed(request.case.auction).departures(run, request.case.place) if run else []
+    cited = Cited(run, list(map(str, departures))) if run else None
+    letter = request_letters.determination(request, name == "approve", comparison, finding.reasons, cited, by)
     return _Determined(name, comparison, finding.reasons, letter)
 
 

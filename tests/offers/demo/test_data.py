@@ -9,6 +9,7 @@ from offers.models.workflow import OfferState, RequestState
 from offers.rules import DeliveryYear, Verdict
 from offers.rules.analyses.auction_report import CapType
 from offers.services import parameters
+from simulations import presentation
 from simulations.models import Run
 from tests.demo_figures import CT_GROSS_ACR, YEAR
 
@@ -40,6 +41,9 @@ def test_the_demo_shows_every_verdict_and_state(db, settings, tmp_path):
     assert not auction.cases.filter(notice_lines=None).exists()
 
     assert set(Run.objects.values_list("status", flat=True)) == {"done"}
+    assert max(map(presentation.expected_output, Run.objects.all())) <= 1.1
+    capped = {case.reference for case in auction.cases.all() if case.is_capped and not case.is_retired}
+    assert set(Run.objects.exclude(batch="").values_list("subject", flat=True)) == capped
 
     clearing = auction.clearings.done().get()
     prices = {lda: each.price for lda, each in clearing.found.mitigated.ldas.items()}

@@ -15,23 +15,10 @@ from offers.services import evidence
 from simulations.history import BadHistory, File, read_profile
 from simulations.models import History, Run
 from simulations.services import execution, histories
+from tests.offers.risk.conftest import CLAIMING, start_from_the_page
 from tests.offers.views.test_request_pages import as_shown
 from tests.simulations.fixtures import COVER, PROFILE, add_history, add_outages, add_shared, finish, invented
 from tests.world import CLAIM, text_of_letter, text_of_pdf
-
-CLAIMING = {**CLAIM, "cpqr": {"basis": "simulation", "amount": "6.33"}}
-
-
-@pytest.fixture
-def ready(world):
-    add_shared(world)
-    world.set_figures()
-    return world
-
-
-def start_from_the_page(world, client, **changes):
-    url = reverse("case_run_new", args=[world.case.reference])
-    return client.post(url, as_shown(client.get(url)) | changes)
 
 
 def test_a_run_from_a_request_has_the_years_rates_and_the_commands_answer(ready, client_of, tmp_path, capsys):
@@ -44,7 +31,7 @@ def test_a_run_from_a_request_has_the_years_rates_and_the_commands_answer(ready,
     assert (settings["charge_rate"], settings["stop_loss"], settings["available_output"]) == (
         3366.27,
         151482.3,
-        1 / 0.94,
+        1,
     )
 
     files = {
@@ -67,6 +54,7 @@ def test_a_run_from_a_request_has_the_years_rates_and_the_commands_answer(ready,
         "--outage-class=combustion_turbine",
         "--delivery-year=2023/2024",
         "--ucap-factor=0.94",
+        "--performance=slides",
         "--seed=5",
         "--format=json",
     ]
@@ -93,7 +81,7 @@ def test_a_run_becomes_the_cpqr_once_and_is_shown_to_the_monitor_on_submission(r
     start_from_the_page(ready, seller)
     finish()
     run = Run.objects.get()
-    seller.post(reverse("request_adopt", args=[request.reference, run.reference]))
+    seller.post(reverse("request_adopt", args=[request.reference, run.reference]), {"confirm": "yes"})
     step = reverse("request_step", args=[request.reference, "cpqr"])
     seller.post(step, as_shown(seller.get(step)))
     assert reviewer.get(run.get_absolute_url()).status_code == 404
@@ -111,7 +99,9 @@ def test_submitting_queues_the_monitors_run_which_the_letter_then_shares(ready, 
     page = client_of(ready.reviewer).get(request.get_absolute_url()).text
     assert ("$6.33" in page, f"${abs(run.cpqr)}" in page) == (True, True)
     ready.act("start_review")
-    client_of(ready.reviewer).post(reverse("request_adopt", args=[request.reference, run.reference]))
+    client_of(ready.reviewer).post(
+        reverse("request_adopt", args=[request.reference, run.reference]), {"confirm": "yes"}
+    )
     assert Decimal(ready.act("determine").determined[0]["value"]) == Decimal("76.22") + run.cpqr
     text = text_of_letter(ready.case.letters.get())
     for expected in (
@@ -147,7 +137,7 @@ def test_a_whole_auction_gives_a_sortable_exportable_table(ready, client_of):
     finish()
     exported = client.get(url, {"export": "csv", "sort": "-mean"}).content.decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(exported)))
-    assert [row["status"] for row in rows] == ["done"] * 3 + ["failed"]
+    assert [row["status"] for row in rows] == ["done"] * 3 + ["not_simulated"]
     assert {row["resource"] for row in rows} == {"'=Steam", "Secret Station", "Rival Unit", "Battery"}
     means = [float(row["mean"]) for row in rows[:3]]
     assert means == sorted(means, reverse=True)
@@ -155,7 +145,7 @@ def test_a_whole_auction_gives_a_sortable_exportable_table(ready, client_of):
     ours = next(row for row in rows if row["resource"] == "Secret Station")
     assert (float(ours["ucap_factor"]), ours["technology"]) == (0.94, "Combustion turbine")
     assert ours["synthetic"] != rows[3]["synthetic"]
-    assert "Risk cost: 10%" in client.get(url).text
+    assert not Run.objects.filter(status="failed").exists()
     with pytest.raises(Refusal, match="started for this case"):
         jobs.as_cpqr(Run.objects.get(subject=ready.case.reference), ready.draft_request())
 
@@ -229,7 +219,7 @@ def test_adopting_a_run_keeps_the_sellers_own_words(ready, client_of):
     start_from_the_page(ready, client)
     finish()
     run = Run.objects.get()
-    client.post(reverse("request_adopt", args=[request.reference, run.reference]))
+    client.post(reverse("request_adopt", args=[request.reference, run.reference]), {"confirm": "yes"})
     line = Request.objects.get().draft["cpqr"]
     assert (line["note"], Decimal(line["amount"])) == ("Winterized in 2023.", run.cpqr)
 
