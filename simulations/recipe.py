@@ -4,7 +4,8 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, Self
 
-from simulations.engine import Settings, running_output
+from simulations.engine import ENGINE_VERSION, Settings, running_output
+from simulations.engine.run import FIRST_VERSION
 from simulations.models import History, HistoryKind
 
 DRAWN = "drawn"  # In place of a performance model, for a unit whose output comes from a record.
@@ -52,6 +53,7 @@ class Recipe:
     all_methods: bool = True
     notes: list[str] = field(default_factory=list)
     performance: str | None = None  # The model. `settings` holds the running output that it gives.
+    engine: str = ENGINE_VERSION
 
     def to_record(self) -> dict[str, Any]:
         sources = {kind: source._asdict() for kind, source in self.sources.items()}
@@ -64,5 +66,6 @@ class Recipe:
             "sources": {kind: Source(**source) for kind, source in record["sources"].items()},
             "areas": tuple(record["areas"]),
             "leave_out": tuple(record["leave_out"]),
+            "engine": record.get("engine", FIRST_VERSION),
         }
         return cls(**{**record, **typed})

@@ -7,10 +7,10 @@ therefore that of its row means over the number of rows, plus the same for its c
 import math
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
+from .ordering import Ordered
 from .ranks import quantiles
 from .sampling import Floats, blocks
 
@@ -18,26 +18,17 @@ from .sampling import Floats, blocks
 _NORMAL = np.array([round(NormalDist().inv_cdf((index + 0.5) / 400), 6) for index in range(400)])
 
 
-class Average(NamedTuple):
-    """The mean of some function of the outcomes, by year and by repeat."""
+class Average:
+    """The mean of some function of the outcomes, from its means by year and by repeat."""
 
-    rows: Floats
-    columns: Floats
-
-    @property
-    def value(self) -> float:
-        return float(self.rows.mean())
-
-    @property
-    def error(self) -> float:
-        return math.sqrt(self.covariance(self))
+    def __init__(self, rows: Floats, columns: Floats) -> None:
+        self.value = float(rows.mean())
+        self.deviations = [each - each.mean() for each in (rows, columns) if len(each) > 1]
+        self.error = math.sqrt(self.covariance(self))
 
     def covariance(self, other: "Average") -> float:
-        return sum(
-            float(((a - a.mean()) * (b - b.mean())).sum()) / (len(a) * (len(a) - 1))
-            for a, b in zip(self, other, strict=True)
-            if len(a) > 1
-        )
+        pairs = zip(self.deviations, other.deviations, strict=True)
+        return sum(float((a * b).sum()) / (len(a) * (len(a) - 1)) for a, b in pairs)
 
     def correlation(self, other: "Average") -> float:
         scale = self.error * other.error
@@ -54,14 +45,14 @@ def average(outcomes: Floats, function: Callable[[Floats], Floats]) -> Average:
     return Average(rows / repeats, columns / years)
 
 
-def percentile_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[float, Average]:
+def percentile_error(outcomes: Floats, ordered: Ordered, level: float) -> tuple[float, Average]:
     """The percentile's standard error, and the average that moves with it: the share of outcomes above.
 
     The error of that share is carried through the outcomes' own quantiles. Unlike a density estimate, this
     holds up where outcomes are tied or have gaps.
     """
-    threshold = ordered[int(level * (len(ordered) - 1))]
-    passes = np.greater if threshold < ordered[-1] else np.greater_equal
+    threshold = ordered.at(np.array(int(level * (ordered.size - 1))))
+    passes = np.greater if threshold < ordered.most else np.greater_equal
     above = average(outcomes, lambda values: passes(values, threshold).astype(values.dtype))
     share = above.value
     if not 0 < share < 1:
@@ -73,8 +64,8 @@ def percentile_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[f
     return float((plausible - plausible[0]).std()), above
 
 
-def tail_mean_error(outcomes: Floats, ordered: Floats, level: float) -> tuple[float, Average]:
+def tail_mean_error(outcomes: Floats, ordered: Ordered, level: float) -> tuple[float, Average]:
     """The tail mean's standard error, and the average that moves with it: the excess over the percentile."""
-    threshold = ordered[int(level * (len(ordered) - 1))]
+    threshold = ordered.at(np.array(int(level * (ordered.size - 1))))
     excess = average(outcomes, lambda values: np.maximum(values - threshold, 0))
     return excess.error / (1 - level), excess

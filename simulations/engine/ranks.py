@@ -1,38 +1,47 @@
-"""Statistics read from sorted outcomes."""
+"""Statistics read from outcomes in order."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .ordering import Ordered, Ranks
 from .sampling import Floats
 
 HISTOGRAM_BINS = 60
 
 
-def quantiles(ordered: Floats, levels: ArrayLike) -> Floats:
-    """Interpolated between neighbours, as by a spreadsheet's PERCENTILE.INC."""
-    position = np.clip(levels, 0, 1) * (len(ordered) - 1)
+def neighbours(size: int, levels: ArrayLike) -> tuple[Ranks, Floats]:
+    """The ranks below and above each level, in two rows; and how far between them it lies."""
+    position = np.clip(levels, 0, 1) * (size - 1)
     below = position.astype(np.intp)
-    low = ordered[below].astype(float)
-    high = ordered[np.minimum(below + 1, len(ordered) - 1)]
-    values: Floats = low + (high - low) * (position - below)
+    return np.array([below, np.minimum(below + 1, size - 1)]), position - below
+
+
+def quantiles(ordered: Ordered, levels: ArrayLike) -> Floats:
+    """Interpolated between neighbours, as by a spreadsheet's PERCENTILE.INC."""
+    ranks, fraction = neighbours(ordered.size, levels)
+    low, high = ordered.at(ranks).astype(float)
+    values: Floats = low + (high - low) * fraction
     return values
 
 
-def tail_mean(ordered: Floats, level: float) -> float:
+def tail_mean(ordered: Ordered, level: float) -> float:
     """The mean of exactly the worst 1 − level of outcomes; the one on the boundary counts in part."""
-    boundary = math.floor(level * len(ordered))
-    least = ordered[boundary]
-    excess = float((ordered[boundary:] - least).sum(dtype=float))
-    return float(least) + excess / ((1 - level) * len(ordered))
+    boundary = math.floor(level * ordered.size)
+    return float(ordered.at(np.array(boundary))) + ordered.excess(boundary) / ((1 - level) * ordered.size)
 
 
-def histogram(ordered: Floats) -> dict[str, list[float]]:
-    low, high = float(ordered[0]), float(ordered[-1])
+def edges_of(ordered: Ordered) -> tuple[Floats, Floats]:
+    """The histogram's edges, and the lower ones in the outcomes' own type."""
+    edges = np.linspace(float(ordered.least), float(ordered.most), HISTOGRAM_BINS + 1)
+    return edges, edges[:-1].astype(ordered.least.dtype)
+
+
+def histogram(ordered: Ordered) -> dict[str, list[float]]:
+    low, high = float(ordered.least), float(ordered.most)
     if low == high:
         return {"edges": [low - 0.5, high + 0.5], "shares": [1.0]}
-    edges = np.linspace(low, high, HISTOGRAM_BINS + 1)
-    # Edges of another type would make NumPy convert every outcome.
-    below = np.searchsorted(ordered, edges[:-1].astype(ordered.dtype))
-    return {"edges": edges.tolist(), "shares": (np.diff(below, append=len(ordered)) / len(ordered)).tolist()}
+    edges, lower = edges_of(ordered)
+    counts = np.diff(ordered.below(lower), append=ordered.size)
+    return {"edges": edges.tolist(), "shares": (counts / ordered.size).tolist()}

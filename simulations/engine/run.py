@@ -14,7 +14,9 @@ from .sampling import Progress, part
 from .summary import summarise
 
 # Raise it whenever the same inputs and seed would give another result.
-ENGINE_VERSION = "1"
+ENGINE_VERSION = "2"
+# Version 1 summed the squares behind two_stage's sd in sorted order. All else is the same, bit for bit.
+FIRST_VERSION = "1"
 
 _METHODS = {"two_stage": two_stage, "hourly": hourly, "storm": storm}
 
@@ -30,19 +32,28 @@ def check_run(profile: Profile, settings: Settings) -> None:
         raise BadInput({field: f"{message} Use fewer {field}."})
 
 
-def simulate(profile: Profile, settings: Settings, progress: Progress | None = None) -> Result:
-    """`progress` is called often, with 0..1. Whatever it raises ends the run."""
+def simulate(
+    profile: Profile, settings: Settings, progress: Progress | None = None, *, version: str = ENGINE_VERSION
+) -> Result:
+    """`progress` is called often, with 0..1. Whatever it raises ends the run.
+
+    An earlier `version` repeats a run of that version.
+    """
+    if version not in (FIRST_VERSION, ENGINE_VERSION):
+        raise BadInput({"version": f"The engine has no version {version!r}."})
     check_run(profile, settings)
     progress = progress or _ignore
     progress(0.0)
     rng = np.random.Generator(np.random.PCG64(settings.seed))
     sample = _METHODS[settings.method].sample(rng, profile, settings, part(progress, 0, 0.9))
-    result = summarise(sample, settings, part(progress, 0.9, 1))
+    result = summarise(sample, settings, part(progress, 0.9, 1), sort_all=version == FIRST_VERSION)
     progress(1.0)
     return result
 
 
-def compare(profile: Profile, settings: Settings, progress: Progress | None = None) -> dict[str, Result]:
+def compare(
+    profile: Profile, settings: Settings, progress: Progress | None = None, *, version: str = ENGINE_VERSION
+) -> dict[str, Result]:
     """The chosen method as set, and each other one that this profile allows at its default size."""
     check_run(profile, settings)
     runs = []
@@ -55,7 +66,9 @@ def compare(profile: Profile, settings: Settings, progress: Progress | None = No
             runs.append(run)
     progress = progress or _ignore
     return {
-        run.method: simulate(profile, run, part(progress, index / len(runs), (index + 1) / len(runs)))
+        run.method: simulate(
+            profile, run, part(progress, index / len(runs), (index + 1) / len(runs)), version=version
+        )
         for index, run in enumerate(runs)
     }
 

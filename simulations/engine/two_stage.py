@@ -27,28 +27,37 @@ def sample(rng: np.random.Generator, profile: Profile, settings: Settings, progr
         rates[:, index] = assess(rng, row, assessed, settings, step)
     rates *= settings.per_day_after_tax / settings.trials
     round_for_exact_sums(rates)
-    net = charges - bonuses
-    worst_charges = charges.max(axis=1)
     cap = math.inf if settings.stop_loss is None else settings.stop_loss * settings.per_day_after_tax
 
-    # Single precision halves the time to sort, and its seven digits are far finer than the sampling error.
+    # Single precision halves the time to read outcomes, and its seven digits are far finer than their error.
     # One allocation is kept for the next run; two would go back to the system, at a third of a run's time.
     outcomes, spare = np.empty((2, settings.year_count, settings.repeats), np.float32)
     shares = with_remainder([share for _, share in ranges])
     capped = 0
-    # Products this small stay on one BLAS thread, so workers do not compete for cores.
-    width = max(settings.repeats, len(shares), settings.repeats * len(shares) // 4)
-    for block in blocks(len(outcomes), width, part(progress, 0.5, 1)):
-        hours = rng.multinomial(HOURS_PER_YEAR, shares, block.stop - block.start)[:, :-1].astype(float)
-        if (hours @ worst_charges).max() <= cap:
-            outcomes[block] = hours @ net
-        else:
-            gross = hours @ charges
-            capped += int(np.count_nonzero(gross > cap))
-            np.minimum(gross, cap, out=gross)
-            gross -= hours @ bonuses
-            outcomes[block] = gross
+    for years in blocks(len(outcomes), len(shares)):
+        hours = rng.multinomial(HOURS_PER_YEAR, shares, years.stop - years.start)[:, :-1].astype(float)
+        step = part(progress, 0.5 + years.start / len(outcomes) / 2, 0.5 + years.stop / len(outcomes) / 2)
+        capped += _combine(hours, charges, bonuses, cap, outcomes[years], step)
     return Sample(outcomes, spare.ravel(), capped)
+
+
+def _combine(
+    hours: Floats, charges: Floats, bonuses: Floats, cap: float, outcomes: Floats, progress: Progress
+) -> int:
+    """Fill in the outcomes of these years. Returns how many passed the stop-loss."""
+    can_pass = (hours * charges.max(axis=1)).sum(axis=1).max() > cap
+    net, capped = charges - bonuses, 0
+    # Products this small stay in the cache, and on one BLAS thread, so workers do not compete for cores.
+    for block in blocks(len(hours), max(2 * outcomes.shape[1], charges.size // 4), progress):
+        if can_pass:
+            gross = hours[block] @ charges
+            capped += int(np.count_nonzero(gross > cap))
+            gross.clip(-math.inf, cap, out=gross)
+            gross -= hours[block] @ bonuses
+            outcomes[block] = gross
+        else:
+            outcomes[block] = hours[block] @ net
+    return capped
 
 
 def sample_years(hours: Sequence[float], count: int, seed: int) -> Counts:

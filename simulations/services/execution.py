@@ -129,9 +129,11 @@ def _outcome(run: Run) -> dict[str, Any]:
     recipe = Recipe.from_record(run.recipe)
     built, settings = profile_of(recipe), recipe.settings
     if recipe.all_methods:
-        results = engine.compare(built.profile, settings, _reporter(run))
+        results = engine.compare(built.profile, settings, _reporter(run), version=recipe.engine)
     else:
-        results = {settings.method: engine.simulate(built.profile, settings, _reporter(run))}
+        results = {
+            settings.method: engine.simulate(built.profile, settings, _reporter(run), version=recipe.engine)
+        }
     chosen = results[settings.method]
     return {
         "result": {
@@ -146,7 +148,7 @@ def _outcome(run: Run) -> dict[str, Any]:
         "extreme": chosen.extreme,
         "cpqr": Decimal(str(chosen.cpqr)).quantize(Decimal("0.01"), ROUND_HALF_UP) + 0,
         "cpqr_error": chosen.cpqr_error,
-        "engine_version": f"{engine.ENGINE_VERSION}, NumPy {numpy.__version__}",
+        "engine_version": f"{recipe.engine}, NumPy {numpy.__version__}",
     }
 
 

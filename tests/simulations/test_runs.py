@@ -6,7 +6,8 @@ from django.utils import timezone
 from msoc_review.core.errors import Refusal
 from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobLost
-from simulations.engine import Settings
+from simulations.engine import Settings, simulate
+from simulations.history import read_profile
 from simulations.models import Run
 from simulations.recipe import Recipe, Source
 from simulations.services import dispatch, execution, runs
@@ -100,3 +101,15 @@ def test_a_sellers_record_cannot_go_into_a_run_for_another(world, who):
     recipe = Recipe(Settings(365), {"outages": Source.of(add_outages(world))})
     with pytest.raises(Refusal, match="that seller only"):
         runs.start(recipe=recipe, title="Run", seller_id=world.rival_seller.pk, by=getattr(world, who))
+
+
+def test_a_run_of_the_first_release_repeats_on_its_own_engine(world, start):
+    run = start(seed=3)
+    del run.recipe["engine"]
+    again = runs.repeat(run=run, by=world.owner)
+    finish()
+    profile = read_profile([PROFILE]).profile
+    first, second = (simulate(profile, Settings(365, seed=3), version=each).to_record() for each in "12")
+    assert first != second
+    assert (stored(again).result["methods"][0], stored(again).engine_version[0]) == (first, "1")
+    assert (stored(run).result["methods"][0], stored(run).engine_version[0]) == (second, "2")
