@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from msoc_review.tables import limits
-from msoc_review.tables.grid import Grid, Line, column_letter, is_blank
+from msoc_review.tables.grid import Grid, Line, StoredNumber, column_letter, is_blank
 from msoc_review.tables.header import Header
 from msoc_review.tables.problems import Problem
+from msoc_review.tables.units import without_unit
 
 _SPLIT_NUMBER = re.compile(r"[-($]*[0-9]{1,3},[0-9]{3}(\.[0-9]*)?\)?")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
@@ -49,9 +50,21 @@ def square_up(grid: Grid, header: Header) -> Body:
         others = f" and {len(short) - 1:,} more" if len(short) > 1 else ""
         message = f"Fewer cells than the header, in this row{others}. The last columns were read as blank."
         body.warnings.append(Problem(message, short[0]))
+    if not grid.delimiter:
+        _drop_stated_units(body.lines, header)
     body.warnings += _unheaded(header, body.lines)
     limits.check_rows(len(body.lines))
     return body
+
+
+def _drop_stated_units(lines: list[Line], header: Header) -> None:
+    """A cell's format may repeat its heading's unit. A word before the number, as in Unit 1, is a name."""
+    for at in header.positions.values():
+        for index, (number, cells) in enumerate(lines):
+            cell = cells[at]
+            if isinstance(cell, StoredNumber) and cell.unit and cell.text.startswith(cell.number):
+                bare = without_unit(cell, str(header.line.cells[at]))
+                lines[index] = Line(number, [*cells[:at], bare, *cells[at + 1 :]])
 
 
 def _without_notes(header: Header, body: Body) -> list[Line]:

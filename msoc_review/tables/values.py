@@ -22,6 +22,7 @@ _DRESSED = re.compile(r"([^0-9.,]*)([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]{1,4})?(
 # What may stand around the digits, once spaces and one dollar sign are gone.
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("(", ")"): "-", ("", "-"): "-"}
 _DOLLAR = re.compile(r"US\$|USD|\$", re.IGNORECASE)
+_UNIT = re.compile(r"[0-9] ?(?:[°℃℉]|deg|/?[kMG]W)", re.IGNORECASE)
 _DIGITS = {
     mark: re.compile(
         rf"([0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{thousands}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*)"
@@ -129,7 +130,8 @@ def _read(text: str, mark: DecimalMark) -> tuple[Decimal, bool]:
     match = _DRESSED.fullmatch(_DOLLAR.sub("", tidy, count=1) if _dollar_is_outside(tidy) else tidy)
     around = (match[1].replace(" ", ""), match[4].replace(" ", "").replace("%", "", 1)) if match else None
     if match is None or around not in _SIGNS:
-        raise BadValue(f"{quoted(text)} is not a number.")
+        hint = " Give the number alone, without its unit." if _UNIT.search(tidy) else ""
+        raise BadValue(f"{quoted(text)} is not a number.{hint}")
     value = Decimal(f"{_SIGNS[around]}{_digits(text, match[2], mark)}{match[3] or ''}")
     if len(value.as_tuple().digits) > _SIGNIFICANT.prec:
         value = value.normalize(_SIGNIFICANT)

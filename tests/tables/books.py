@@ -74,15 +74,15 @@ def ods_row(*cells, more=""):
     return f"<t:table-row {more}>{''.join(cells)}</t:table-row>"
 
 
-def ods(*rows, styles="", columns="", before=""):
-    """The rows go below `HEADER`. The cell style `c` has the number style `n`."""
+def ods(*rows, styles="", columns="", before="", header=HEADER):
+    """The rows go below the header. The cell style `c` has the number style `n`."""
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
             "content.xml": f"<o:document-content {_NAMESPACES}><o:automatic-styles>{styles}"
             '<s:style s:name="c" s:family="table-cell" s:data-style-name="n"/></o:automatic-styles>'
             f'<o:body><o:spreadsheet>{before}<t:table t:name="Data">{columns}'
-            f"{ods_row(*map(ods_text, HEADER))}{''.join(rows)}"
+            f"{ods_row(*map(ods_text, header))}{''.join(rows)}"
             "</t:table></o:spreadsheet></o:body></o:document-content>",
         }
     )

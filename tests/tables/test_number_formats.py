@@ -6,6 +6,7 @@ import pytest
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.problems import BadTable
 from msoc_review.tables.reader import read_table
+from simulations.history.series_table import find_series
 from tests.tables.books import COLUMNS, HEADER, xls, xlsx
 
 pytestmark = pytest.mark.parametrize("book", [xlsx, xls])
@@ -96,6 +97,16 @@ def test_a_text_column_reads_what_is_shown(book, value, code, shown):
 def test_a_reader_that_knows_no_units_gets_no_bare_number_in_another_unit(book):
     [grid] = read_grids(book([[(500, '0" kW"'), (5, '0" MW"'), (7, '0"°C"')]]))
     assert list(map(str, grid.lines[0].cells)) == ["500 kW", "5", "7°C"]
+
+
+def test_a_series_takes_a_unit_that_its_heading_states_and_no_other(book):
+    def weather(code):
+        rows = [["time (UTC)", "temp (°F)"], ["2024-01-17 00:00", (7, code)]]
+        return find_series(read_grids(book(rows)), lambda name: 0 if "temp" in name else None, "").read()[1]
+
+    assert list(weather('0"°F"')) == [7]
+    with pytest.raises(BadTable, match=r'"7°C" is not a number. Give the number alone'):
+        weather('0"°C"')
 
 
 def test_no_nul_reaches_a_message(book):

@@ -61,7 +61,7 @@ def _section(tokens: list[str]) -> _Section:
     match = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
     condition = (match[1], float(match[2])) if match else None
     digits = [at for at, token in enumerate(tokens) if _DIGIT.fullmatch(token)]
-    if parts := [token for token in tokens[: digits[0] if digits else None] if _DATE_PART.fullmatch(token)]:
+    if parts := [token for token in tokens if _DATE_PART.fullmatch(token)]:
         return _Section(condition, is_date=True, is_duration=parts[0].startswith("["))
     if not digits:
         return _Section(condition, has_digits=False, after=_label(_literal(tokens)))

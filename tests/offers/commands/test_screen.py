@@ -11,6 +11,7 @@ from django.core.management import CommandError, call_command
 
 from offers.commands.screen import main
 from offers.rules import Code
+from tests.tables import books
 
 ROOT = Path(__file__).parents[3]
 CASES = ROOT.parent / "shared" / "cases"
@@ -143,3 +144,17 @@ def test_the_management_command(sheet, capsys):
     with pytest.raises(CommandError) as caught:
         call_command("screen", sheet(row(price="x")))
     assert caught.value.returncode == 2
+
+
+@pytest.mark.parametrize("book", [books.xlsx, books.xls])
+def test_a_percent_sign_that_a_format_adds_counts(screen, tmp_path, book):
+    cells = row().strip().split(",")
+    cells[6] = (0.8, '0.0"%"')
+    (tmp_path / "offers").write_bytes(book([HEADER.strip().split(","), cells]))
+    assert screen(tmp_path / "offers", "--format", "csv")[0]["cap"] == "13.05"  # (51.30 − 14,000 / 365) / 0.992
+
+
+def test_a_mistake_on_many_rows_does_not_hide_the_others(screen, sheet):
+    first, second = screen(sheet(*[row(price="x")] * 1778, row(mw="0")), status=2).splitlines()
+    assert first.endswith("The same in rows 3-1779 (1,778 rows in all).")
+    assert "row 1780, column block_mw" in second

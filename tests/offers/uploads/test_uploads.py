@@ -16,6 +16,7 @@ from offers.services import offers
 from offers.uploads import jobs as uploads
 from offers.uploads.kinds import IMPORTERS
 from tests.offers.sheets.test_offers import FORMS, saved, written
+from tests.tables import books
 from tests.world import CLAIM, cost, fresh, just_after
 
 HEADER = "seller,resource,technology,zone,delivery_year,icap_mw,cap_basis,net_eas,eford,block_mw,price"
@@ -73,6 +74,25 @@ def test_every_error_is_reported_at_once_and_nothing_is_applied(world, send):
     assert places(upload) == [(3, "price"), (4, "resource"), (5, "delivery_year")]
     assert "Did you mean Secret Station?" in upload.errors[1][0]
     assert not OfferRevision.objects.exists()
+
+
+def test_a_repeated_error_is_one_line_on_the_page_and_every_row_in_the_export(world, send, client_of):
+    upload = send("offers", "\n".join([HEADER, *[f"{OWN},1,abc"] * 150, f"{OWN},x,1"]))
+    client, url = client_of(world.owner), upload.get_absolute_url()
+    page = client.get(url).text
+    assert "these 2 problems" in page
+    assert "The same in rows 3-151 (150 rows in all)." in page
+    assert "&quot;x&quot; is not a number." in page
+    assert len(client.get(url, {"export": "csv"}).getvalue().splitlines()) == 1 + 151
+
+
+@pytest.mark.parametrize("book", [books.xlsx, books.xls])
+def test_a_workbook_is_read_by_its_formats_and_a_nul_is_an_error(world, send, book):
+    header, row = HEADER.split(","), [*OWN.split(",")[:-1], (6, '0"%"'), 100, 13]
+    upload = send("offers", book([header, ["Owner\0Power", *row[1:]]]))
+    assert places(upload) == [(2, "seller")]
+    assert statuses(send("offers", book([header, row]))) == ["new"]
+    assert fresh(world.case).offer.cap == Decimal("13.77")
 
 
 def test_a_rivals_name_gets_the_same_answer_as_one_that_does_not_exist(world, send):
