@@ -151,7 +151,9 @@ def test_a_percent_sign_that_a_format_adds_counts(screen, tmp_path, book):
     cells = row().strip().split(",")
     cells[6] = (0.8, '0.0"%"')
     (tmp_path / "offers").write_bytes(book([HEADER.strip().split(","), cells]))
-    assert screen(tmp_path / "offers", "--format", "csv")[0]["cap"] == "13.05"  # (51.30 − 14,000 / 365) / 0.992
+    assert (
+        screen(tmp_path / "offers", "--format", "csv")[0]["cap"] == "13.05"
+    )  # (51.30 − 14,000 / 365) / 0.992
 
 
 def test_a_mistake_on_many_rows_does_not_hide_the_others(screen, sheet):
