@@ -151,7 +151,7 @@ def inputs(run: Run) -> list[tuple[str, str]]:
             if draws_output(run)
             else f"{number(settings['available_output'], 4)} × UCAP",
         ),
-        ("Expected output in assessed hours", "" if output is None else f"{fixed(output, 2)} × UCAP"),
+        ("Expected output", "" if output is None else f"{fixed(output, 2)} × UCAP in assessed hours"),
         ("UCAP factor", number(recipe["ucap_factor"]) if recipe["ucap_factor"] else ""),
         ("UCAP", f"{number(recipe['ucap_mw'], 3)} MW" if recipe["ucap_mw"] else ""),
         ("Extreme value", extreme_name(run)),

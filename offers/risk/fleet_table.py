@@ -56,7 +56,7 @@ def _share(case: Case, run: Run, expected: dict[str, Any]) -> balance.Share | No
 
 
 def _simulated(case: Case, run: Run, expected: dict[str, Any], assumed: Assumed) -> dict[str, Any]:
-    departures, share = assumed.departures(run, case.place), _share(case, run, expected)
+    departures, share = assumed.departures(run, case), _share(case, run, expected)
     dollars = balance.total([share]) if share else None
     return {
         "ucap_factor": _rounded(run.recipe["ucap_factor"]),

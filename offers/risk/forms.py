@@ -91,7 +91,7 @@ class RiskForm(forms.Form):
         required=False,
         widget=forms.RadioSelect,
         help_text="It moves the result a great deal. Installed is sound only with the unit's own record. "
-        "None applies where output is drawn from a record.",
+        "Output that is drawn from a record needs no model.",
     )
     extreme = forms.ChoiceField(
         label="Extreme value",

@@ -12,7 +12,7 @@ from offers.models import Case
 from offers.rules import Technology
 from offers.rules.simulation_inputs import areas_of, outage_class_of
 from offers.services import parameters
-from offers.services.assumptions import Assumed
+from offers.services.assumptions import Assumed, factor_of
 from simulations.engine import BadInput, Settings, running_output
 from simulations.models import UNIT_KINDS, History, HistoryKind
 from simulations.recipe import DRAWN, Recipe, Source
@@ -25,10 +25,6 @@ NO_RECORD = "the unit's hourly output or outage record, or a class profile, sinc
 
 def new_seed() -> int:
     return secrets.randbelow(10**9)
-
-
-def factor_of(case: Case, estimate: Decimal | None = None) -> Decimal | None:
-    return case.ucap_factor or (estimate if case.eford is None else 1 - case.eford)
 
 
 def assumed_price_note(price: Decimal | None) -> str:

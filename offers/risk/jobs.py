@@ -72,7 +72,7 @@ def _renew_automatic(auction: Auction, by: User) -> int:
     waiting = Request.objects.filter(case__auction=auction, state__in=UNDER_REVIEW)
     for request in waiting.select_related("case__resource", "case__auction"):
         latest = _latest_automatic(request) if request.filed_claim.cpqr_basis != "none" else None
-        if latest and (not latest.recipe or usual.assumed(auction).departures(latest, request.case.place)):
+        if latest and (not latest.recipe or usual.assumed(auction).departures(latest, request.case)):
             count += _queue_automatic(request, usual, by).is_pending
     return count
 

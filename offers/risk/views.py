@@ -17,7 +17,7 @@ from offers.risk.forms import HistoryForm, RatesForm, RunForm
 from offers.rules import DeliveryYear, Technology
 from offers.rules.requests.lines import FACTOR
 from offers.rules.simulation_inputs import Rates, outage_class_of, rates_for
-from offers.services.assumptions import Assumed
+from offers.services.assumptions import Assumed, factor_of
 from offers.views.lookups import case_or_404
 from simulations.engine import Settings
 from simulations.models import UNIT_KINDS, History, HistoryKind, Run
@@ -31,7 +31,7 @@ _RATES = ("charge_rate", "stop_loss", "rate_days")
 def _for_case(request: UserRequest, case: Case, usual: inputs.UsualInputs) -> dict[str, Any]:
     filing = live_request(case, "cap") or live_request(case, "floor")
     claim = filing and (filing.working_claim if request.user.is_seller else filing.filed_claim)
-    factor = inputs.factor_of(case, claim.number(FACTOR, "ucap_factor") if claim else None)
+    factor = factor_of(case, claim.number(FACTOR, "ucap_factor") if claim else None)
     record = usual.unit_record(case)
     return {
         "title": f"{case.resource.name}, {case.auction}",

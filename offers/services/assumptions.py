@@ -27,6 +27,10 @@ class Departure(NamedTuple):
         return f"{self.label}: {self.used} in place of {self.assumed}"
 
 
+def factor_of(case: Case, estimate: Decimal | None = None) -> Decimal | None:
+    return case.ucap_factor or (estimate if case.eford is None else 1 - case.eford)
+
+
 def stored_for(auction: Auction) -> Assumptions:
     stored = Assumptions.objects.filter(auction=auction).first() or Assumptions()
     stored.auction = auction
@@ -75,11 +79,11 @@ class Assumed:
             tax_rate=float(stored.tax_rate),
         )
 
-    def departures(self, run: Run, place: str) -> list[Departure]:
+    def departures(self, run: Run, case: Case) -> list[Departure]:
         """Read from the run's own inputs, so that it holds for any run of any release."""
         if not run.recipe:
             return []
-        settings, rates = run.recipe["settings"], self.rates(place)
+        settings, rates = run.recipe["settings"], self.rates(case.place)
         used = _in_words(settings, presentation.model_name(run), run.recipe["leave_out"])
         model = DRAWN if model_of(run.recipe) == DRAWN else self.stored.performance
         charge_rate = settings["charge_rate"] if rates.charge_rate is None else float(rates.charge_rate)
@@ -89,6 +93,9 @@ class Assumed:
             "stop_loss": rates.stop_loss,
         }
         assumed = _in_words(ours, presentation.MODEL_NAMES[model], self.leave_out)
+        if model_of(run.recipe) != "slides" and (factor := factor_of(case)) and run.recipe["ucap_factor"]:
+            # Or the seller's estimate would go on shaping the monitor's own run.
+            used["UCAP factor"], assumed["UCAP factor"] = number(run.recipe["ucap_factor"]), number(factor)
         return [
             Departure(label, text, assumed[label]) for label, text in used.items() if text != assumed[label]
         ]
@@ -116,7 +123,7 @@ def departures_of(runs: Iterable[Run]) -> dict[str, list[Departure]]:
     found = Case.objects.filter(reference__in={run.subject for run in runs}).select_related("auction")
     cases, assumed = {case.reference: case for case in found}, cache(Assumed)
     return {
-        run.reference: assumed(case.auction).departures(run, case.place)
+        run.reference: assumed(case.auction).departures(run, case)
         for run in runs
         if (case := cases.get(run.subject))
     }

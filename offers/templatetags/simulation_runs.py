@@ -5,15 +5,21 @@ from collections.abc import Iterable
 from django import template
 
 from offers.models import Request
+from offers.rules import Technology
 from offers.services import assumptions, evidence
 from offers.services.assumptions import Departure
 from offers.services.requests import moves
 from simulations import presentation
-from simulations.models import Run
+from simulations.models import History, Run
 
 register = template.Library()
 register.filter(presentation.method_name)
 register.filter(presentation.model_name)
+
+
+@register.filter
+def technology_names(history: History) -> str:
+    return "; ".join(Technology(each).label for each in history.technologies)
 
 
 @register.simple_tag(takes_context=True)

@@ -188,7 +188,7 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> _
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
     run = evidence.monitors_run(request)
-    departures = assumptions.Assumed(request.case.auction).departures(run, request.case.place) if run else []
+    departures = assumptions.Assumed(request.case.auction).departures(run, request.case) if run else []
     cited = Cited(run, list(map(str, departures))) if run else None
     letter = request_letters.determination(request, name == "approve", comparison, finding.reasons, cited, by)
     return _Determined(name, comparison, finding.reasons, letter)

@@ -62,6 +62,9 @@ def test_the_automatic_and_fleet_runs_use_the_auctions_assumptions(world, client
             (1 / 0.94, 1)
         )
         assert assumptions.departures_of([run]) == {run.reference: []}
+    world.set_figures(eford=Decimal("0.1"))
+    [[departure]] = assumptions.departures_of([automatic]).values()
+    assert str(departure) == "UCAP factor: 0.94 in place of 0.9"
     event = AuditEvent.objects.get(action="run.assumptions")
     assert "performance model from slides to accredited; bonus ratio from 1 to 0.5" in event.summary
     assert (event.actor, event.internal) == (world.reviewer, True)
@@ -213,6 +216,7 @@ def test_units_with_no_record_are_listed_until_a_class_profile_is_shared(world, 
     share(client, invented("output", 500.0), **output, icap_mw="500")
     share(client, PROFILE, kind="profile", technologies=["battery"])
     assert not fleet_of(world, client).context["not_simulated"]
+    assert "Class profile: Wind, onshore" in client_of(world.owner).get(reverse("histories")).text
     assert set(Run.objects.values_list("status", flat=True)) == {"done"}
     of_wind, of_battery = (Run.objects.get(subject=case.reference) for case in (wind, battery))
     assert (of_wind.recipe["ucap_mw"], presentation.model_name(of_wind)) == (200, "Drawn output")
