@@ -77,6 +77,18 @@ class History(Job):
         """Of a class profile, which stands in for the record of any such unit that has none."""
         return list(self.options.get("technologies", []))
 
+    @property
+    def doubt(self) -> str:
+        """Why it should be read again, if it should."""
+        doubts = [self.report.get("outdated", "")]
+        is_log = self.kind == HistoryKind.EMERGENCIES and self.status == JobStatus.DONE
+        if is_log and not self.options.get("first_day"):
+            doubts.append(
+                "The log states no period, so runs take it to cover their whole weather history. "
+                "If it covers less, they understate emergencies."
+            )
+        return " ".join(filter(None, doubts))
+
 
 class HistoryFile(models.Model):
     history = models.ForeignKey(History, models.PROTECT, related_name="files")

@@ -3,9 +3,11 @@
 Runs and histories have a queue and workers of their own, so that no batch delays a letter.
 """
 
+import time
+
 from celery import shared_task
 
-from simulations.services import dispatch, execution, histories
+from simulations.services import dispatch, execution, histories, rechecks
 
 _TURN_SECONDS = 2  # Then a history that waits to be read gets its turn.
 
@@ -25,3 +27,6 @@ def read_history(pk: int) -> None:
 def sweep() -> None:
     dispatch.recover()
     histories.recover()
+    until = time.monotonic() + _TURN_SECONDS
+    while rechecks.check_next() and time.monotonic() < until:
+        pass

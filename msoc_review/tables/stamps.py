@@ -20,8 +20,9 @@ _DATE = re.compile(
     r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}"
     r"|[0-9]{1,2}[- ][a-z]{3,9}\.?[- ][0-9]{2,4}"
     r"|[a-z]{3,9}\.? [0-9]{1,2},? [0-9]{4})"
-    r"(?:(?:t|,? |:)(.+))?"
+    r"(?:(t|,? |:)(.+))?"
 )
+_ISO_HOUR = re.compile(r"([0-9]{2})(z|[-+][0-9:]+)?")  # As in EIA's 2024-01-31T18 and 2024-01-31T13-05.
 _TIME = re.compile(r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?)? ?(?:([ap])\.?m\.?)?(.*)")
 _COMPACT = re.compile(
     r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:[t ]?([0-9]{2}):?([0-9]{2})?:?([0-9]{2})?(.*))?"
@@ -37,18 +38,35 @@ class Stamp(NamedTuple):
     day_first: int | None
     offset: int | None = None  # Seconds east of UTC, if the cell says.
     has_time: bool = True
+    in_hundredths: bool = False  # A day number with two decimals at most.
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text[:80].lower().split()).removeprefix("'")
+
+
+def bare_date(text: str) -> str:
+    """A date without the midnight that a spreadsheet adds, so that a time can follow. Other text stays."""
+    stamp = parse_stamp(text)
+    seconds = None if stamp is None else stamp.day_first if stamp.month_first is None else stamp.month_first
+    if seconds is None or seconds % DAY:
+        return text
+    match = _DATE.fullmatch(_tidy(text))
+    return match[1] if match else date.fromordinal(_EPOCH + seconds // DAY).isoformat()
 
 
 def parse_stamp(text: str) -> Stamp | None:
-    text = " ".join(text[:80].lower().split()).removeprefix("'")
+    text = _tidy(text)
     if match := _DATE.fullmatch(text):
-        return _stamp(match[1], match[2])
+        hour = _ISO_HOUR.fullmatch(match[3]) if match[2] == "t" else None
+        return _stamp(match[1], f"{hour[1]}:00{hour[2] or ''}" if hour else match[3])
     if match := _UNIX.fullmatch(text):
         return Stamp(int(match[1]), int(match[1]), 0)
     if _SERIAL.fullmatch(text):
         # Five decimals of a day are good to a second, and readings fall on whole minutes.
-        seconds = round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * 1440) * 60
-        return Stamp(seconds, seconds, has_time=not text.isdigit())
+        days = float(text.replace(",", ".")) - _EXCEL_EPOCH
+        seconds = round(days * 1440) * 60
+        return Stamp(seconds, seconds, None, not text.isdigit(), abs(days - round(days, 2)) < 1e-8)
     if match := _COMPACT.fullmatch(text):
         time = f"{match[4]}:{match[5] or '00'}:{match[6] or '00'}{match[7]}" if match[4] else None
         return _stamp("-".join(match.group(1, 2, 3)), time)

@@ -14,6 +14,7 @@ from msoc_review.tables.files import load
 from msoc_review.tables.problems import BadTable
 from offers.commands.cpqr_options import flag
 from offers.parameters import shipped
+from offers.rules import ParameterSet
 from offers.rules.simulation_inputs import areas_of, rates_for
 from offers.sheets.parameters import read_figures
 from simulations import history
@@ -40,6 +41,7 @@ class Inputs:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     sources: dict[str, dict[str, Any]] = field(default_factory=dict)
+    parameters: ParameterSet = field(default_factory=shipped)  # With --parameters, once the rates are read.
 
     def refuse(self, error: BadInput) -> None:
         self.errors += [f"{flag(name)}: {message}" for name, message in error.problems.items()]
@@ -85,7 +87,7 @@ class Inputs:
                 self.errors += [f"{options.parameters}: {problem}" for problem in error.errors]
                 return {}
             self.warnings += [f"{options.parameters}: {problem}" for problem in warnings]
-            parameters = parameters.overridden_by(figures)
+            parameters = self.parameters = parameters.overridden_by(figures)
         if not (options.delivery_year and options.zone):
             return {}
         rates = rates_for(parameters, options.delivery_year, options.zone, options.assumed_bra_price)
@@ -102,17 +104,28 @@ class Inputs:
     def profile(self) -> Profile | None:
         options = self.options
         ready = self._read("profile", options.profile and [options.profile], history.read_profile)
-        read_weather = partial(history.read_weather, tz=options.temperature_tz, unit=options.temperature_unit)
+        read_weather = partial(
+            history.read_weather,
+            tz=options.temperature_tz,
+            unit=options.temperature_unit,
+            series=options.temperature_series,
+        )
         weather = self._read("temperature", options.temperature, read_weather)
-        read_log = partial(history.read_emergencies, cover=options.emergencies_cover)
+        read_log = partial(
+            history.read_emergencies, cover=options.emergencies_cover, areas=self.parameters.added_ldas
+        )
         log = self._read("emergencies", options.emergencies, read_log)
         outages = None
         if options.icap_mw:
-            read = partial(history.read_outages, icap_mw=float(options.icap_mw), cover=options.outages_cover)
+            read = partial(
+                history.read_outages,
+                icap_mw=float(options.icap_mw),
+                cover=options.outages_cover,
+                series=options.outages_series,
+            )
             outages = self._read("outages", options.outages, partial(self._or_eastern, "outages_tz", read))
-        output = self._read(
-            "output", options.output, partial(self._or_eastern, "output_tz", history.read_output)
-        )
+        read_output = partial(history.read_output, series=options.output_series)
+        output = self._read("output", options.output, partial(self._or_eastern, "output_tz", read_output))
         if self.errors:
             return None
         if isinstance(ready, history.ProfileFile):
@@ -121,7 +134,7 @@ class Inputs:
             built = history.build_profile(
                 weather,
                 log,
-                areas=areas_of(shipped(), options.zone),
+                areas=areas_of(self.parameters, options.zone),
                 outage_class=options.outage_class,
                 outages=outages,
                 output=output,
@@ -162,7 +175,9 @@ class Inputs:
         """A PJM unit's records are usually on PJM's clock, and the command says when it relies on that."""
         try:
             return read(files, tz=getattr(self.options, option))
-        except history.Question:
+        except history.Question as question:
+            if "tz" not in question.fields:
+                raise
             result = read(files, tz=EASTERN.key)
         self.warnings.append(
             f"{', '.join(file.name for file in files)}: Times with no stated clock were read as "

@@ -20,6 +20,9 @@ _FROM_HISTORY = ("temperature", "emergencies", "outage_class", "outages", "outpu
 _NEEDS = {
     "temperature_tz": "temperature",
     "temperature_unit": "temperature",
+    "temperature_series": "temperature",
+    "outages_series": "outages",
+    "output_series": "output",
     "emergencies_cover": "emergencies",
     "outages": "icap_mw",
     "icap_mw": "outages",
@@ -40,9 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     period: dict[str, Any] = {"metavar": ("FIRST", "LAST"), "nargs": 2}
     add = parser.add_argument_group("the profile, ready-made or from history").add_argument
     add("--profile", metavar="FILE", type=Path, help="a row for each temperature range")
-    add("--temperature", **files, help="ISD-Lite, LCD, Iowa Mesonet, Open-Meteo or a plain table")
+    add("--temperature", **files, help="NOAA GHCNh, LCD or ISD, Iowa Mesonet, Open-Meteo or a plain table")
     add("--temperature-tz", metavar="ZONE", help="such as America/New_York or -05:00, if a file has none")
     add("--temperature-unit", metavar="F|C", help="if a file states none")
+    add("--temperature-series", metavar="NAME", help="the station or column, if a file has several")
     add("--emergencies", **files, help="the emergency log, in Eastern time")
     add("--emergencies-cover", **period, help="the log's first and last day (default: the weather's)")
     add("--leave-out", metavar="ACTION", nargs="+", action="extend", help="actions that do not count")
@@ -53,9 +57,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--icap-mw", metavar="MW", help="with --outages")
     add("--outages-tz", metavar="ZONE", help="(default: Eastern, with a warning)")
     add("--outages-cover", **period, help="the record's first and last day (default: its events')")
+    add("--outages-series", metavar="NAME", help="the unit, if a file has several")
     add("--output", **files, help="hourly MW of a wind or solar unit")
     add("--ucap-mw", metavar="MW", help="with --output")
     add("--output-tz", metavar="ZONE", help="(default: Eastern, with a warning)")
+    add("--output-series", metavar="NAME", help="the unit, fuel or column, if a file has several")
     add("--ucap-factor", metavar="FRACTION", help="for the performance model, and CPQR in ICAP terms")
     add(
         "--performance",

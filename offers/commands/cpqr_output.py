@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from statistics import fmean
 from typing import Any
 
 from msoc_review.tables.clocks import EASTERN
 from msoc_review.tables.terminal import aligned_lines, printable
 from offers.commands.cpqr_inputs import Inputs, draws_output
-from simulations.engine import ENGINE_VERSION, Expected, Profile, Result, Settings, expect, replay
+from simulations.engine import ENGINE_VERSION, Expected, Profile, Range, Result, Settings, expect, replay
 from simulations.history.profile_file import COLUMNS
 from simulations.history.ranges import range_name
 
@@ -48,6 +49,11 @@ def _figures(result: Result) -> dict[str, Any]:
     return {name: getattr(result, name) for name in _FIGURES}
 
 
+def _range_record(row: Range) -> dict[str, Any]:
+    record = {each.name: getattr(row, each.name) for each in COLUMNS}
+    return record | {"mean_output": fmean(row.outputs)} if row.outputs else record
+
+
 def as_json(run: Finished) -> Iterator[str]:
     settings = run.settings
     record = {
@@ -57,7 +63,7 @@ def as_json(run: Finished) -> Iterator[str]:
         "performance": run.model,
         "expected_output": run.expected.output,
         "seed": settings.seed,
-        "profile": [{each.name: getattr(row, each.name) for each in COLUMNS} for row in run.profile.ranges],
+        "profile": [_range_record(row) for row in run.profile.ranges],
         "methods": {method: _figures(result) for method, result in run.results.items()},
         "storms": replay(run.profile, settings),
         "settings": asdict(settings) | {"bonus_rate": settings.paid_bonus_rate, "years": settings.year_count},

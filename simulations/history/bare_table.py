@@ -8,9 +8,10 @@ from msoc_review.tables.problems import Problem
 from msoc_review.tables.stamps import parse_stamp
 from msoc_review.tables.values import quoted
 
-from .series_table import SeriesTable, find_series, is_time_heading
+from .series_table import SeriesTable, find_series
+from .time_columns import is_time_heading
 
-_ANOTHER_MEASURE = re.compile(
+ANOTHER_MEASURE = re.compile(
     r"dew|dwp|wet|apparent|feel|chill|heat|soil|humid|precip|pressure|speed|%"
     r"|(?<![a-z])(wind|rain|snow|load|output|price|[km]wh?|rh|t?max|t?min)(?![a-z])"
 )
@@ -24,7 +25,7 @@ def bare_series(grid: Grid) -> SeriesTable | None:
     time, value = map(str, lines[0].cells)
     if parse_stamp(time):
         lines, taken = [Line(0, ["time", "column 2"]), *lines], "There is no header, so the second column"
-    elif is_time_heading(time) and not is_time_heading(value) and not _ANOTHER_MEASURE.search(value.lower()):
+    elif is_time_heading(time) and not is_time_heading(value) and not ANOTHER_MEASURE.search(value.lower()):
         taken = f"The column {quoted(value)}"
     else:
         return None

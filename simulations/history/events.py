@@ -7,7 +7,6 @@ from datetime import date, datetime, time, timedelta, tzinfo
 import numpy as np
 
 from msoc_review.tables.clocks import clock_in
-from msoc_review.tables.columns import Column
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import Table
 from msoc_review.tables.times import HOUR, Seconds, TimeCell, read_times, taken_as_first, utc_bounds
@@ -17,22 +16,6 @@ from .reading import IN_EACH_CELL, BadHistory, Clock, choose_clock
 from .series_table import Floats
 
 Cover = tuple[date, date]
-
-
-def _time_column(name: str, *also: str) -> Column:
-    stems = [
-        f"{start}{end}"
-        for start in (name, f"event {name}", *also)
-        for end in ("", " time", " date", " datetime")
-    ]
-    aliases = tuple(f"{stem} {clock}" for stem in stems for clock in ("", "utc", "ept", "est", "et"))
-    return Column(name, aliases=aliases, required=True)
-
-
-TIME_COLUMNS = (
-    _time_column("start", "begin", "from", "start of event"),
-    _time_column("end", "to", "end of event"),
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,11 +31,16 @@ class Events:
 def timed(
     table: Table, *, given: tzinfo | None = None, usual: Clock | None = None, longest_days: int
 ) -> Events:
-    """Raises `BadTable` with the table's own errors too."""
+    """Raises `BadTable` with the table's own errors too. An end of None is read as the start."""
     rows = [row for row in table.rows if {"start", "end"} <= row.values.keys()]
     if not rows:
         table.raise_errors()
-    cells = [TimeCell(row.values[name], row.number, name) for row in rows for name in ("start", "end")]
+        return Events(table, np.zeros(0, np.int64), np.zeros(0, np.int64), usual or IN_EACH_CELL)
+    cells = [
+        TimeCell(row.values[name] or row.values["start"], row.number, name)
+        for row in rows
+        for name in ("start", "end")
+    ]
     try:
         times = read_times(cells)
         stated = _stated_clock(table) if times.needs_clock else IN_EACH_CELL
@@ -60,6 +48,7 @@ def timed(
             table.raise_errors()
         clock = choose_clock(stated or usual, given, table.warnings)
         first, last = utc_bounds(times, clock.zone)
+        table.warnings.extend(times.warnings)
     except BadTable as error:
         raise BadTable(dict.fromkeys([*table.errors, *error.errors])) from None
     # An event may start in the first of autumn's repeated hours and end in the second.

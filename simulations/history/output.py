@@ -11,16 +11,21 @@ import numpy as np
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.spelling import spelling_key
-from msoc_review.tables.times import HOUR, Seconds, to_utc
+from msoc_review.tables.times import HOUR, Seconds, starts_from_ends, to_utc
 
+from .one_series import keep_one_series
 from .reading import File, Report, choose_clock, given_clock
 from .series import Readings, read_hourly
-from .series_table import MISSING, Floats, find_series, is_time_heading, name_of
+from .series_table import MISSING, Floats, NoHeader, find_chosen_series, require_one_column, which_column
+from .several import Chooser, names_a_unit
 from .storage import Stored
+from .time_columns import is_time_heading, name_of
 
 _OUTPUT = re.compile(
     r"(net|actual|hourly|wind|solar)*(output|generation|gen|power|energy|value|(?=[km]w))([km]wh?)?"
 )
+_LABEL = re.compile(r"(fuel|technology|resource)(type|category|name)?|area|zone|region|respondent")
+_OTHER_UNIT = re.compile(r"(?<![a-z])[kg]wh?(?![a-z])|(?:kilo|giga)watt|%")
 _MISSING_MARKS = (-99, -99.9, -999, -999.9, -9999, -99999, 9999, 99999)
 
 
@@ -33,8 +38,9 @@ class Output(Stored):
     mw: Floats
 
 
-def read_output(files: Sequence[File], *, tz: str | None = None) -> Output:
-    hours, mw, report = read_hourly(files, partial(_read, clock=given_clock(tz)))
+def read_output(files: Sequence[File], *, tz: str | None = None, series: str | None = None) -> Output:
+    """`series` chooses among several units or fuels: by a column's heading, or by what its rows say."""
+    hours, mw, report = read_hourly(files, partial(_read, clock=given_clock(tz), series=series), series)
     report.state("Output", [f"{mw.min():,.1f} to {mw.max():,.1f} MW, with a mean of {mw.mean():,.1f} MW"])
     return Output(report, hours, mw)
 
@@ -45,25 +51,41 @@ def _rank(heading: str) -> int | None:
     return 0 if "mw" in spelling_key(heading) else 1
 
 
-def _read(file: File, *, clock: tzinfo | None) -> Readings:
+def _is_label(heading: str) -> bool:
+    return names_a_unit(heading) or bool(_LABEL.fullmatch(name_of(heading)))
+
+
+def _read(file: File, *, clock: tzinfo | None, series: str | None) -> Readings:
+    chooser = Chooser(series)
     grids = read_grids(file.data, lambda text: is_time_heading(text) or _rank(text) is not None)
-    table = find_series(grids, _rank, "time and output_mw")
+    try:
+        table = find_chosen_series(grids, _rank, "time and output_mw", chooser)
+    except NoHeader as error:
+        raise which_column(error, chooser) from None
+    require_one_column(table, chooser)
+    keep_one_series(table, chooser, _is_label)
     times, values, left_out = table.read()
     chosen = choose_clock(table.clock(times), clock, table.warnings)
-    utc, repeats = to_utc(times, chosen.zone)
-    heading = table.value_heading
-    unit = spelling_key(heading).removeprefix(name_of(heading)) or name_of(heading)
-    is_other_unit = "kw" in unit or "%" in heading or (unit != name_of(heading) and "mw" not in unit)
-    if is_other_unit or ("mwh" in unit and (np.diff(np.unique(utc)) < HOUR).any()):
+    utc, repeats = (starts_from_ends if table.time.are_ends else to_utc)(times, chosen.zone)
+    heading, stated = (
+        table.value_heading,
+        " ".join([*table.stated_units(), *set(table.column("unit"))]).casefold(),
+    )
+    note = spelling_key(heading).removeprefix(name_of(heading))
+    is_other_unit = (
+        _OTHER_UNIT.search(stated) or re.search("[kg]wh?$", name_of(heading)) or (note and "mw" not in note)
+    )
+    is_energy = re.search("mwh|megawatt.?hour", stated)
+    if is_other_unit or (is_energy and (np.diff(np.unique(utc)) < HOUR - 120).any()):
         raise BadTable(
             [Problem("Output must be in MW, or in MWh for whole hours. Convert it.", None, heading)]
         )
-    if len(set(table.column("unit", "resource", "unitid", "plant"))) > 1:
-        raise BadTable.because("The file holds more than one unit. Keep the rows of one.")
     marks = np.isin(values, _MISSING_MARKS)
     left_out[MISSING] += int(marks.sum())
     values[marks] = np.nan
-    basis = "MW, from the heading" if "mw" in unit else "MW, as the format defines"
+    basis = "MW, from the heading" if "mw" in spelling_key(heading) else "MW, as the format defines"
+    labels = {each: max(table.texts(at)) for at, each in enumerate(table.headings) if _is_label(each)}
     return Readings(
-        "Table of times and output", str(chosen), basis, utc, values, left_out, table.warnings + repeats
+        *("Table of times and output", str(chosen), basis, utc, values, left_out, table.warnings + repeats),
+        labels={each: label for each, label in labels.items() if label},
     )

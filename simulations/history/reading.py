@@ -6,7 +6,7 @@ from datetime import UTC, tzinfo
 from typing import NamedTuple, TypeVar
 
 from msoc_review.tables.clocks import parse_clock
-from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.problems import BadTable, Problem, grouped
 from msoc_review.tables.times import moment
 from msoc_review.tables.values import BadValue
 
@@ -29,11 +29,14 @@ class BadHistory(ValueError):
 
 
 class Question(BadHistory):
-    """The files do not state their clock ("tz") or unit ("unit"), so the user must."""
+    """The user must give the clock ("tz"), the period ("cover"), the "unit" or the "series"."""
 
-    def __init__(self, messages: Iterable[str], fields: Iterable[str] = ()) -> None:
+    def __init__(
+        self, messages: Iterable[str], fields: Iterable[str] = (), choices: Iterable[str] = ()
+    ) -> None:
         super().__init__(messages)
         self.fields = frozenset(fields)
+        self.choices = list(choices)  # Of series.
 
 
 ASK = {
@@ -53,6 +56,7 @@ class Report:
         self.facts.append((label, "; ".join(dict.fromkeys(values)) or "None"))
 
     def warn(self, name: str, problems: Sequence[Problem]) -> None:
+        problems = grouped(problems)
         self.warnings += [f"{name}: {problem}" for problem in problems[:MAX_WARNINGS]]
         if len(problems) > MAX_WARNINGS:
             self.warnings.append(f"{name}: {count(len(problems) - MAX_WARNINGS, 'more warning')}.")
@@ -62,16 +66,18 @@ def read_each(files: Sequence[File], read: Callable[[File], T]) -> list[T]:
     """Tries every file before it raises, so that one attempt lists every cause."""
     results, messages = [], [] if files else ["Give at least one file."]
     fields: set[str] = set()
+    choices: dict[str, None] = {}
     for file in files:
         try:
             results.append(read(file))
         except BadTable as error:
-            messages += [f"{file.name}: {problem}" for problem in error.errors]
+            messages += [f"{file.name}: {problem}" for problem in grouped(error.errors)]
         except Question as question:
             messages += [f"{file.name}: {message}" for message in question.messages]
             fields |= question.fields
+            choices |= dict.fromkeys(question.choices)
     if messages:
-        raise Question(messages, fields) if fields else BadHistory(messages)
+        raise Question(messages, fields, choices) if fields else BadHistory(messages)
     return results
 
 

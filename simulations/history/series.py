@@ -11,6 +11,7 @@ from msoc_review.tables.times import HOUR, Seconds
 
 from .reading import BadHistory, File, Report, count, read_each, span
 from .series_table import Floats
+from .several import listed, require_one_unit
 
 MAX_READINGS = 3_000_000
 _MANY_GAPS = 0.05
@@ -28,9 +29,12 @@ class Readings:
     left_out: Counter[str]
     warnings: list[Problem]
     stations: set[str] = field(default_factory=set)
+    labels: dict[str, str] = field(default_factory=dict)  # Its unit or fuel, by heading.
 
 
-def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tuple[Seconds, Floats, Report]:
+def read_hourly(
+    files: Sequence[File], read: Callable[[File], Readings], series: str | None
+) -> tuple[Seconds, Floats, Report]:
     """The hours since 1970 that have readings, and the mean of each."""
     import pandas as pd  # Slow to load, and most commands never need it.
 
@@ -47,6 +51,7 @@ def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tupl
         return readings
 
     parts = read_each(files, within_limit)
+    require_one_unit(part.labels for part in parts)
     times, values = np.concatenate([p.times for p in parts]), np.concatenate([p.values for p in parts])
     times, values = times[~np.isnan(values)], values[~np.isnan(values)]
     # Rounded, so that float noise cannot push 50 °F out of the range that ends there.
@@ -55,6 +60,8 @@ def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tupl
 
     report = Report()
     report.state("Format", (part.format for part in parts))
+    if series:
+        report.state("Series", [series])
     if stations := sorted({station for part in parts for station in part.stations}):
         report.state("Station", stations[:10])
     report.state("Span", [span(hours[0] * HOUR, hours[-1] * HOUR)])
@@ -68,7 +75,8 @@ def read_hourly(files: Sequence[File], read: Callable[[File], Readings]) -> tupl
         report.warn(file.name, part.warnings)
     if len(stations) > 1:
         report.warnings.append(
-            f"There are {len(stations):,} stations. Each hour is the mean of their readings."
+            f"The column of stations has {listed(stations)}. Each hour is the mean of their readings. "
+            "To read one alone, choose it as the series."
         )
     if shared := sum(len(np.unique(p.times[~np.isnan(p.values)] // HOUR)) for p in parts) - len(hours):
         report.warnings.append(

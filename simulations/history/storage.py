@@ -22,6 +22,18 @@ class Stored:
     def _first_line(cls) -> bytes:
         return f"msoc-history {cls.KIND} {VERSION}\n".encode()
 
+    def has_values_of(self, other: Self) -> bool:
+        """Whether the two give the same profiles, whatever their reports say."""
+        return all(
+            np.shape(ours) == np.shape(theirs) and np.allclose(ours, theirs, rtol=0, atol=1e-6)
+            if isinstance(ours, np.ndarray)
+            else json.dumps(ours, sort_keys=True) == json.dumps(theirs, sort_keys=True)
+            for ours, theirs in zip(self._values(), other._values(), strict=True)
+        )
+
+    def _values(self) -> list[Any]:
+        return [getattr(self, each.name) for each in fields(self) if each.name != "report"]
+
     def to_bytes(self) -> bytes:
         values, layout, blocks = {}, [], []
         for name in (each.name for each in fields(self)):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from msoc_review.tables.clocks import standard_time
 from msoc_review.tables.problems import BadTable, Problem
-from msoc_review.tables.times import HOUR, Seconds, moment, to_utc
+from msoc_review.tables.times import HOUR, Seconds, moment, starts_from_ends, to_utc
 from msoc_review.tables.values import quoted
 
 from . import metar
@@ -53,11 +53,15 @@ class Weather(Stored):
         return np.where(self.hours[at] == hours, at, -1)
 
 
-def read_weather(files: Sequence[File], *, tz: str | None = None, unit: str | None = None) -> Weather:
-    """`tz` and `unit` serve the files that do not state their own."""
+def read_weather(
+    files: Sequence[File], *, tz: str | None = None, unit: str | None = None, series: str | None = None
+) -> Weather:
+    """`tz` and `unit` serve the files that do not state their own. `series` chooses among several."""
     if unit not in (None, "F", "C"):
         raise Question([f"{quoted(str(unit))} is not a unit of temperature. Give F or C."], ["unit"])
-    hours, fahrenheit, report = read_hourly(files, partial(_read, clock=given_clock(tz), unit=unit))
+    hours, fahrenheit, report = read_hourly(
+        files, partial(_read, clock=given_clock(tz), unit=unit, series=series), series
+    )
     report.state("Temperatures", [f"{fahrenheit.min():.2f} to {fahrenheit.max():.2f} °F, as hourly means"])
     if len(hours) < 0.9 * HOURS_PER_YEAR:
         report.warnings.append(
@@ -68,8 +72,8 @@ def read_weather(files: Sequence[File], *, tz: str | None = None, unit: str | No
     return Weather(report, hours, fahrenheit)
 
 
-def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
-    file = read_weather_file(source.data)
+def _read(source: File, *, clock: tzinfo | None, unit: str | None, series: str | None) -> Readings:
+    file = read_weather_file(source.data, series)
     _leave_out(file, np.isin(file.values, _MISSING_MARKS), MISSING)
     if not (file.clock or clock) and file.usual_clock and not _peaks_in_the_afternoon(file):
         file.clock = Clock(file.usual_clock, "the publisher's default")
@@ -88,7 +92,7 @@ def _read(source: File, *, clock: tzinfo | None, unit: str | None) -> Readings:
     if scale == "C":
         file.values = file.values * 1.8 + 32
     _leave_out_impossible(file, f"°{scale}")
-    times, repeats = to_utc(file.times, chosen.zone)
+    times, repeats = (starts_from_ends if file.are_ends else to_utc)(file.times, chosen.zone)
     if not file.clock and metar.contradict(file.reports, times):
         message = f"On the clock {chosen.zone}, the times disagree with the airport reports in the file."
         raise Question([f"{message} Give the time zone in which it was downloaded."], ["tz"])

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,15 +13,27 @@ from msoc_review.tables.clocks import fixed, parse_clock
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.grid import Grid
 from msoc_review.tables.problems import BadTable, Problem
-from msoc_review.tables.times import TimeCell, Times, read_times
-from msoc_review.tables.values import BadValue, parse_number
+from msoc_review.tables.times import Times
+from msoc_review.tables.values import BadValue, parse_number, quoted
 
-from . import metar
-from .bare_table import bare_series
+from . import isd, metar
+from .bare_table import ANOTHER_MEASURE, bare_series
+from .one_series import keep_chosen, keep_one_series
 from .reading import IN_EACH_CELL, Clock
-from .series_table import MISSING, Floats, NoHeader, SeriesTable, find_series, is_time_heading, name_of
+from .series_table import (
+    MISSING,
+    SUSPECT,
+    Floats,
+    NoHeader,
+    SeriesTable,
+    find_chosen_series,
+    find_series,
+    require_one_column,
+    which_column,
+)
+from .several import Chooser, listed
+from .time_columns import is_time_heading, name_of
 
-_ISD_LITE = re.compile(r"([0-9]{4}) ([0-9]{1,2}) ([0-9]{1,2}) ([0-9]{1,2}) (-?[0-9]{1,4})(?: -?[0-9]+){7}")
 _TEMPERATURE = re.compile(
     r"(?:hourly|air|ambient|outdoor)*(?:drybulb)?(?:temperature|temp|tmp|t|drybulb)(?:air)?(?:2m)?"
     r"(?:in)?(?:deg|degrees)?(?P<unit>f|c|fahrenheit|celsius)?"
@@ -28,6 +41,20 @@ _TEMPERATURE = re.compile(
 _UNIT_NOTE = re.compile(
     r"[(\[]\W*(?:in )?(?:deg(?:rees)?|º|Â)?\W*(f|c|fahrenheit|celsius)\W*[)\]]", re.IGNORECASE
 )
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+")
+_SAYS_TEMPERATURE = frozenset({"temperature", "temp", "tempf", "tempc", "tmp", "tmpf", "tmpc", "drybulb"})
+_NOT_THE_AIR = re.compile(
+    r"daily|monthly|mean|normal|forecast|fcst|water|sea\b|ground|surface|road|module|panel|cell|inlet|stack"
+    r"|high|low|imum|delta|diff|change|anomal|depart|quality|qc|flag|code|source|type|unit|attribute|index"
+)
+_UNIT_WORDS = {
+    **dict.fromkeys(("f", "degf", "tempf", "tmpf", "fahrenheit"), "F"),
+    **dict.fromkeys(("c", "degc", "tempc", "tmpc", "celsius"), "C"),
+}
+_WITH_A_PLACE = 4  # The rank of a heading such as temp_dca.
+_STATIONS = ("station", "stationid", "locationid")
+_MEASURES = ("variable", "parameter", "element", "datatype", "measure", "metric")
+_BY_DEFINITION = "as the format defines"
 _DEBUG_ZONE = re.compile(r"#DEBUG: Time Zone\s*->\s*(\S+)")
 _LCD_V2_STATION = re.compile(r"[A-Z]{2}[A-Z0-9]{9}")
 _LCD_V1_STATION = re.compile(r"[A0-9][0-9]{10}")
@@ -43,6 +70,7 @@ class WeatherFile:
     clock: Clock | None
     unit: tuple[str, str] | None  # "F" or "C", and how we know.
     warnings: list[Problem]
+    are_ends: bool
     stations: set[str] = field(default_factory=set)
     keeps_standard_time: bool = False
     usual_clock: tzinfo | None = None  # The publisher's default, which a download may have changed.
@@ -50,13 +78,25 @@ class WeatherFile:
     reports: list[str] = field(default_factory=list)  # Each row's airport report, if the file quotes them.
 
 
-def read_weather_file(data: bytes) -> WeatherFile:
+def read_weather_file(data: bytes, series: str | None = None) -> WeatherFile:
+    chooser = Chooser(series)
     grids = read_grids(data, lambda text: is_time_heading(text) or _rank(text) is not None)
-    if any(_ISD_LITE.fullmatch(text) for _, text in _plain_lines(grids[0], 5)):
-        return _isd_lite(grids[0])
-    table = _table(grids)
+    headless = isd.as_table(grids[0])
+    table = find_series([headless[1]], _rank, "") if headless else _table(grids, chooser)
+    keep_chosen(table, chooser)
+    name = name_of(table.value_heading)
+    is_isd = isd.decode(table)
+    is_lcd = name.startswith("hourlydrybulb")
+    is_mesonet = name in ("tmpf", "tmpc") and bool(table.column("valid"))
+    codes = table.column("temperaturequalitycode") if name == "temperature" else []
+    stations = set(table.column(*_STATIONS)) - {""}
+    # Stations, and one station's kinds of report, share their times.
+    if is_isd or is_lcd or is_mesonet or codes or len(stations) > 1:
+        _require_one_measure(table, chooser)
+        chooser.finish()
+    else:
+        keep_one_series(table, chooser, lambda heading: name_of(heading) in _MEASURES, may_average=True)
     times, values, left_out = table.read()
-    stations = set(table.column("station", "locationid")) - {""}
     stated = _unit_in(table.value_heading)
     file = WeatherFile(
         "Table of times and temperatures",
@@ -66,24 +106,51 @@ def read_weather_file(data: bytes) -> WeatherFile:
         clock=table.clock(times),
         unit=(stated, "from the heading") if stated else None,
         warnings=table.warnings,
+        are_ends=table.time.are_ends,
         stations=stations,
     )
-    if name_of(table.value_heading).startswith("hourlydrybulb"):
+    if is_isd or codes:
+        _as_noaa(
+            file, headless[0] if headless else "NOAA ISD Global Hourly" if is_isd else "NOAA GHCNh", codes
+        )
+    elif is_lcd:
         _as_lcd(file, table)
-    elif name_of(table.value_heading) in ("tmpf", "tmpc") and table.column("valid"):
+    elif is_mesonet:
         _as_mesonet(file, table)
     elif any("utc_offset_seconds" in line.cells for line in table.preamble):
         _as_open_meteo(file, table)
     return file
 
 
-def _table(grids: list[Grid]) -> SeriesTable:
+def _table(grids: list[Grid], chooser: Chooser) -> SeriesTable:
     try:
-        return find_series(grids, _rank, "time and temp_f (hourly, not daily, temperatures)")
-    except NoHeader:
-        if len(grids) == 1 and (table := bare_series(grids[0])):
-            return table
-        raise
+        table = find_chosen_series(grids, _rank, "time and temp_f (hourly, not daily, temperatures)", chooser)
+    except NoHeader as error:
+        if len(grids) == 1 and (bare := bare_series(grids[0])):
+            return bare
+        raise which_column(error, chooser) from None
+    heading = table.value_heading
+    if (
+        table.rivals
+        and _TEMPERATURE.fullmatch(name_of(heading))
+        and name_of(heading) not in map(name_of, table.rivals)
+    ):
+        table.warnings.append(Problem(f"{quoted(heading)} was read, not {listed(table.rivals)}."))
+    else:
+        require_one_column(table, chooser)
+    if _rank(heading) == _WITH_A_PLACE and not chooser.wants(heading):
+        table.warnings.append(Problem(f"The column {quoted(heading)} was read as the air temperature."))
+    return table
+
+
+def _require_one_measure(table: SeriesTable, chooser: Chooser) -> None:
+    for at, heading in enumerate(table.headings):
+        if name_of(heading) in _MEASURES:
+            chooser.require_one(heading, table.texts(at))
+
+
+def _words(heading: str) -> list[str]:
+    return [word.lower() for word in _WORDS.findall(heading[:200])]
 
 
 @lru_cache(maxsize=4096)
@@ -93,35 +160,37 @@ def _rank(heading: str) -> int | None:
         return {"F": 0, "C": 1, None: 2}[_unit_in(heading)]
     if name.startswith("temperature2m") and not re.search("m(ax|in|ean)$", name):
         return 3  # Open-Meteo adds the weather model's name.
-    return 4 if name == "value" else None
+    words = " ".join(_words(heading))
+    if _SAYS_TEMPERATURE & set(words.split()) and not (
+        ANOTHER_MEASURE.search(words) or _NOT_THE_AIR.search(words)
+    ):
+        return _WITH_A_PLACE
+    return 5 if name == "value" else None
 
 
 def _unit_in(heading: str) -> str | None:
-    if note := _UNIT_NOTE.search(heading[:200].replace("℉", "F").replace("℃", "C")):
+    heading = heading[:200].replace("℉", "F").replace("℃", "C")
+    if note := _UNIT_NOTE.search(heading):
         return note[1][0].upper()
-    match = _TEMPERATURE.fullmatch(name_of(heading))
-    return match["unit"][0].upper() if match and match["unit"] else None
+    if match := _TEMPERATURE.fullmatch(name_of(heading)):
+        return match["unit"][0].upper() if match["unit"] else None
+    # A last letter may be a label, as in "Temp site C", so it must follow the word or a degree sign.
+    words = _words(heading)
+    stated = {_UNIT_WORDS.get(word) for word in words if len(word) > 1}
+    stated |= {_UNIT_WORDS.get(b) for a, b in pairwise(words) if a in (*_SAYS_TEMPERATURE, "deg")}
+    stated |= {letter.upper() for letter in re.findall(r"[°º] ?([FCfc])\b", heading)}
+    stated |= {"F"} if words[-1:] == ["f"] and _SAYS_TEMPERATURE & set(words) else set()
+    stated -= {None}
+    return stated.pop() if len(stated) == 1 else None
 
 
-def _plain_lines(grid: Grid, most: int | None = None) -> list[tuple[int, str]]:
-    return [(row, " ".join(" ".join(map(str, cells)).split())) for row, cells in grid.lines[:most]]
-
-
-def _isd_lite(grid: Grid) -> WeatherFile:
-    matches = [(row, _ISD_LITE.fullmatch(text)) for row, text in _plain_lines(grid)]
-    if bad := [row for row, match in matches if not match]:
-        raise BadTable(Problem("An ISD-Lite row must hold 12 whole numbers.", row) for row in bad[:100])
-    cells = [TimeCell("{}-{}-{} {}:00".format(*m.groups()), row, "") for row, m in matches if m]
-    tenths = np.array([int(match[5]) for _, match in matches if match])
-    return WeatherFile(
-        "NOAA ISD-Lite",
-        read_times(cells),
-        np.where(tenths == -9999, np.nan, tenths / 10),
-        Counter({MISSING: int((tenths == -9999).sum())}),
-        Clock(UTC, "as the format defines"),
-        ("C", "as the format defines"),
-        list(grid.warnings),
-    )
+def _as_noaa(file: WeatherFile, name: str, quality_codes: list[str]) -> None:
+    file.format, file.unit = name, file.unit or ("C", _BY_DEFINITION)
+    file.clock = file.clock or Clock(UTC, _BY_DEFINITION)
+    if quality_codes:
+        suspect = np.isin(quality_codes, list(isd.SUSPECT_CODES)) & ~np.isnan(file.values)
+        file.left_out[SUSPECT] += int(suspect.sum())
+        file.values[suspect] = np.nan
 
 
 def _as_lcd(file: WeatherFile, table: SeriesTable) -> None:

@@ -1,7 +1,7 @@
 """Storing uploaded history, and reading it in the worker."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from datetime import date
 from typing import Any
@@ -23,6 +23,9 @@ from simulations.models import UNIT_KINDS, History, HistoryFile, HistoryKind
 logger = logging.getLogger(__name__)
 READ_TASK = "simulations.tasks.read_history"
 MAX_FILES = 60
+READERS_VERSION = 2  # Raise it when a reader's results change, and every stored history is checked.
+# The LDAs that the site has added. `offers` keeps them, and joins them here.
+ADDED_AREAS: list[Callable[[], Iterable[str]]] = []
 
 
 def require_keeper(history: History, user: User) -> None:
@@ -71,43 +74,81 @@ def upload(*, history: History, uploads: Sequence[Upload[bytes]], by: User) -> H
 
 
 @transaction.atomic
-def read_again(*, history: History, options: dict[str, Any], by: User) -> None:
-    """With the answer to a question, such as the clock."""
+def read_again(*, history: History, options: dict[str, Any], by: User) -> History:
+    """With the answer to a question, such as the clock. One that was read is read as a new history."""
     require_keeper(history, by)
+    history = History.objects.select_for_update().get(pk=history.pk)
+    if history.status == JobStatus.DONE:
+        return _read_a_copy(history, options, by)
     failed = History.objects.filter(pk=history.pk, status=JobStatus.FAILED)
     if not failed.update(
         status=JobStatus.QUEUED, attempts=0, error="", options=options, heard_at=timezone.now()
     ):
-        raise Refusal("Runs may rest on a history that has been read, so it cannot change. Upload it again.")
+        raise Refusal("The files are being read. Wait for the result.")
     _log(history, by, "answered", "Gave more details for {}.")
     enqueue(READ_TASK, history.pk)
+    return history
+
+
+def successor_of(history: History) -> History | None:
+    copies = History.objects.filter(options__replaces=history.reference)
+    return copies.exclude(is_retired=True, status=JobStatus.FAILED).first()
+
+
+def _read_a_copy(history: History, options: dict[str, Any], by: User) -> History:
+    if not history.doubt:
+        raise Refusal("Runs may rest on a history that has been read, so it cannot change. Upload it again.")
+    if successor := successor_of(history):
+        return successor
+    if history.is_retired:
+        raise Refusal("This history is retired. Upload its files again to use them.")
+    same = ("kind", "name", "seller_id", "is_shared", "unit", "zones", "is_synthetic")
+    copy = History.objects.create(
+        **{name: getattr(history, name) for name in same},
+        options=options | {"replaces": history.reference},
+        created_by=by,
+    )
+    HistoryFile.objects.bulk_create(
+        HistoryFile(history=copy, **file)
+        for file in history.files.values("filename", "stored_as", "sha256", "size")
+    )
+    _log(history, by, "read_again", f"Had {{}} read again, as {copy.reference}.")
+    enqueue(READ_TASK, copy.pk)
+    return copy
 
 
 @transaction.atomic
 def retire(*, history: History, by: User) -> None:
     require_keeper(history, by)
+    _retire(history, by)
+
+
+def _retire(history: History, by: User) -> None:
     if History.objects.filter(pk=history.pk, is_retired=False).update(is_retired=True):
         _log(history, by, "retired", "Retired {}.")
 
 
-def _parse(history: History) -> Any:
+def parse(history: History) -> Any:
     given = [
         readers.File(each.filename, files.path_of(each.stored_as).read_bytes())
         for each in history.files.all()
     ]
     options = history.options
-    tz = options.get("tz") or None
+    tz, series = options.get("tz") or None, options.get("series") or None
     first, last = options.get("first_day"), options.get("last_day")
     cover = (date.fromisoformat(first), date.fromisoformat(last)) if first and last else None
     match history.kind:
         case HistoryKind.WEATHER:
-            return readers.read_weather(given, tz=tz, unit=options.get("unit") or None)
+            return readers.read_weather(given, tz=tz, unit=options.get("unit") or None, series=series)
         case HistoryKind.EMERGENCIES:
-            return readers.read_emergencies(given, cover=cover)
+            areas = [name for added in ADDED_AREAS for name in added()]
+            return readers.read_emergencies(given, cover=cover, areas=areas)
         case HistoryKind.OUTAGES:
-            return readers.read_outages(given, icap_mw=float(options["icap_mw"]), tz=tz, cover=cover)
+            return readers.read_outages(
+                given, icap_mw=float(options["icap_mw"]), tz=tz, cover=cover, series=series
+            )
         case HistoryKind.OUTPUT:
-            return readers.read_output(given, tz=tz)
+            return readers.read_output(given, tz=tz, series=series)
     return readers.read_profile(given)
 
 
@@ -117,21 +158,23 @@ def read(pk: int) -> None:
         return
     with suppress(JobLost):
         try:
-            parsed = _parse(history)
+            parsed = parse(history)
             report = {
                 "facts": parsed.report.facts,
                 "warnings": parsed.report.warnings,
                 "actions": list(getattr(parsed, "actions", [])),
+                "readers": READERS_VERSION,
             }
-            with files.storing([parsed.to_bytes()]) as stored:
+            with files.storing([parsed.to_bytes()]) as stored, transaction.atomic():
                 history.mark(
                     status=JobStatus.DONE, report=report, stored_as=stored.name, sha256=stored.sha256
                 )
+                if replaced := History.objects.filter(reference=history.options.get("replaces", "")).first():
+                    _retire(replaced, history.created_by)
         except readers.BadHistory as error:
-            asked = sorted(error.fields) if isinstance(error, readers.Question) else []
-            history.mark(
-                status=JobStatus.FAILED, error="\n".join(error.messages[:100]), report={"asked": asked}
-            )
+            question = error if isinstance(error, readers.Question) else readers.Question([])
+            report = {"asked": sorted(question.fields), "choices": question.choices}
+            history.mark(status=JobStatus.FAILED, error="\n".join(error.messages[:100]), report=report)
         except JobLost:
             raise
         except Exception:

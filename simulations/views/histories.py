@@ -11,7 +11,7 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import paginate, posted, refusals_as_messages
 from simulations.forms import OptionsForm
 from simulations.models import History
-from simulations.services import histories
+from simulations.services import histories, rechecks
 
 
 def _history_or_404(request: UserRequest, reference: str) -> History:
@@ -33,6 +33,7 @@ def history_list(request: UserRequest) -> HttpResponse:
         "retired": "is_retired",
         "uploaded": "created_at",
         "sha256": "sha256",
+        "to_read_again": "doubt",
     }
     return exported_list(request, "histories", columns, visible) or render(
         request, "simulations/histories.html", {"page": paginate(request, visible)}
@@ -41,15 +42,20 @@ def history_list(request: UserRequest) -> HttpResponse:
 
 def history_page(request: UserRequest, reference: str) -> HttpResponse:
     history = _history_or_404(request, reference)
-    form = OptionsForm(posted(request), kind=history.kind, initial=history.options)
+    rechecks.check_if_quick([history])
+    series = history.report.get("choices", ())
+    form = OptionsForm(posted(request), kind=history.kind, series=series, initial=history.options)
     if form.is_valid():
         with refusals_on(form):
-            histories.read_again(history=history, options=history.options | form.options(), by=request.user)
-            return redirect(history)
-    may_change = request.user.is_monitor or not history.is_shared
-    return render(
-        request, "simulations/history.html", {"history": history, "form": form, "may_change": may_change}
-    )
+            options = history.options | form.options()
+            return redirect(histories.read_again(history=history, options=options, by=request.user))
+    context = {
+        "history": history,
+        "form": form,
+        "may_change": request.user.is_monitor or not history.is_shared,
+        "successor": histories.successor_of(history) if history.doubt else None,
+    }
+    return render(request, "simulations/history.html", context)
 
 
 @require_POST

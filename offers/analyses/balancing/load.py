@@ -16,31 +16,40 @@ from msoc_review.tables.clocks import EASTERN, clock_in, parse_clock
 from msoc_review.tables.columns import Column
 from msoc_review.tables.files import Source, read_grids
 from msoc_review.tables.problems import BadTable, Problem
-from msoc_review.tables.reader import NO_ROWS, REQUIRED, Table, scan_table
+from msoc_review.tables.reader import NO_ROWS, REQUIRED, Table
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
-from msoc_review.tables.times import HOUR, Seconds, TimeCell, Times, read_times, to_utc, utc_bounds
+from msoc_review.tables.times import (
+    HOUR,
+    Seconds,
+    TimeCell,
+    Times,
+    counted_from_midnight,
+    on_the_mark,
+    read_times,
+    reading_length,
+    starts_from_ends,
+    to_utc,
+)
 from msoc_review.tables.values import BadValue, quoted
 from offers.rules.analyses.balancing import INTERVAL, Intervals, Load
 from simulations.history import emergencies
 from simulations.history.areas import split_areas
+from simulations.history.event_table import drop_rows, scan_events
 from simulations.history.events import timed
+from simulations.history.one_series import parting_column
 from simulations.history.reading import Clock, Question, choose_clock, count
-from simulations.history.series_table import SeriesTable, find_series, is_time_heading, name_of
+from simulations.history.series_table import SeriesTable, find_series
+from simulations.history.several import listed
+from simulations.history.time_columns import BEGINNING, is_time_heading, name_of
 
 V = TypeVar("V", float, Decimal)
 
-_MORE_TIMES = re.compile(
-    r"(utc|local)?timeatendofhour|(interval|period|start)(start|begin|beginning|end|ending|time|utc|ept|local)*"
-)
-_ENDING = re.compile(r"endofhour|(interval|period)end")
-_BEGINNING = re.compile(r"begin|start")
 _LOAD = re.compile(r"(load|demand)(?!area|zone|type)")
-_MAYBE_LOAD = re.compile(r"(pjm|rto|total|actual|metered)*(mwh?|value)?")
+_MAYBE_LOAD = re.compile(r"(pjm|rto|total|actual|metered)*(mwh?|value)?|d")  # EIA heads demand D.
 _OTHER_UNIT = re.compile(r"(?<![a-z])[kgt]wh?(?![a-z])|(?:kilo|giga)watt|%")
 _AREAS = ("loadarea", "area", "zone", "loadzone", "region", "balancingauthority", "ba", "respondent")
 _SUMMARIES = ("total", "sum", "average", "mean")
-_DRIFT = 60  # Meters stamp a few seconds late, and some exports end the day at 23:59.
 _LONGEST_DAYS = 31
 
 _LOG = {column.name: column for column in emergencies.COLUMNS}
@@ -50,6 +59,8 @@ _INTERVAL_COLUMNS: Sequence[Column] = (
     _LOG["balancing_ratio"],
     replace(_LOG["end"], required=False),
     replace(_LOG["area"], required=False, default=["RTO"]),
+    _LOG["action"],
+    _LOG["drill"],
 )
 
 
@@ -70,16 +81,18 @@ def read_load(
     """Raises `BadTable`. What the file says of its clock and its stamps outranks `tz` and `hour_ending`."""
     table = _find_load(source, (column or "").strip())
     _keep_the_rto(table)
-    table.is_hour_ending = _stamps_mark_the_end(table, hour_ending)
+    _keep_the_demand(table)
+    are_ends = _stamps_mark_the_end(table, hour_ending)
+    table.time = table.time._replace(are_ends=are_ends)
+    _require_one_series(table)
     times, values, _ = table.read()
     clock = _clock(table, times, tz)
-    # `read` takes a whole hour off, but a reading may be shorter.
-    times = _on_the_mark(replace(times, wall=times.wall + HOUR * table.is_hour_ending))
+    times = on_the_mark(counted_from_midnight(times, clock))
     seconds = _length_of_a_reading(times)
-    _check_unit(table.value_heading, seconds)
-    if table.is_hour_ending and seconds < HOUR:
+    _check_unit(table, seconds)
+    if are_ends and seconds < HOUR:
         table.warnings.append(Problem(f"Each time was read as the end of its {seconds // 60} minutes."))
-    if not table.is_hour_ending and (late := [cell for cell in times.cells if "24:00" in cell.text]):
+    if not are_ends and (late := [cell for cell in times.cells if "24:00" in cell.text]):
         table.warnings.append(
             late[0].problem("suggests hour-ending times, but they were read as beginnings.")
         )
@@ -91,19 +104,21 @@ def read_load(
         if wrong.any():
             message = f"{what} in {count(int(wrong.sum()), 'row')}, from this one on. That is read as a gap."
             table.warnings.append(Problem(message, times.cells[int(wrong.argmax())].row, table.value_heading))
-    times = Times(list(compress(times.cells, usable)), times.wall[usable], times.offsets[usable])
-    starts, repeats = _from_ends(times, clock, seconds) if table.is_hour_ending else _in_utc(times, clock)
+    starts, repeats = (starts_from_ends if are_ends else to_utc)(times, clock)
     table.warnings += repeats
-    mw = _once_each(zip(starts.tolist(), values[usable].tolist(), times.cells, strict=True), table.warnings)
+    entries = zip(starts.tolist(), values.tolist(), times.cells, strict=True)
+    mw = _once_each(compress(entries, usable), table.warnings)
     return LoadFile(mw, seconds, table.value_heading, table.warnings)
 
 
 def read_intervals(source: Source) -> IntervalFile:
     """Raises `BadTable`. A row is one five-minute PAI, or with an `end`, every PAI up to then."""
-    table = scan_table(source, _INTERVAL_COLUMNS)
+    table = scan_events(source, _INTERVAL_COLUMNS)
     if [error.message for error in table.errors] == [NO_ROWS]:  # Most years have none.
         return IntervalFile({}, [*table.warnings, Problem("The file lists no PAIs.")])
     _drop_notes(table)
+    if emergencies.leave_out_drills(table) and not (table.rows or table.errors):
+        return IntervalFile({}, table.warnings)
     starts, ends = _periods(table)
     pais: list[tuple[int, Decimal, TimeCell]] = []
     local, widened = [], []
@@ -141,13 +156,9 @@ def read_intervals(source: Source) -> IntervalFile:
     return IntervalFile(_once_each(pais, table.warnings), table.warnings)
 
 
-def _is_time(heading: str) -> bool:
-    return is_time_heading(heading) or bool(_MORE_TIMES.fullmatch(name_of(heading)))
-
-
 def _fit(heading: str, wanted: str) -> int | None:
     name, key = name_of(heading), spelling_key(heading)
-    if not name or _is_time(heading):
+    if not name or is_time_heading(heading):
         return None
     if wanted:  # The unit in brackets may be left off.
         return 0 if key == spelling_key(wanted) else 1 if name == spelling_key(wanted) else None
@@ -162,13 +173,13 @@ def _find_load(source: Source, wanted: str) -> SeriesTable:
         fits = (_fit(heading, wanted), _fit(heading, ""))
         return fits[0] if fits[0] is not None else None if fits[1] is None else 8
 
-    grids = read_grids(source, lambda text: _is_time(text) or rank(text) is not None)
-    find = partial(find_series, grids, wanted="time and load_mw", is_time=_is_time)
+    grids = read_grids(source, lambda text: is_time_heading(text) or rank(text) is not None)
+    find = partial(find_series, grids, wanted="time and load_mw")
     try:
         table = find(rank)
     except BadTable as error:
         try:
-            table = find(lambda heading: None if _is_time(heading) or not name_of(heading) else 9)
+            table = find(lambda heading: None if is_time_heading(heading) or not name_of(heading) else 9)
         except BadTable:
             raise error from None
     fits = [(fit, each) for each in table.headings if (fit := _fit(each, wanted)) is not None]
@@ -176,16 +187,11 @@ def _find_load(source: Source, wanted: str) -> SeriesTable:
     if len(best) == 1:
         return table
     if best:
-        message = f"Several columns could be the load: {_listed(each for _, each in fits)}."
+        message = f"Several columns could be the load: {listed(each for _, each in fits)}."
     else:
-        others = _listed(each for each in table.headings if each and not _is_time(each))
+        others = listed(each for each in table.headings if each and not is_time_heading(each))
         message = f"No column is headed {quoted(wanted) if wanted else 'as the load'}. The file has {others}."
     raise BadTable.because(f"{message} Give the one to read as the load column.")
-
-
-def _listed(names: Iterable[str]) -> str:
-    every = list(names)
-    return ", ".join(map(quoted, every[:12])) + (f" and {len(every) - 12} more" if len(every) > 12 else "")
 
 
 def _keep_the_rto(table: SeriesTable) -> None:
@@ -194,19 +200,35 @@ def _keep_the_rto(table: SeriesTable) -> None:
     names = sorted(set(areas) - {""})
     whole = {name for name in names if split_areas(name) == ["RTO"]}
     if len(names) > 1 and not whole:
-        raise BadTable.because(f"The file has the load of {_listed(names)}, but no rows for the whole RTO.")
+        raise BadTable.because(f"The file has the load of {listed(names)}, but no rows for the whole RTO.")
     if len(names) > len(whole) > 0:
         table.lines = [line for line, area in zip(table.lines, areas, strict=True) if area in whole]
-        table.warnings.append(Problem(f"Only the rows for {_listed(sorted(whole))} were read."))
+        table.warnings.append(Problem(f"Only the rows for {listed(sorted(whole))} were read."))
     elif names and not whole:
-        table.warnings.append(Problem(f"The load is for {_listed(names)}. The ratio needs the whole RTO's."))
+        table.warnings.append(Problem(f"The load is for {listed(names)}. The ratio needs the whole RTO's."))
+
+
+def _keep_the_demand(table: SeriesTable) -> None:
+    """EIA's API has a row each for demand (D), its forecast, generation and interchange."""
+    kinds = table.column("type") if table.time.publisher else []
+    if kinds and "D" not in kinds:
+        raise BadTable.because(f'The column "type" has {listed(sorted(set(kinds)))}, but no demand (D).')
+    if len(set(kinds)) > 1:
+        table.lines = [line for line, kind in zip(table.lines, kinds, strict=True) if kind == "D"]
+        table.warnings.append(Problem('Only the rows for demand, "D" in the column "type", were read.'))
+
+
+def _require_one_series(table: SeriesTable) -> None:
+    if (at := parting_column(table)) is not None:
+        heading, names = quoted(table.headings[at]), listed(sorted(set(table.texts(at))))
+        raise BadTable.because(f"The column {heading} shows several series: {names}. Keep the rows of one.")
 
 
 def _stamps_mark_the_end(table: SeriesTable, given: bool) -> bool:
-    heading = table.headings[table.time_at[-1]]
-    if table.is_hour_ending or _ENDING.search(spelling_key(heading)):
+    heading = table.headings[table.time.at[-1]]
+    if table.time.are_ends:
         return True
-    if given and _BEGINNING.search(spelling_key(heading)):
+    if given and BEGINNING.search(spelling_key(heading)):
         table.warnings.append(Problem(f"Hour ending was not applied: the heading is {quoted(heading)}."))
         return False
     return given
@@ -220,18 +242,10 @@ def _clock(table: SeriesTable, times: Times, tz: str | tzinfo | None) -> tzinfo:
         raise BadTable.because(str(error)) from None
 
 
-def _on_the_mark(times: Times) -> Times:
-    nearest = (times.wall + INTERVAL // 2) // INTERVAL * INTERVAL
-    return replace(times, wall=np.where(abs(nearest - times.wall) <= _DRIFT, nearest, times.wall))
-
-
 def _length_of_a_reading(times: Times) -> int:
     walls, first_at = np.unique(times.wall, return_index=True)
     gaps = np.diff(walls)
-    seconds = HOUR
-    if (walls % HOUR).any() and gaps.size:
-        lengths, often = np.unique(gaps, return_counts=True)
-        seconds = min(int(lengths[often.argmax()]), HOUR)
+    seconds = reading_length(times)
     if HOUR % seconds or seconds % INTERVAL:
         apart = count(seconds / 60, "minute")
         raise BadTable.because(f"The readings are {apart} apart. Give hourly or five-minute load.")
@@ -246,38 +260,11 @@ def _length_of_a_reading(times: Times) -> int:
     return seconds
 
 
-def _check_unit(heading: str, seconds: int) -> None:
-    if _OTHER_UNIT.search(heading.casefold()) or ("mwh" in heading.casefold() and seconds < HOUR):
-        raise BadTable([Problem("Load must be in MW, or in MWh for whole hours. Convert it.", None, heading)])
-
-
-def _in_utc(times: Times, clock: tzinfo) -> tuple[Seconds, list[Problem]]:
-    utc, warnings = to_utc(times, clock)
-    # Sorting by the local time shuffles autumn's two hours together: 01:00, 01:00, 01:05, 01:05.
-    first, last = utc_bounds(times, clock)
-    seen: dict[int, int] = {}
-    for index in np.flatnonzero(first != last).tolist():
-        if (twin := seen.setdefault(int(utc[index]), index)) != index:
-            utc[twin], utc[index] = first[index], last[index]
-    return utc, warnings
-
-
-def _from_ends(times: Times, clock: tzinfo, seconds: int) -> tuple[Seconds, list[Problem]]:
-    """Hour-ending stamps cross a change of the clocks in two ways, and only the right one fits.
-
-    PJM numbers each hour from its start, so spring lacks 03:00 and autumn repeats 02:00.
-    EIA reads the clock at the end, so spring lacks 02:00 and autumn repeats 01:00.
-    """
-    readings, errors = [], []
-    for on_the_clock in (seconds, 0):
-        try:
-            utc, warnings = _in_utc(replace(times, wall=times.wall - on_the_clock), clock)
-            readings.append((utc - (seconds - on_the_clock), warnings))
-        except BadTable as error:
-            errors = error.errors
-    if not readings:
-        raise BadTable(errors)
-    return max(readings, key=lambda reading: len(np.unique(reading[0])))
+def _check_unit(table: SeriesTable, seconds: int) -> None:
+    stated = " ".join(table.stated_units()).casefold()
+    if _OTHER_UNIT.search(stated) or (re.search("mwh|megawatt.?hour", stated) and seconds < HOUR):
+        message = "Load must be in MW, or in MWh for whole hours. Convert it."
+        raise BadTable([Problem(message, None, table.value_heading)])
 
 
 def _once_each(entries: Iterable[tuple[int, V, TimeCell]], warnings: list[Problem]) -> dict[int, V]:
@@ -306,9 +293,7 @@ def _drop_notes(table: Table) -> None:
         is_alone = Problem(REQUIRED, row, "balancing_ratio") in table.errors
         if start[0].isdigit() or parse_stamp(start) or not (is_alone or name_of(start) in _SUMMARIES):
             return
-        table.rows.pop()
-        for problems in (table.errors, table.warnings):
-            problems[:] = [problem for problem in problems if problem.row != row]
+        drop_rows(table, {row})
         table.warnings.append(Problem("The row looks like a note or a total, so it was not read.", row))
 
 
@@ -325,7 +310,9 @@ def _periods(table: Table) -> tuple[Seconds, Seconds]:
     if not cells:
         table.raise_errors()
     try:
-        starts, warnings = _in_utc(read_times(cells), clock_in(table.headings["start"]) or EASTERN)
+        times = read_times(cells)
+        table.warnings.extend(times.warnings)
+        starts, warnings = to_utc(times, clock_in(table.headings["start"]) or EASTERN)
     except BadValue as error:
         table.errors.append(Problem(str(error), None, "start"))
     except BadTable as error:

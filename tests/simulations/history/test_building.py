@@ -123,8 +123,8 @@ def test_equivalent_forced_outage_rate():
     events = file(
         RECORD,
         "U1,2020-01-01 00:00,2020-01-01 10:30,",  # 10.5 hours
-        "D1,2020-01-02 00:00,2020-01-02 10:00,40",  # 5 × 0.6, then 5 at the whole capacity
-        "D2,2020-01-02 05:00,2020-01-02 15:00,30",  # and 5 × 0.7
+        "D1,2020-01-02 00:00,2020-01-02 10:00,40",  # 10 × 0.6
+        "D2,2020-01-02 05:00,2020-01-02 15:00,30",  # 10 × 0.1, the 10 MW that it took from the 40
         "D2,2020-01-02 05:00,2020-01-02 15:00,30",
         "PO,2020-01-03 00:00,2020-01-09 00:00,0",
     )
@@ -132,11 +132,11 @@ def test_equivalent_forced_outage_rate():
         read_outages(events, icap_mw=100)
     outages = read_outages(events, icap_mw=100, tz="America/New_York", cover=TEN_DAYS)
     built = build(EVENT, outages=history.Outages.from_bytes(outages.to_bytes()))
-    assert built.profile.ranges[0].outage_probability == pytest.approx(22 / 240)
+    assert built.profile.ranges[0].outage_probability == pytest.approx(17.5 / 240)
     assert built.profile.ranges[8].outage_probability == pytest.approx(0.083)  # Steam at 10 °C.
     assert "class curve stands in" in built.notes[-1]
     built = build(EVENT, outages=outages, outage_class=None)
-    assert built.profile.ranges[8].outage_probability == pytest.approx(22 / 240)
+    assert built.profile.ranges[8].outage_probability == pytest.approx(17.5 / 240)
     assert "overall rate stands in" in built.warnings[-1]
 
 

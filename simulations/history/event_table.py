@@ -1,0 +1,96 @@
+"""A table of events. Its starts and ends may each be one column, or a date and a time of day."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from msoc_review.tables import split_times
+from msoc_review.tables.columns import Column
+from msoc_review.tables.files import Source, read_grids
+from msoc_review.tables.header import HeaderFinder
+from msoc_review.tables.problems import Problem
+from msoc_review.tables.reader import REQUIRED, Table, scan_table
+from msoc_review.tables.spelling import spelling_key
+from msoc_review.tables.stamps import parse_stamp
+
+from .time_columns import name_of
+
+_CLOCKS = ("", "utc", "ept", "est", "et")
+_TIME_OF_DAY = re.compile(r"(?<!date)time(utc|ept|est|et)?$")
+_DAY = Column("date", aliases=("day", "event date", "operating day"))
+
+
+def _time_column(name: str, *also: str) -> Column:
+    stems = [
+        f"{start}{end}"
+        for start in (name, f"event {name}", f"effective {name}", *also)
+        for end in ("", " time", " date", " datetime")
+    ]
+    return Column(
+        name, aliases=tuple(f"{stem} {clock}" for stem in stems for clock in _CLOCKS), required=True
+    )
+
+
+TIME_COLUMNS = (
+    _time_column("start", "begin", "from", "start of event"),
+    _time_column("end", "to", "stop", "end of event"),
+)
+
+
+def scan_events(
+    source: Source,
+    columns: Sequence[Column],
+    *,
+    may_be_open: bool = False,
+    is_label: Callable[[str], bool] | None = None,
+) -> Table:
+    """Like `scan_table`. Each heading that `is_label` knows is read too, as a column of that name."""
+    finder = HeaderFinder(columns)
+    headings = [str(cell) for cell in finder.find(read_grids(source, finder.is_heading))[1].line.cells]
+    names = {name_of(heading) for heading in headings}
+    wanted = (
+        [Column(name) for name in dict.fromkeys(map(name_of, filter(is_label, headings)))] if is_label else []
+    )
+    for column in columns:
+        present = names & set(map(spelling_key, (column.name, *column.aliases)))
+        if column.name == "end" and may_be_open and present:
+            column = replace(column, required=False)
+        times = {name for name in present if _TIME_OF_DAY.search(name)}
+        if column.name in ("start", "end") and len(times) == 1 < len(present):
+            wanted.append(Column(f"{column.name} time", aliases=tuple(times)))
+            column = replace(column, aliases=tuple(present - times))
+        wanted.append(column)
+    has_day = not names.isdisjoint(map(spelling_key, (_DAY.name, *_DAY.aliases)))
+    table = scan_table(source, [*wanted, _DAY] if has_day else wanted)
+    for name in ("start", "end"):
+        if f"{name} time" in table.headings and name in table.headings:
+            _join(table, name, name, f"{name} time")
+        elif "date" in table.headings and name in table.headings:
+            _join(table, name, "date", name)
+    return table
+
+
+def _join(table: Table, name: str, day_column: str, time_column: str) -> None:
+    rows = [row for row in table.rows if {day_column, time_column} <= row.values.keys()]
+    days = split_times.dates([row.values[day_column] or "" for row in rows])
+    times = split_times.times_of_day([row.values[time_column] or "" for row in rows])
+    for (number, values), day, time in zip(rows, days, times, strict=True):
+        if _is_dated(values[time_column] or ""):
+            values[name] = values[time_column]
+        elif day and time:
+            values[name] = f"{day} {time}"
+        elif time or (name == day_column and (stamp := parse_stamp(day)) and not stamp.has_time):
+            del values[name]
+            table.errors.append(Problem(REQUIRED, number, day_column if time else time_column))
+    table.headings[name] = f"{table.headings[day_column]} {table.headings[time_column]}"
+
+
+def _is_dated(text: str) -> bool:
+    return bool(parse_stamp(text)) and not split_times.is_on_day_zero(text)
+
+
+def drop_rows(table: Table, numbers: Collection[int]) -> None:
+    """With their errors and warnings."""
+    table.rows[:] = [row for row in table.rows if row.number not in numbers]
+    for problems in (table.errors, table.warnings):
+        problems[:] = [problem for problem in problems if problem.row not in numbers]
