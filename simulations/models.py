@@ -153,7 +153,11 @@ class Run(Job):
         return self.title
 
     def get_absolute_url(self) -> str:
-        return reverse("run", args=[self.reference])
+        return reverse("portfolio_run" if self.is_portfolio else "run", args=[self.reference])
+
+    @property
+    def is_portfolio(self) -> bool:
+        return "members" in self.recipe
 
     @property
     def is_synthetic(self) -> bool:

@@ -18,6 +18,7 @@ from offers.services import parameter_versions as versions
 from offers.uploads import jobs as uploads
 from simulations.engine import Settings
 from simulations.models import Run
+from simulations.portfolio_recipe import Member, PortfolioRecipe
 from simulations.recipe import Recipe, Source
 from simulations.services import runs
 from tests.simulations.fixtures import PROFILE, add_history, finish
@@ -68,7 +69,18 @@ def planted(world):
         subject=world.case.reference,
         by=world.owner,
     )
+    member = Member("Secret Station", "1", Decimal(100), Decimal(1), recipe)
+    world.portfolio_run = runs.start(
+        recipe=PortfolioRecipe(world.auction.pk, (member,)),
+        title="Secret run",
+        seller_id=world.seller.pk,
+        by=world.owner,
+    )
     finish()
+    # A profile has no storms, so the portfolio takes its figures from the run.
+    found = Run.objects.get(pk=world.run.pk).result["methods"][0] | {"expected_output": 1, "caveats": []}
+    result = {"whole": found, "units": [found], "summed_premium": found["risk_premium"]}
+    Run.objects.filter(pk=world.portfolio_run.pk).update(status="done", error="", result=result)
     world.upload = uploads.receive(kind="offers", file=ContentFile(b"Secret sheet", "a.csv"), by=world.owner)
     versions.propose_provisional(year=DeliveryYear(2030), rate=Decimal(0), by=world.admin)
     world.study = studies.start(
@@ -199,6 +211,11 @@ def routes(w):
             ("run", "run_progress", "run_pdf", "run_csv", "run_profile"), ("get", run, OWNERS | REVIEWER)
         ),
         **dict.fromkeys(("run_cancel", "run_repeat"), ("post", run, OWNERS | REVIEWER)),
+        "portfolio_run_new": ("get", [w.auction.pk, w.seller.reference], OWNERS | REVIEWER),
+        **dict.fromkeys(
+            ("portfolio_run", "portfolio_run_pdf", "portfolio_run_csv"),
+            ("get", [w.portfolio_run.reference], OWNERS | REVIEWER),
+        ),
         "run_chart": ("get", [*run, "distribution"], OWNERS | REVIEWER),
         "histories": ("get", [], USERS),
         "history_upload": ("get", ["outages"], USERS - ADMIN),

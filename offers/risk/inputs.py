@@ -40,13 +40,13 @@ def ucap_behind(record: History | None, case: Case, factor: Decimal) -> Decimal:
 class UsualInputs:
     """The monitor's choices for any case. Made once for a whole fleet, so that it asks the database once."""
 
-    def __init__(self, *, seller_id: int | None = None) -> None:
+    def __init__(self, *, seller_id: int | None = None, assumed: Assumed | None = None) -> None:
         own = Q(kind__in=UNIT_KINDS) if seller_id is None else Q(kind__in=UNIT_KINDS, seller=seller_id)
         self._newest_first = list(History.objects.usable().filter(Q(is_shared=True) | own).defer("report"))
         self._of_unit = {each.unit: each for each in reversed(self._newest_first) if each.unit}
         self._of_class = {name: each for each in reversed(self._newest_first) for name in each.technologies}
         self.parameters = parameters.current()
-        self.assumed = cache(Assumed)
+        self.assumed = cache(lambda auction: assumed or Assumed(auction))
 
     def weather(self, zone: str) -> History | None:
         stations = [each for each in self._newest_first if each.kind == HistoryKind.WEATHER]

@@ -44,8 +44,8 @@ def shared_log() -> History | None:
 class Assumed:
     """Made once for a whole fleet, so that it asks the database once."""
 
-    def __init__(self, auction: Auction) -> None:
-        self.stored = stored_for(auction)
+    def __init__(self, auction: Auction, instead: Assumptions | None = None) -> None:
+        self.stored = instead or stored_for(auction)
         figures, year = parameters.current(), auction.delivery_year
         self._rates = cache(lambda place, price: rates_for(figures, year, place, price))
 

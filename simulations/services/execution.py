@@ -18,8 +18,10 @@ from msoc_review.core.job_model import JobLost, JobStatus
 from simulations import engine, history
 from simulations.engine.performance import SCALED_NOTE
 from simulations.models import History, HistoryKind, Run
+from simulations.portfolio_recipe import PortfolioRecipe
 from simulations.presentation import PROFILE_COLUMNS
 from simulations.recipe import Recipe, Source
+from simulations.services import portfolios
 
 logger = logging.getLogger(__name__)
 REPORT_EVERY_SECONDS = 0.5
@@ -126,6 +128,11 @@ def _range_record(each: engine.Range) -> dict[str, Any]:
 
 
 def _outcome(run: Run) -> dict[str, Any]:
+    if run.is_portfolio:
+        portfolio = PortfolioRecipe.from_record(run.recipe)
+        return _fields(
+            portfolio.members[0].recipe, *portfolios.simulate(portfolio, profile_of, _reporter(run))
+        )
     recipe = Recipe.from_record(run.recipe)
     built, settings = profile_of(recipe), recipe.settings
     if recipe.all_methods:
@@ -135,15 +142,20 @@ def _outcome(run: Run) -> dict[str, Any]:
             settings.method: engine.simulate(built.profile, settings, _reporter(run), version=recipe.engine)
         }
     chosen = results[settings.method]
+    result = {
+        "methods": [result.to_record() for result in results.values()],
+        "profile": [_range_record(each) for each in built.profile.ranges],
+        "storms": engine.replay(built.profile, settings) if recipe.all_methods else [],
+        "expected": engine.expect(built.profile, settings, chosen)._asdict(),
+        "notes": [*recipe.notes, *built.notes],
+        "warnings": list(built.warnings),
+    }
+    return _fields(recipe, chosen, result)
+
+
+def _fields(recipe: Recipe, chosen: engine.Result, result: dict[str, Any]) -> dict[str, Any]:
     return {
-        "result": {
-            "methods": [result.to_record() for result in results.values()],
-            "profile": [_range_record(each) for each in built.profile.ranges],
-            "storms": engine.replay(built.profile, settings) if recipe.all_methods else [],
-            "expected": engine.expect(built.profile, settings, chosen)._asdict(),
-            "notes": [*recipe.notes, *built.notes],
-            "warnings": list(built.warnings),
-        },
+        "result": result,
         "mean": chosen.mean,
         "extreme": chosen.extreme,
         "cpqr": Decimal(str(chosen.cpqr)).quantize(Decimal("0.01"), ROUND_HALF_UP) + 0,

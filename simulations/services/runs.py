@@ -14,6 +14,7 @@ from msoc_review.core.job_model import PENDING, JobStatus
 from simulations.engine import BadInput, check_run
 from simulations.history import BadHistory
 from simulations.models import History, Run
+from simulations.portfolio_recipe import PortfolioRecipe
 from simulations.recipe import Recipe
 from simulations.services import dispatch, execution
 
@@ -21,7 +22,7 @@ MAX_PENDING = 20  # For one user, so that nobody can occupy the workers for long
 
 
 def new_run(
-    recipe: Recipe | Refusal,
+    recipe: Recipe | PortfolioRecipe | Refusal,
     *,
     title: str,
     seller_id: int | None,
@@ -65,7 +66,9 @@ def queue(runs: Sequence[Run]) -> None:
     dispatch.wake(len(runs))
 
 
-def start(*, recipe: Recipe, title: str, seller_id: int | None, subject: str = "", by: User) -> Run:
+def start(
+    *, recipe: Recipe | PortfolioRecipe, title: str, seller_id: int | None, subject: str = "", by: User
+) -> Run:
     require(by, Role.SELLER, Role.REVIEWER, seller_id=seller_id)
     references = [source.reference for source in recipe.sources.values()]
     histories = History.objects.visible_to(by).filter(reference__in=references)
@@ -76,7 +79,8 @@ def start(*, recipe: Recipe, title: str, seller_id: int | None, subject: str = "
     if Run.objects.filter(created_by=by, batch="", status__in=PENDING).count() >= MAX_PENDING:
         raise Refusal(f"You have {MAX_PENDING} runs waiting. Let one finish, or cancel one.")
     try:  # What would fail in the worker is refused now, while the form is still open.
-        check_run(execution.profile_of(recipe).profile, recipe.settings)
+        if isinstance(recipe, Recipe):  # A portfolio has too many profiles to build here.
+            check_run(execution.profile_of(recipe).profile, recipe.settings)
     except BadHistory as error:
         raise Refusal(" ".join(error.messages)) from error
     except BadInput as error:
@@ -92,7 +96,11 @@ def repeat(*, run: Run, by: User) -> Run:
     """The same inputs and seed, with every method."""
     if not run.recipe:
         raise Refusal("This run never had its inputs. Start a new one.")
-    recipe = replace(Recipe.from_record(run.recipe), all_methods=True)
+    recipe = (
+        PortfolioRecipe.from_record(run.recipe)
+        if run.is_portfolio
+        else replace(Recipe.from_record(run.recipe), all_methods=True)
+    )
     return start(recipe=recipe, title=run.title, seller_id=run.seller_id, subject=run.subject, by=by)
 
 

@@ -22,8 +22,16 @@ from simulations.models import Run
 from simulations.services import rechecks, runs
 
 
-def run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
+def any_run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
     return get_object_or_404(Run.objects.visible_to(request.user), reference=reference, **conditions)
+
+
+def run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
+    """Of one unit."""
+    run = any_run_or_404(request, reference, **conditions)
+    if run.is_portfolio:
+        raise Http404
+    return run
 
 
 @for_roles(Role.SELLER, Role.REVIEWER)
@@ -63,7 +71,7 @@ def run_page(request: UserRequest, reference: str) -> HttpResponse:
 
 
 def progress(request: UserRequest, reference: str) -> HttpResponse:
-    run = run_or_404(request, reference)
+    run = any_run_or_404(request, reference)
     if not run.is_pending:
         return HttpResponse(headers={"HX-Refresh": "true"})
     return render(request, "simulations/parts/progress.html", {"run": run})
@@ -77,7 +85,7 @@ def chart(request: UserRequest, reference: str, name: str) -> HttpResponse:
 
 @require_POST
 def cancel(request: UserRequest, reference: str) -> HttpResponse:
-    run = run_or_404(request, reference)
+    run = any_run_or_404(request, reference)
     with refusals_as_messages(request):
         runs.cancel(run=run, by=request.user)
     return redirect(run)
@@ -85,7 +93,7 @@ def cancel(request: UserRequest, reference: str) -> HttpResponse:
 
 @require_POST
 def repeat(request: UserRequest, reference: str) -> HttpResponse:
-    run = run_or_404(request, reference)
+    run = any_run_or_404(request, reference)
     with refusals_as_messages(request):
         run = runs.repeat(run=run, by=request.user)
     return redirect(run)

@@ -11,6 +11,7 @@ SCREENS = {
         ["/"],
         ["/", "Open 11 resources"],
         ["/", "Open 11 resources", "Report"],
+        ["/", "Open 11 resources", "Portfolio risk"],
         ["/", "Open 11 resources", "Notice of caps and floors"],
         ["/", "Open 11 resources", "Mockingbird Mills CT", "Enter offer"],
         ["/", "Open 11 resources", "Mockingbird Ridge CC"],
