@@ -25,7 +25,11 @@ from offers.rules import DeliveryYear
 from offers.rules.calendar import Deadline
 from offers.services import extensions, parameter_versions, screening
 from offers.uploads import jobs as uploads
+from simulations import presentation
+from simulations.engine import simulate
 from simulations.models import Run
+from simulations.recipe import Recipe
+from simulations.services import execution
 from tests.accounts.test_login_security import code
 from tests.stack.harness import wait_until
 
@@ -128,6 +132,16 @@ def read_and_screen_again():
         "words": [finding.words for each in results for finding in each.findings],
         "claimed_cpqr": sum(each.claimed_cpqr is not None for each in valuations),
     }
+
+
+def simulate_again():
+    """For each stored run: its model, its expected output, and its mean as stored and as it comes out now."""
+    found = []
+    for run in Run.objects.filter(status="done"):
+        recipe = Recipe.from_record(run.recipe)
+        again = simulate(execution.profile_of(recipe).profile, recipe.settings)
+        found.append([presentation.model_name(run), presentation.expected_output(run), run.mean, again.mean])
+    return found
 
 
 def log_in(email, password):

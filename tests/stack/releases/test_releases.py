@@ -54,6 +54,11 @@ def test_its_results_read_as_typed_and_screening_again_reopens_nothing(release):
     assert ["net_eas", "Net E&AS revenue"] in read["lacks"]
     assert not [words for words in read["words"] if "_" in words]
     assert read["claimed_cpqr"] > 0
+    models, outputs, stored, again = zip(
+        *site.call("simulate_again", package="tests.stack.releases"), strict=True
+    )
+    assert ({"Installed", "Drawn output"} <= set(models), max(outputs) > 1.5) == (True, True)
+    assert again == stored
 
 
 def test_its_data_folder_migrates_with_every_value(release):
