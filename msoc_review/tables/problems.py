@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 _FEWEST_ROWS = 3
 _FEWEST_VALUES = 6  # Fewer wrong values than this each keep their own line and advice.
 _MOST_RANGES = 8
-_QUOTED = re.compile(r'"[^"]*"')
-_PARTICULARS = re.compile(r'"[^"]*"|-?[0-9]+(?:[.,][0-9]+)*| Did you mean .*')
+_QUOTED = r'"[^"]*"'
+_PARTICULARS = rf"{_QUOTED}|-?[0-9]+(?:[.,][0-9]+)*| Did you mean .*"
 
 
 class Problem(NamedTuple):
@@ -45,7 +45,9 @@ def grouped(problems: Iterable[Problem]) -> list[Problem]:
     kinds: dict[tuple[str, str], dict[str, list[int]]] = {}
     for at, (message, row, column) in enumerate(listed):
         if row:
-            kinds.setdefault((column, _PARTICULARS.sub("", message)), {}).setdefault(message, []).append(at)
+            kinds.setdefault((column, re.sub(_PARTICULARS, "", message)), {}).setdefault(message, []).append(
+                at
+            )
     lines = dict(enumerate(listed))
     for messages in kinds.values():
         groups = list(messages.values())
@@ -64,7 +66,10 @@ def _summary(first: Problem, rest: Sequence[Problem]) -> Problem:
     if not others:
         return first._replace(message=f"{first.message} The same in rows {where}.")
     values = dict.fromkeys(
-        value for message in others for value in _QUOTED.findall(message)[:1] if value not in first.message
+        value
+        for message in others
+        for value in re.findall(_QUOTED, message)[:1]
+        if value not in first.message
     )
     examples = f" for other values, such as {', '.join(list(values)[:3])}," if values else ""
     return first._replace(message=f"{first.message} Likewise{examples} in rows {where}.")

@@ -69,7 +69,7 @@ _AMBIGUOUS = {
 _VOCABULARY = sorted(
     {*_SAME_WORD}.union(*_ALLOWED.values(), *_AMBIGUOUS), key=lambda word: (-len(word), word)
 )
-_KNOWN_WORD = re.compile("|".join(_VOCABULARY))
+_KNOWN_WORD = "|".join(_VOCABULARY)
 _by_name = Choice(
     "a technology",
     {each: (each.label, *_WORDINGS[each].names.split(",")) for each in Technology},
@@ -80,7 +80,7 @@ def _words(text: str) -> set[str]:
     text = re.sub(r"\bo ?[/&] ?g\b", "og", unicodedata.normalize("NFKC", text[:200]).casefold())
     words = []
     for word in re.findall(r"[^\W\d_]+|\d+", re.sub(r"\b(on|off)[- ]shore", r"\1shore", text)):
-        parts = _KNOWN_WORD.findall(word)  # Words may run together, as in "OnshoreWind".
+        parts = re.findall(_KNOWN_WORD, word)  # Words may run together, as in "OnshoreWind".
         words += parts if "".join(parts) == word else [word]
     return {_SAME_WORD.get(word, word) for word in words}
 

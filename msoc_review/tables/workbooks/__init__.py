@@ -39,7 +39,7 @@ def read_workbook(data: bytes) -> list[Grid]:
 def _grids(sheets: Iterable[Sheet]) -> list[Grid]:
     grids, size = [], 0
     for name, rows, merged in sheets:
-        size += sum(map(len, rows))
+        size += sum(len(cells) or 1 for cells in rows)
         limits.check_cells(size)
         limits.check_cells(sum(min(bottom, len(rows)) - top for top, bottom, _ in merged if top < len(rows)))
         for top, bottom, column in merged:  # A cell merged down several rows holds for each of them.

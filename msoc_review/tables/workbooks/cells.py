@@ -43,7 +43,7 @@ def cell_of(value: object, number_format: str = "") -> Cell:
         return value
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         return number_cell(value, number_format)
     if isinstance(value, date):
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())

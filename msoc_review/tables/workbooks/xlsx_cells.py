@@ -26,7 +26,7 @@ _UNLIKE_A_DAY = rb"\s*(?:[-+iInN]|[0-9]{7}|[0-9.]+[eE])"
 
 def with_references(xml: bytes) -> bytes:
     """A cell need not say where it is. Then it follows the one before it."""
-    if not re.search(rb"""<(?:\w+:)?c(?=[\s>/])(?![^<>]*?\sr=["'])""", xml):
+    if xml.count(b'<c r="') == xml.count(b"<c ") > 0 and b"<c>" not in xml and b"<c/>" not in xml:
         return xml
     row = column = 0
 
