@@ -30,7 +30,7 @@ def read_grids(source: Source, is_heading: Callable[[str], bool] | None = None) 
         data = _unpack(data)
     refuse_by_bytes(data)
     if data.startswith((_ZIP, _COMPOUND_DOCUMENT)):
-        from msoc_review.tables.workbooks import read_workbook  # Text files need not wait for it.
+        from msoc_review.tables.workbook import read_workbook  # Text files need not wait for it.
 
         grids = read_workbook(data)
     else:

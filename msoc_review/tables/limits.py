@@ -15,6 +15,7 @@ MAX_ERRORS = 20_000
 MAX_UNPACK_RATIO = 100
 MIN_UNPACK_ALLOWANCE = 20 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
+MAX_REPEATED_CELLS = 1_000_000
 
 
 def check_rows(count: int, *, with_header: bool = False) -> None:

@@ -104,6 +104,7 @@ def test_a_hidden_sheet_is_not_read():
         (ods_row(A, more='t:number-rows-repeated="999999999999"'), "500,000 rows"),
         (ods_row(ods_number(1, 't:number-columns-repeated="999999999999"')), "16,384 columns"),
         (ods_row(more='t:number-rows-repeated="999999999999"') + ods_row(A), "stray cells"),
+        (ods_row(A, ONE, ONE, more='t:number-rows-repeated="400000"'), "far beyond its size"),
     ],
 )
 def test_repeats_past_a_limit_are_refused_before_they_are_unfolded(row, cause):

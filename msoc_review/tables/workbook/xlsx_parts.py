@@ -3,7 +3,7 @@
 import posixpath
 from xml.etree import ElementTree
 
-from msoc_review.tables.workbooks.archive import Archive
+from msoc_review.tables.workbook.archive import Archive
 
 # Only the kind of each built-in date and time matters.
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"} | dict.fromkeys(map(str, (*range(14, 23), 45, 46, 47)), "d")

@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from msoc_review.tables.grid import Cell, Unreadable
-from msoc_review.tables.workbooks.number_formats import number_cell
+from msoc_review.tables.workbook.number_formats import number_cell
 
 LAST_DAY = 2_958_465  # 9999-12-31, as a day number.
 _FIRST_DAY = datetime.fromisoformat("1900-01-01")

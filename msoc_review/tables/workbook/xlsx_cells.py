@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from msoc_review.tables import limits
 from msoc_review.tables.grid import Unreadable, column_letter
-from msoc_review.tables.workbooks.cells import LAST_DAY, UNCALCULATED, error_cell, no_date
+from msoc_review.tables.workbook.cells import LAST_DAY, UNCALCULATED, error_cell, no_date
 
 Position = tuple[int, int]  # Row and column, from 0.
 

@@ -8,23 +8,23 @@ from msoc_review.tables import limits
 from msoc_review.tables.grid import Grid, Line, is_blank
 from msoc_review.tables.other_kinds import DAMAGED, refuse_container
 from msoc_review.tables.problems import BadTable
-from msoc_review.tables.workbooks.archive import Archive
-from msoc_review.tables.workbooks.cells import Sheet, without_nul
+from msoc_review.tables.workbook.archive import Archive
+from msoc_review.tables.workbook.cells import Sheet, without_nul
 
 
 def read_workbook(data: bytes) -> list[Grid]:
     try:
         if not data.startswith(b"PK"):
-            from msoc_review.tables.workbooks import xls
+            from msoc_review.tables.workbook import xls
 
             return _grids(xls.sheets(data))
         with ZipFile(BytesIO(data)) as file:
             archive = Archive(file, data)
             if "xl/workbook.xml" in archive.names:
-                from msoc_review.tables.workbooks import xlsx
+                from msoc_review.tables.workbook import xlsx
 
                 return _grids(xlsx.sheets(archive))
-            from msoc_review.tables.workbooks import ods
+            from msoc_review.tables.workbook import ods
 
             return _grids(ods.sheets(archive)) if ods.is_one(archive) else refuse_container(archive.names)
     except BadTable:

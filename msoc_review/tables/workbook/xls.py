@@ -11,8 +11,8 @@ from xlrd.compdoc import CompDoc
 from msoc_review.tables.grid import Cell
 from msoc_review.tables.other_kinds import DAMAGED, PASSWORD, refuse_container
 from msoc_review.tables.problems import BadTable
-from msoc_review.tables.workbooks.cells import LAST_DAY, UNCALCULATED, Sheet, cell_of, error_cell, no_date
-from msoc_review.tables.workbooks.number_formats import is_date, is_duration
+from msoc_review.tables.workbook.cells import LAST_DAY, UNCALCULATED, Sheet, cell_of, error_cell, no_date
+from msoc_review.tables.workbook.number_formats import is_date, is_duration
 
 # The numbers of records, from [MS-XLS] 2.3.
 _FORMULA, _EOF, _FILE_PASS, _UNCALCED, _BOUND_SHEET, _SHARED_FORMULA, _BOF = 6, 10, 47, 94, 133, 1212, 2057

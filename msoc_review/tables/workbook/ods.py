@@ -14,9 +14,9 @@ from msoc_review.tables import limits
 from msoc_review.tables.grid import Cell, Unreadable
 from msoc_review.tables.other_kinds import PASSWORD
 from msoc_review.tables.problems import BadTable
-from msoc_review.tables.workbooks.archive import Archive
-from msoc_review.tables.workbooks.cells import UNCALCULATED, Sheet, cell_of, error_cell
-from msoc_review.tables.workbooks.ods_styles import OFFICE, TABLE, TEXT, Styles
+from msoc_review.tables.workbook.archive import Archive
+from msoc_review.tables.workbook.cells import UNCALCULATED, Sheet, cell_of, error_cell
+from msoc_review.tables.workbook.ods_styles import OFFICE, TABLE, TEXT, Styles
 
 _TABLE, _COLUMN, _ROW = (f"{TABLE}table{part}" for part in ("", "-column", "-row"))
 _CELL, _COVERED = f"{TABLE}table-cell", f"{TABLE}covered-table-cell"
@@ -42,8 +42,9 @@ def sheets(archive: Archive) -> Iterator[Sheet]:
     if "styles.xml" in archive.names:
         for element in fromstring(archive.read("styles.xml")).iterfind(f"{OFFICE}styles"):
             styles.add(element)
-    reader, depth, tables = None, 0, 0
-    for event, element in iterparse(BytesIO(archive.read("content.xml")), ("start", "end")):
+    reader, depth, tables, content = None, 0, 0, archive.read("content.xml")
+    room = limits.MAX_REPEATED_CELLS + len(content)  # Repeats are a second kind of packing.
+    for event, element in iterparse(BytesIO(content), ("start", "end")):
         if event == "start":
             depth += 1
             if element.tag == _TABLE:
@@ -54,7 +55,7 @@ def sheets(archive: Archive) -> Iterator[Sheet]:
         depth -= 1
         if element.tag == _ROW:
             if reader and tables == 1:
-                reader.add_row(element)
+                room -= reader.add_row(element, room)
             element.clear()
         elif element.tag == _COLUMN and reader and tables == 1:
             reader.add_column(element)
@@ -85,7 +86,8 @@ class _SheetReader:
             _count(element, _COLUMNS_REPEATED), room
         )
 
-    def add_row(self, row: Element) -> None:
+    def add_row(self, row: Element, room: int) -> int:
+        """Returns how many cells it unfolds to."""
         cells: list[Cell] = []
         top, column = self._height, 0
         for element in row:
@@ -106,9 +108,12 @@ class _SheetReader:
             limits.check_cells(self._height * self._width)
             if self._height > limits.MAX_TEXT_LINES:
                 limits.check_rows(self._height)
+            if count * len(cells) > room:
+                raise BadTable.because("The workbook repeats cells far beyond its size. Save it as CSV.")
             rows = self._sheet.rows
             rows.extend([] for _ in range(top - len(rows)))
             rows.extend(cells.copy() for _ in range(count))
+        return count * len(cells)
 
     def finished(self) -> Sheet:
         for cells in filter(None, self._sheet.rows):

@@ -6,12 +6,12 @@ from io import BytesIO
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from msoc_review.tables.grid import Unreadable
-from msoc_review.tables.workbooks import xlsx_cells
-from msoc_review.tables.workbooks.archive import Archive
-from msoc_review.tables.workbooks.cells import Sheet, cell_of
-from msoc_review.tables.workbooks.number_formats import changes_meaning, is_date
-from msoc_review.tables.workbooks.xlsx_cells import Position
-from msoc_review.tables.workbooks.xlsx_parts import Parts
+from msoc_review.tables.workbook import xlsx_cells
+from msoc_review.tables.workbook.archive import Archive
+from msoc_review.tables.workbook.cells import Sheet, cell_of
+from msoc_review.tables.workbook.number_formats import changes_meaning, is_date
+from msoc_review.tables.workbook.xlsx_cells import Position
+from msoc_review.tables.workbook.xlsx_parts import Parts
 
 
 def sheets(archive: Archive) -> Iterator[Sheet]:
