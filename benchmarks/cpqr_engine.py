@@ -1,13 +1,15 @@
 """The CPQR engine against a vectorised draw of every trial, at 500 years × 1,000 repeats × 1,000 trials.
 
 Run as `python -m benchmarks.cpqr_engine`. The engine's time includes all its statistics and standard errors;
-the baseline's has only the mean, the sd and one percentile.
+the baseline's has only the mean, the sd and one percentile. To try NumPy's other sorts, set
+NPY_DISABLE_CPU_FEATURES to "X86_V4" (no AVX-512) or "X86_V3 X86_V4" (no AVX2 either).
 """
 
 import sys
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from time import process_time
 from timeit import repeat
 
 import numpy as np
@@ -16,7 +18,7 @@ from simulations.engine import Profile, Settings, simulate
 from tests.simulations.engine import plain
 from tests.simulations.engine.profiles import RATE, REFERENCE, WIND
 
-TARGET = 40
+TARGET = 60
 ROUNDS = 7
 
 
@@ -31,11 +33,11 @@ def measure(name: str, profile: Profile, settings: Settings, *, skip_calm_ranges
     result, (mean, sd, _) = fast(), slow()
     if abs(result.mean - mean) > 6 * result.mean_error or abs(result.sd / sd - 1) > 0.15:
         sys.exit(f"{name}: the engine and the baseline disagree.")
-    # Taking turns spreads other load on the machine over both.
+    # Taking turns spreads other load on the machine over both, and CPU time leaves out the waits.
     slow_times, fast_times = [], []
     for _ in range(ROUNDS):
-        slow_times += repeat(slow, number=1, repeat=1)
-        fast_times += repeat(fast, number=1, repeat=15)
+        slow_times += repeat(slow, timer=process_time, number=1, repeat=1)
+        fast_times += repeat(fast, timer=process_time, number=1, repeat=15)
     slow_time, fast_time = median(slow_times), median(fast_times)
     print(f"{name:<44}{slow_time * 1000:>9.1f} ms{fast_time * 1000:>8.2f} ms{slow_time / fast_time:>7.1f}×")
     return slow_time / fast_time
@@ -43,7 +45,7 @@ def measure(name: str, profile: Profile, settings: Settings, *, skip_calm_ranges
 
 def main() -> int:
     settings = Settings(RATE, years=500, repeats=1000, trials=1000)
-    print(f"{'Median times':<44}{'Baseline':>12}{'Engine':>11}{'Ratio':>8}")
+    print(f"{'Median CPU times':<44}{'Baseline':>12}{'Engine':>11}{'Ratio':>8}")
     ratios = [
         measure("Reference profile", REFERENCE, settings),
         measure("With a binding stop-loss", REFERENCE, replace(settings, stop_loss=3000)),

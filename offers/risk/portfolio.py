@@ -11,7 +11,7 @@ from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import posted
 from msoc_review.core.pdf import PdfUnavailable, pdf_of
-from offers.display.tables import Column, Table, as_csv, notes_table
+from offers.display.tables import as_csv, notes_table
 from offers.models import Auction
 from offers.risk.forms import lacking_from
 from offers.risk.portfolio_forms import PortfolioForm
@@ -57,8 +57,7 @@ def export(request: UserRequest, reference: str, suffix: str) -> HttpResponse:
     run = _run_or_404(request, reference, status=JobStatus.DONE)
     report = Report(run)
     if suffix == "csv":
-        shared = Table("Inputs that the units share", [Column("Input"), Column("Value")], report.inputs)
-        content = as_csv([*report.tables(), shared, notes_table(report.caveats())])
+        content = as_csv([*report.tables(), notes_table(report.caveats())])
     else:
         try:
             content = pdf_of("risk/portfolio_run_pdf.html", {"run": run, "report": report})

@@ -23,7 +23,17 @@ _NO_FACTOR = "With no UCAP factor on file, the resource is weighed by its ICAP."
 class PortfolioForm(AssumptionsForm, SeedForm):
     """A seller starts from the defaults, since the monitor's assumptions are internal."""
 
-    field_order = ["resources", "performance", "bonus_ratio", "assumed_bra_price"]
+    field_order = [
+        "resources",
+        "performance",
+        "bonus_ratio",
+        "assumed_bra_price",
+        "extreme",
+        "percentile",
+        "risk_cost",
+        "tax_rate",
+        "seed",
+    ]
     resources = forms.MultipleChoiceField(
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Tick the resources of the portfolio."},

@@ -8,11 +8,21 @@ from typing import Any
 
 from msoc_review.core.templatetags.ui import money, number, percent
 from offers.display.tables import Column, Table, count, price, quantity
+from offers.rules.money import round_half_up, to_cents
 from simulations import presentation
 from simulations.models import Run
 from simulations.portfolio_recipe import Member, PortfolioRecipe
 
 _MOST_NAMED = 5
+_OWN_DRAWS = (
+    "Given the weather, units fail independently here. A shared fuel supply or site makes them fail "
+    "together more often, and the saving smaller."
+)
+
+
+def _difference(alone: float, together: float) -> Decimal:
+    """Of the figures as they are shown, so that a reader's subtraction agrees."""
+    return round_half_up(Decimal(str(together)), 4) - round_half_up(Decimal(str(alone)), 4)
 
 
 def _fine(label: str) -> Column:
@@ -44,15 +54,15 @@ class Report:
         return list(zip(self.recipe.members, self.result["units"], strict=True))
 
     @property
-    def saving(self) -> float:
-        return float(self.result["summed_premium"] - self.result["whole"]["risk_premium"])
+    def saving(self) -> Decimal:
+        return -_difference(self.result["summed_premium"], self.result["whole"]["risk_premium"])
 
     def comparison(self) -> Table:
         whole, cost, mw = self.result["whole"], self.settings.risk_cost, float(self.ucap_mw)
         found = [each | {"mw": float(member.ucap_mw)} for member, each in self.units]
 
         def row(label: str, alone: float, together: float) -> list[Any]:
-            return [label, alone, together, together - alone]
+            return [label, alone, together, _difference(alone, together)]
 
         def summed(name: str) -> float:
             return float(sum(each["mw"] * each[name] for each in found) / mw)
@@ -82,7 +92,7 @@ class Report:
     def premiums(self) -> Table:
         def row(name: str, mw: Decimal, found: dict[str, Any]) -> list[Any]:
             figures = [found[key] for key in ("mean", "extreme", "risk_premium", "cpqr", "cpqr_error")]
-            return [name, mw, *figures, float(mw) * found["risk_premium"]]
+            return [name, mw, *figures, to_cents(mw * Decimal(found["risk_premium"]))]
 
         rows = [row(member.name, member.ucap_mw, found) for member, found in self.units]
         columns = [
@@ -90,13 +100,14 @@ class Report:
             quantity("MW UCAP", 3),
             *map(_fine, ("Mean", "Extreme", "Risk premium")),
         ]
-        columns += [price("CPQR"), price("Its standard error"), price("Premium, $ a day")]
+        columns += [price("CPQR"), price("Standard error"), price("Premium a day")]
         total = ["Sum of the units", self.ucap_mw, None, None, self.result["summed_premium"], None, None]
         return Table(
             "Each unit priced alone",
             columns,
             [*rows, [*total, sum(each[-1] for each in rows)]],
-            "In $/MW-day UCAP, from the same simulated years. The last column is MW × risk premium.",
+            "In $/MW-day UCAP, from the same simulated years. The standard error is the CPQR's. "
+            "The premium a day is MW × risk premium.",
             ends_in_total=True,
         )
 
@@ -120,7 +131,8 @@ class Report:
 
     def tables(self) -> list[Table]:
         results = [self.comparison(), self.premiums()] if self.result else []
-        return [each for each in (*results, self.unit_inputs(), self.left_out()) if each.rows]
+        shared = Table("Inputs that the units share", [Column("Input"), Column("Value")], self.inputs)
+        return [each for each in (*results, self.left_out(), self.unit_inputs(), shared) if each.rows]
 
     def caveats(self) -> list[str]:
         """Each once, with the units that it is about."""
@@ -137,4 +149,4 @@ class Report:
             others = f" and {number(len(names) - _MOST_NAMED)} more" if len(names) > _MOST_NAMED else ""
             return f"{', '.join(names[:_MOST_NAMED])}{others}: {text}"
 
-        return [line(text, names) for text, names in about.items()]
+        return [_OWN_DRAWS, *(line(text, names) for text, names in about.items())]

@@ -73,7 +73,7 @@ def test_the_figures_follow_from_the_units_and_the_run_repeats(cold_year, client
     assert f"${summed:.4f}" in client.get(run.get_absolute_url()).text
     sheet = client.get(reverse("portfolio_run_csv", args=[run.reference])).content.decode("utf-8-sig")
     total = next(row for row in csv.reader(io.StringIO(sheet)) if row[:1] == ["Sum of the units"])
-    assert (float(total[1]), float(total[-1])) == pytest.approx((320, 320 * summed))
+    assert (float(total[1]), float(total[-1])) == pytest.approx((320, 320 * summed), abs=0.01)
 
     world.set_figures(eford="0.1")
     client.post(reverse("run_repeat", args=[run.reference]))
