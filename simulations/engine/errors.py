@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .ordering import Ordered
+from .ordering import Ordered, Ranks
 from .ranks import quantiles
 from .sampling import Floats, blocks
 
@@ -45,6 +45,16 @@ def average(outcomes: Floats, function: Callable[[Floats], Floats]) -> Average:
     return Average(rows / repeats, columns / years)
 
 
+def _share(places: Ranks, years: int, repeats: int) -> Average:
+    """The average of 1 at these places of the grid, and 0 elsewhere."""
+    rows = places // repeats
+    by_year, by_repeat = (
+        np.bincount(rows, minlength=years),
+        np.bincount(places - rows * repeats, minlength=repeats),
+    )
+    return Average(by_year / repeats, by_repeat / years)
+
+
 def percentile_error(outcomes: Floats, ordered: Ordered, level: float) -> tuple[float, Average]:
     """The percentile's standard error, and the average that moves with it: the share of outcomes above.
 
@@ -52,8 +62,7 @@ def percentile_error(outcomes: Floats, ordered: Ordered, level: float) -> tuple[
     holds up where outcomes are tied or have gaps.
     """
     threshold = ordered.at(np.array(int(level * (ordered.size - 1))))
-    passes = np.greater if threshold < ordered.most else np.greater_equal
-    above = average(outcomes, lambda values: passes(values, threshold).astype(values.dtype))
+    above = _share(ordered.places_from(np.nextafter(threshold, ordered.most)), *outcomes.shape)
     share = above.value
     if not 0 < share < 1:
         return 0.0, above

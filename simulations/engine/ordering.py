@@ -1,6 +1,6 @@
 """Outcomes in order: by sorting all, or by counting them into bins and sorting the bins that are read."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from .sampling import Floats, blocks
 
 Ranks = NDArray[np.intp]
+Bins = NDArray[np.uint16]
 
-_BINS = 32_768  # Their counts stay in the processor's cache.
+_BINS = 32_768  # With more, their counts leave the processor's cache. With fewer, there is more to sort.
 
 
 class Ordered(Protocol):
@@ -24,6 +25,9 @@ class Ordered(Protocol):
     def below(self, limits: Floats) -> Ranks:
         """How many outcomes are less than each. The limits lie from the least to the most."""
 
+    def places_from(self, limit: Floats) -> Ranks:
+        """Where the outcomes of at least this limit lie among the unsorted ones, in order."""
+
     def excess(self, rank: int) -> float:
         """The sum of what the outcomes exceed the one of this rank by."""
 
@@ -32,6 +36,7 @@ class Sorted:
     def __init__(self, values: Floats, spare: Floats) -> None:
         self.values = np.add(values, 0.0, out=spare)  # turns −0.0 into 0.0, since they sort in either order
         self.values.sort()
+        self._unsorted = values
         self.size, self.least, self.most = len(values), self.values[0], self.values[-1]
 
     def at(self, ranks: Ranks) -> Floats:
@@ -40,8 +45,26 @@ class Sorted:
     def below(self, limits: Floats) -> Ranks:
         return np.searchsorted(self.values, limits)
 
+    def places_from(self, limit: Floats) -> Ranks:
+        return np.flatnonzero(self._unsorted >= limit)
+
     def excess(self, rank: int) -> float:
         return float((self.values[rank:] - self.values[rank]).sum(dtype=float))
+
+
+class _Pool(NamedTuple):
+    """All the outcomes of some bins."""
+
+    holds: NDArray[np.bool_]  # For each bin.
+    values: Floats
+    bins: Bins
+    places: Ranks | None  # Among all outcomes; None if it holds them all.
+
+    def members(self, wanted: NDArray[np.bool_]) -> Ranks:
+        is_wanted = np.empty(len(self.bins), bool)
+        for block in blocks(len(self.bins)):
+            wanted.take(self.bins[block], out=is_wanted[block], mode="wrap")  # The mode spares a copy.
+        return is_wanted.nonzero()[0]
 
 
 class Binned:
@@ -54,36 +77,40 @@ class Binned:
         self.size, self.least, self.most = len(values), values.min() + 0, values.max() + 0
         span = float(self.most) - float(self.least)
         self._scale = values.dtype.type(min((_BINS - 1) / span, 1e30) if span else 0)
-        bins, counts = spare.view(np.uint16)[: self.size], np.zeros(_BINS, np.intp)
+        bins = spare.view(np.uint16)[: self.size]
         for block in blocks(self.size):
-            bins[block] = self._places(values[block])
-            counts += np.bincount(bins[block], minlength=_BINS)
-        self._ends = counts.cumsum()
-        self._starts = self._ends - counts
-        self._all = self._pool = values, bins
-        self._is_pooled, self._is_sorted = np.ones(_BINS, bool), np.zeros(_BINS, bool)
-        self._sorted, self._sorted_bins = values[:0], bins[:0]
+            bins[block] = self._scaled(values[block])
+        self._starts = np.zeros(_BINS + 1, np.intp)  # The rank of each bin's first outcome.
+        np.add.at(self._starts[1:], bins, 1)
+        self._starts.cumsum(out=self._starts)
+        self._all = self._pool = _Pool(np.ones(_BINS, bool), values, bins, None)
+        self._is_sorted, self._sorted, self._sorted_bins = np.zeros(_BINS, bool), values[:0], bins[:0]
 
     def expect(self, ranks: Ranks, limits: Floats, tail_from: int) -> None:
         """Prepare for these ranks and limits, and for any rank in the tail. It changes no answer."""
         bins = np.concatenate([self._bins_at(ranks), self._bins_of(limits)])
         wanted = _marked(bins)
         wanted[self._bins_at(np.array(tail_from)) :] = True
-        self._pool, self._is_pooled = self._members(wanted), wanted
+        places = self._all.members(wanted)
+        self._pool = _Pool(wanted, self._all.values.take(places), self._all.bins.take(places), places)
         self._sort(bins)
 
     def at(self, ranks: Ranks) -> Floats:
-        bins = self._bins_at(ranks)
-        places = ranks - self._sort(bins)
+        places = ranks - self._sort(self._bins_at(ranks))
         return self._sorted[places]
 
     def below(self, limits: Floats) -> Ranks:
         skipped = self._sort(self._bins_of(limits))
-        return skipped + np.searchsorted(self._sorted, limits)
+        return skipped + self._sorted.searchsorted(limits)
+
+    def places_from(self, limit: Floats) -> Ranks:
+        pool = self._pool_from(limit)
+        found = (pool.values >= limit).nonzero()[0]
+        return found if pool.places is None else pool.places.take(found)
 
     def excess(self, rank: int) -> float:
-        least, first = self.at(np.array(rank)), self._bins_at(np.array(rank))
-        values, _ = self._pool if self._is_pooled[first:].all() else self._all
+        least = self.at(np.array(rank))
+        values = self._pool_from(least).values
         total = float(np.maximum(values - least, 0).sum(dtype=float))
         # Each difference is a whole number of half-steps of `least`. While a double holds their sum, no
         # addition rounds, and the order does not matter.
@@ -91,35 +118,31 @@ class Binned:
             return total
         return float((np.sort(values[values >= least])[rank - self.size :] - least).sum(dtype=float))
 
-    def _places(self, values: Floats) -> Floats:
-        places = values - self.least
-        places *= self._scale
-        return places
+    def _scaled(self, values: Floats) -> Floats:
+        scaled = values - self.least
+        scaled *= self._scale
+        return scaled
 
-    def _bins_of(self, values: Floats) -> NDArray[np.uint16]:
-        return self._places(values).astype(np.uint16)
+    def _bins_of(self, values: Floats) -> Bins:
+        return self._scaled(values).astype(np.uint16)
 
-    def _bins_at(self, ranks: Ranks) -> NDArray[np.uint16]:
-        return np.searchsorted(self._ends, ranks, "right").astype(np.uint16)
+    def _bins_at(self, ranks: Ranks) -> Bins:
+        return self._starts[1:].searchsorted(ranks, "right").astype(np.uint16)
 
-    def _members(self, wanted: NDArray[np.bool_]) -> tuple[Floats, NDArray[np.uint16]]:
-        values, bins = self._all if (wanted > self._is_pooled).any() else self._pool
-        is_wanted = np.empty(len(bins), bool)
-        for block in blocks(len(bins)):
-            wanted.take(bins[block], out=is_wanted[block], mode="wrap")  # The mode spares a copy.
-        places = np.flatnonzero(is_wanted)
-        return values.take(places), bins.take(places)
+    def _pool_from(self, limit: Floats) -> _Pool:
+        return self._pool if self._pool.holds[self._bins_of(limit) :].all() else self._all
 
-    def _sort(self, bins: NDArray[np.uint16]) -> Ranks:
+    def _sort(self, bins: Bins) -> Ranks:
         """Have these bins in `_sorted`. Returns how many outcomes below each are not there."""
         if not self._is_sorted[bins].all():
+            pool = self._pool if self._pool.holds[bins].all() else self._all
             self._is_sorted = _marked(bins)
-            self._sorted = np.sort(self._members(self._is_sorted)[0] + 0.0)
+            self._sorted = np.sort(pool.values.take(pool.members(self._is_sorted)) + 0.0)
             self._sorted_bins = self._bins_of(self._sorted)
-        return self._starts[bins] - np.searchsorted(self._sorted_bins, bins)
+        return self._starts[bins] - self._sorted_bins.searchsorted(bins)
 
 
-def _marked(bins: NDArray[np.uint16]) -> NDArray[np.bool_]:
+def _marked(bins: Bins) -> NDArray[np.bool_]:
     marks = np.zeros(_BINS, bool)
     marks[bins] = True
     return marks

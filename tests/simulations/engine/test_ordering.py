@@ -43,6 +43,7 @@ def test_any_rank_count_and_tail_is_that_of_a_full_sort(shape, size, is_prepared
         assert binned.at(ranks).tobytes() == ordered[ranks].tobytes()
         assert (binned.below(limits) == np.searchsorted(ordered, limits)).all()
     for rank in (0, size // 2, size * 95 // 100, size - 1):
+        assert np.array_equal(binned.places_from(ordered[rank]), np.flatnonzero(values >= ordered[rank]))
         assert binned.excess(rank) == (ordered[rank:] - ordered[rank]).sum(dtype=float)
 
 
