@@ -1,11 +1,12 @@
 """A date in one column and its time of day in another, in the shapes that spreadsheets give them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from msoc_review.tables.stamps import DAY, bare_date
 
-_DECORATED = re.compile(r"[0-9]{1,8}[.,]0+|[0-9][.,][0-9]+[eE]\+?0?[0-9]")
+_DECORATED = re.compile(r"[0-9]{1,8}[.,]0+|[0-9]([.,][0-9]+)?[eE]\+?0?[0-9]")
 _FRACTION = re.compile(r"0?[.,][0-9]{1,20}|[0-9][.,][0-9]{1,20}[eE]-0?[0-9]")
 _DIGITS = re.compile(r"[0-9]{1,4}")
 _HOUR_ENDING = re.compile(r"(?:he ?)?([0-9]{1,2}) ?[*x]?", re.IGNORECASE)  # 2* and 02X repeat an hour.
@@ -17,7 +18,7 @@ _WHOLE_DAY = re.compile(r"1 days?,? 0?0:00:00")
 
 def whole(text: str) -> str:
     """A whole number without the "24.0" or "2.4E+01" that programs make of it. Other text stays."""
-    text = text.strip()
+    text = unicodedata.normalize("NFKC", text).strip()
     if _DECORATED.fullmatch(text) and (number := float(text.replace(",", "."))).is_integer():
         return str(int(number))
     return text

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+import unicodedata
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,14 +21,16 @@ _DATE = re.compile(
     r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}"
     r"|[0-9]{1,2}[- ][a-z]{3,9}\.?[- ][0-9]{2,4}"
     r"|[a-z]{3,9}\.? [0-9]{1,2},? [0-9]{4})"
-    r"(?:(t|,? |:)(.+))?"
+    r"(?:(?:t|,? |:)(.+))?"
 )
-_ISO_HOUR = re.compile(r"([0-9]{2})(z|[-+][0-9:]+)?")  # As in EIA's 2024-01-31T18 and 2024-01-31T13-05.
+# As in EIA's 2024-01-31T18 and 2024-01-31T13-05. Other offsets are more likely a range of hours.
+_HOUR_ALONE = re.compile(r"([0-9]{2})(z|\+00(?::?00)?|-0[4-8](?::?00)?)?")
 _TIME = re.compile(r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?)? ?(?:([ap])\.?m\.?)?(.*)")
 _COMPACT = re.compile(
     r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:[t ]?([0-9]{2}):?([0-9]{2})?:?([0-9]{2})?(.*))?"
 )
-_SERIAL = re.compile(r"[1-7][0-9]{4}(?:[.,][0-9]+)?")
+_SERIAL = re.compile(r"[1-7][0-9]{4}(?:[.,][0-9]+)?|[1-7][.,][0-9]+e\+?0?4")
+_GROUPED_SERIAL = re.compile(r"[1-7][0-9](?:,[0-9]{3}\.|\.[0-9]{3},| [0-9]{3}[.,])[0-9]+")
 _UNIX = re.compile(r"([0-9]{9}|1[0-8][0-9]{8})(?:\.0+)?")
 
 
@@ -42,7 +45,7 @@ class Stamp(NamedTuple):
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text[:80].lower().split()).removeprefix("'")
+    return " ".join(unicodedata.normalize("NFKC", text[:80]).lower().split()).removeprefix("'")
 
 
 def bare_date(text: str) -> str:
@@ -58,10 +61,12 @@ def bare_date(text: str) -> str:
 def parse_stamp(text: str) -> Stamp | None:
     text = _tidy(text)
     if match := _DATE.fullmatch(text):
-        hour = _ISO_HOUR.fullmatch(match[3]) if match[2] == "t" else None
-        return _stamp(match[1], f"{hour[1]}:00{hour[2] or ''}" if hour else match[3])
+        hour = _HOUR_ALONE.fullmatch(match[2] or "")
+        return _stamp(match[1], f"{hour[1]}:00{hour[2] or ''}" if hour else match[2])
     if match := _UNIX.fullmatch(text):
         return Stamp(int(match[1]), int(match[1]), 0)
+    if _GROUPED_SERIAL.fullmatch(text):
+        text = text[:2] + text[3:]
     if _SERIAL.fullmatch(text):
         # Five decimals of a day are good to a second, and readings fall on whole minutes.
         days = float(text.replace(",", ".")) - _EXCEL_EPOCH

@@ -144,6 +144,10 @@ def _settle_order(cells: Sequence[TimeCell], stamps: list[Stamp]) -> list[int | 
     if None in month_first:
         return day_first
     if None not in day_first and month_first != day_first:
+        # Readings that run on through midnight one way would leap a month the other way.
+        gaps = [np.diff(np.unique(np.array(each))).max(initial=0) for each in (month_first, day_first)]
+        if min(gaps) <= HOUR and max(gaps) > 20 * DAY:
+            return month_first if gaps[0] < gaps[1] else day_first
         cell = next(cell for cell, a, b in zip(cells, month_first, day_first, strict=True) if a != b)
         raise BadTable([cell.problem(f"may have the day or the month first, and no row tells which. {_ISO}")])
     return month_first

@@ -46,12 +46,12 @@ def forced_stretches(events: Sequence[Event], icap_mw: float, warnings: list[str
             if not event.is_full:
                 derates.append((event, _size(event, derates, icap_mw, warnings)))
             elif event.is_forced:
-                forced_until = max(forced_until, event.end)
-                if start < planned_until:
+                if start < max(planned_until, forced_until):
                     warnings.append(
-                        f"{event.place}: This forced outage starts during an outage that is not forced. "
-                        "It counts in full. Check both."
+                        f"{event.place}: This forced outage starts during another outage. Its time counts "
+                        "as forced, once. Check that the record is of one unit."
                     )
+                forced_until = max(forced_until, event.end)
             else:
                 planned_until = max(planned_until, event.end)
         forced_mw = sum(mw for event, mw in _taken(derates, icap_mw) if event.is_forced)

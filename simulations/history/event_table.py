@@ -16,15 +16,19 @@ from msoc_review.tables.stamps import parse_stamp
 from .time_columns import name_of
 
 _CLOCKS = ("", "utc", "ept", "est", "et")
-_TIME_OF_DAY = re.compile(r"(?<!date)time(utc|ept|est|et)?$")
+_TIME_OF_DAY = re.compile(r"^(?!.*date).*(time|hour)")
 _DAY = Column("date", aliases=("day", "event date", "operating day"))
 
 
 def _time_column(name: str, *also: str) -> Column:
+    parts = ("", "time", "hour", "date", "datetime", "date and time")
     stems = [
-        f"{start}{end}"
-        for start in (name, f"event {name}", f"effective {name}", *also)
-        for end in ("", " time", " date", " datetime")
+        *(
+            f"{start} {part}"
+            for start in (name, f"event {name}", f"effective {name}", f"outage {name}", *also)
+            for part in parts
+        ),
+        *(f"{part} {name}" for part in parts),
     ]
     return Column(
         name, aliases=tuple(f"{stem} {clock}" for stem in stems for clock in _CLOCKS), required=True
@@ -46,14 +50,15 @@ def scan_events(
 ) -> Table:
     """Like `scan_table`. Each heading that `is_label` knows is read too, as a column of that name."""
     finder = HeaderFinder(columns)
-    headings = [str(cell) for cell in finder.find(read_grids(source, finder.is_heading))[1].line.cells]
+    header = finder.find(read_grids(source, finder.is_heading))[1].line
+    headings = [str(cell) for cell in header.cells]
     names = {name_of(heading) for heading in headings}
     wanted = (
         [Column(name) for name in dict.fromkeys(map(name_of, filter(is_label, headings)))] if is_label else []
     )
     for column in columns:
         present = names & set(map(spelling_key, (column.name, *column.aliases)))
-        if column.name == "end" and may_be_open and present:
+        if column.name == "end" and may_be_open:
             column = replace(column, required=False)
         times = {name for name in present if _TIME_OF_DAY.search(name)}
         if column.name in ("start", "end") and len(times) == 1 < len(present):
@@ -62,11 +67,16 @@ def scan_events(
         wanted.append(column)
     has_day = not names.isdisjoint(map(spelling_key, (_DAY.name, *_DAY.aliases)))
     table = scan_table(source, [*wanted, _DAY] if has_day else wanted)
+    if may_be_open and "end" not in table.headings:
+        table.errors.append(Problem("This required column is missing.", header.number, "end"))
+        table.raise_errors()
     for name in ("start", "end"):
         if f"{name} time" in table.headings and name in table.headings:
             _join(table, name, name, f"{name} time")
         elif "date" in table.headings and name in table.headings:
             _join(table, name, "date", name)
+        elif name_of(table.headings.get(name, "")).endswith("date"):
+            _require_times(table, name)
     return table
 
 
@@ -83,6 +93,14 @@ def _join(table: Table, name: str, day_column: str, time_column: str) -> None:
             del values[name]
             table.errors.append(Problem(REQUIRED, number, day_column if time else time_column))
     table.headings[name] = f"{table.headings[day_column]} {table.headings[time_column]}"
+
+
+def _require_times(table: Table, name: str) -> None:
+    """A day alone may mean its start or its end."""
+    stamps = [(row, parse_stamp(values[name])) for row, values in table.rows if values.get(name)]
+    if stamps and all(stamp and not stamp.has_time for _, stamp in stamps):
+        message = f'No row has a time of day. Add it, or a column "{name} time".'
+        table.errors.append(Problem(message, stamps[0][0], name))
 
 
 def _is_dated(text: str) -> bool:

@@ -1,6 +1,7 @@
 """A unit's GADS-style record of outages and derates."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,13 +34,21 @@ _OTHER_OUTAGES = ("PO", "PE", "MO", "ME", "SE", "IR", "MB", "RU")
 _OTHER_DERATES = ("PD", "DP", "D4", "DM", "DE")
 # A reserve shutdown and a noncurtailing event take no capacity away.
 NOT_FORCED = (*_OTHER_OUTAGES, *_OTHER_DERATES, "RS", "NC")
-_STILL_OPEN = frozenset({"open", "ongoing", "active", "inprogress", "tbd", "na", "null", "none", "nat", ""})
+_STILL_OPEN = re.compile(r"open|ongoing|active|inprogress|tbd|nat?|null|none|(99991231|12319999)\w*|")
 _LONGEST_DAYS = 3660
+
+_TYPES = Choice("a GADS event type", dict.fromkeys((*FORCED_OUTAGES, *FORCED_DERATES, *NOT_FORCED), ()))
+
+
+def _parse_type(text: str) -> str:
+    """Some exports describe it too, as in `U1 - Immediate`."""
+    return _TYPES.get(re.split(r" [-–(]|:", text)[0]) or _TYPES(text)
+
 
 COLUMNS = (
     Column(
         "type",
-        Choice("a GADS event type", dict.fromkeys((*FORCED_OUTAGES, *FORCED_DERATES, *NOT_FORCED), ())),
+        _parse_type,
         ("event type", "event", "outage type"),
         required=True,
     ),
@@ -205,7 +214,7 @@ def _read(file: File, *, icap_mw: float, clock: tzinfo | None, series: str | Non
     table = scan_events(file.data, COLUMNS, may_be_open=True, is_label=names_a_unit)
     _keep_one_unit(table, series)
     for number, values in table.rows:
-        if values.get("end") and spelling_key(values["end"]) in _STILL_OPEN:
+        if values.get("end") and _STILL_OPEN.fullmatch(spelling_key(values["end"])):
             values["end"] = None
         kind, available = values.get("type"), values.get("available_mw", 0)
         if kind in FORCED_DERATES and available is None:

@@ -67,10 +67,7 @@ def _read(file: File, *, clock: tzinfo | None, series: str | None) -> Readings:
     times, values, left_out = table.read()
     chosen = choose_clock(table.clock(times), clock, table.warnings)
     utc, repeats = (starts_from_ends if table.time.are_ends else to_utc)(times, chosen.zone)
-    heading, stated = (
-        table.value_heading,
-        " ".join([*table.stated_units(), *set(table.column("unit"))]).casefold(),
-    )
+    heading, stated = table.value_heading, " ".join(table.stated_units()).casefold()
     note = spelling_key(heading).removeprefix(name_of(heading))
     is_other_unit = (
         _OTHER_UNIT.search(stated) or re.search("[kg]wh?$", name_of(heading)) or (note and "mw" not in note)

@@ -33,6 +33,9 @@ MISSING = "marked as missing"
 SUSPECT = "flagged as suspect"
 _MARKS = frozenset({"", "m", "mm", "na", "nan", "null", "none", "missing", "empty", "nodata"})
 _SUSPECT = re.compile(r"-?[0-9.]+[s*]")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # Not a spreadsheet's error, nor its ####.
+_POWER = re.compile(r"[kmg]wh?|%", re.IGNORECASE)
+_ONE_HOUR = re.compile(r"(?:he|hr|h|hour|hourending)([0-9]{1,2})")
 _EIA_HOUR = re.compile(r"[-0-9]{10}T[0-9]{2}")
 
 
@@ -68,7 +71,9 @@ class SeriesTable:
 
     def stated_units(self) -> list[str]:
         """The value's heading, and what a column of units says."""
-        return [self.value_heading, *set(self.column("valueunits", "units", "uom", "unitofmeasure"))]
+        stated = set(self.column("valueunits", "units", "uom", "unitofmeasure"))
+        stated |= {each for each in set(self.column("unit")) if _POWER.fullmatch(each)}  # Or it names one.
+        return [self.value_heading, *stated]
 
     def clock(self, times: Times) -> Clock | None:
         if not times.needs_clock:
@@ -136,6 +141,11 @@ class NoHeader(BadTable):
 
 
 def find_series(grids: Sequence[Grid], rank: Rank, wanted: str) -> SeriesTable:
+    for number, cells in grids[0].lines[: limits.MAX_ROWS_TO_HEADER]:
+        if len({name for cell in cells if _ONE_HOUR.fullmatch(name := name_of(str(cell)))}) >= 23:
+            raise BadTable.because(
+                "The table has a column for each hour. Give it a row for each hour instead.", number
+            )
     for grid in grids:
         if blocks := _blocks(grid, rank):
             table = _table(grid, *max(blocks, key=lambda block: len(block[1])), rank)
@@ -219,7 +229,7 @@ def _table(grid: Grid, index: int, rows: list[Line], rank: Rank) -> SeriesTable:
     value_at = ranked[0][1]
     warnings = list(grid.warnings)
     rivals = [headings[at] for fit, at in ranked[1:] if fit == ranked[0][0]]
-    rows = [row for row in rows if not str(row.cells[0]).startswith("#")]
+    rows = [row for row in rows if not _COMMENT.match(str(row.cells[0]))]
     while rows and _is_note(rows[-1]):
         warnings.append(
             Problem("The row looks like a note or a total, so it was not read.", rows.pop().number)

@@ -12,9 +12,9 @@ from .reading import BadHistory, Question
 from .time_columns import name_of
 
 _NAMES_A_UNIT = re.compile(
-    r"(gads|nerc|pjm|eia|egads|generating)?"
-    r"(unit|resource|generator|gen(?=[a-z])|plant|facility|asset|site|project|farm|utility|station)"
-    r"(id|code|name|number|no|num|shortname)?"
+    r"(gads|nerc|pjm|eia|egads|generating|utility|plant)?"
+    r"(unit|resource|generator|gen(?=[a-z])|plant|facility|asset|site|project|farm|utility|station|turbine)"
+    r"(id|code|name|number|no|num|shortname|abbr|abbreviation|key|label)?"
 )
 _MOST_CHOICES = 200
 _LISTED = 12

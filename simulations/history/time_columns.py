@@ -17,12 +17,14 @@ from msoc_review.tables.stamps import DAY, parse_stamp
 from msoc_review.tables.times import HOUR, TimeCell, Times, read_times
 
 _TIME_HEADING = re.compile(
-    r"(observation|obs|local|utc|data|opr|operating|market|delivery|trade)?"
+    r"(observation|obs|local|utc|gmt|[ec][sdp]t|data|opr|operating|market|delivery|trade)?"
     r"(date(and)?time|timestamp|date|time|valid|dt|hour|hr|he|unixtime|interval|period|start)"
     r"(beginning|begin|ending|start|end|time|atendofhour|number|ofday"
     r"|local|lst|iso|utc|gmt|[ec][sdp]t|et|eastern|[0-9])*"
 )
 _DATE_PARTS = ("year", "month", "day")
+_SHORT = {"yr": "year", "mo": "month", "dy": "day"}
+_RANGE = re.compile(r"([0-9]{1,2})(:[0-9]{2})? ?[-–] ?([0-9]{1,2})(:[0-9]{2})?")
 _WITHIN_HOUR = ("interval", "intervalnumber", "period")
 _ENDING = re.compile(r"^he($|utc|[ec][sdp]t|et)|(hour|time|hr|interval|period)end|endofhour")
 BEGINNING = re.compile(r"begin|start")
@@ -49,7 +51,7 @@ class TimeColumns(NamedTuple):
 
 def find_time_columns(headings: list[str], rows: list[Line]) -> TimeColumns:
     """A full stamp, in UTC if there is a choice; else a date and a time of day."""
-    names = [name_of(heading) for heading in headings]
+    names = [_SHORT.get(name, name) for name in map(name_of, headings)]
     full: list[int] = []
     dates: list[int] = []
     rest: list[int] = []
@@ -122,7 +124,7 @@ def time_texts(lines: Sequence[Line], columns: TimeColumns) -> tuple[list[str], 
     days = split_times.dates(
         ["-".join(split_times.whole(str(line.cells[at])) for at in day_at) for line in lines]
     )
-    times = split_times.times_of_day(texts)
+    times = split_times.times_of_day(_without_ranges(texts, are_ends=columns.are_ends))
     if (at := columns.minute_at) is not None:
         minutes = (split_times.whole(str(line.cells[at])).zfill(2) for line in lines)
         times = [
@@ -130,6 +132,19 @@ def time_texts(lines: Sequence[Line], columns: TimeColumns) -> tuple[list[str], 
             for time, minute in zip(times, minutes, strict=True)
         ]
     return days, times
+
+
+def _without_ranges(texts: list[str], *, are_ends: bool) -> list[str]:
+    """Else 11:00-12:00 would be read as a time with an offset."""
+    known = {}
+    for text in set(texts):
+        match = _RANGE.fullmatch(text)
+        if not match or (int(match[3]) - int(match[1])) % 24 > 1:
+            return texts
+        hour, minute = match.group(3, 4) if are_ends else match.group(1, 2)
+        is_midnight = are_ends and int(hour) == 0 and int(match[1]) == 23
+        known[text] = f"{24 if is_midnight else hour}{minute or ':00'}"
+    return [known[text] for text in texts]
 
 
 def read_time_columns(lines: Sequence[Line], headings: list[str], columns: TimeColumns) -> Times:
@@ -148,6 +163,8 @@ def read_time_columns(lines: Sequence[Line], headings: list[str], columns: TimeC
     if columns.are_ends and all(re.fullmatch(r"[0-9]{1,2}:00(:00)?", each) for each in set(hours)):
         numbers = _numbers(days, hours)
         hours = [f"{24 if number == 25 else number}:00" for number in numbers]
+    elif columns.are_ends and not all(map(_is_time_of_day, set(hours) - {"25:00"})):
+        hours = ["24:00" if hour == "25:00" else hour for hour in hours]  # The fault lies in another row.
     cells = [
         TimeCell(f"{day} {hour}" if hour else f"{day} (no time)", line.number, heading)
         for day, hour, line in zip(days, hours, lines, strict=True)
@@ -159,6 +176,10 @@ def read_time_columns(lines: Sequence[Line], headings: list[str], columns: TimeC
         cells[at] = cells[at]._replace(text=f"{days[at]} 25")
     counted = np.array(numbers)
     return replace(times, wall=times.wall + HOUR * (counted == 25), hour_numbers=counted)
+
+
+def _is_time_of_day(text: str) -> bool:
+    return bool(text and parse_stamp(f"2000-01-01 {text}"))
 
 
 def _numbers(days: list[str], hours: list[str]) -> list[int]:

@@ -13,6 +13,7 @@ from msoc_review.tables.clocks import fixed, parse_clock
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.grid import Grid
 from msoc_review.tables.problems import BadTable, Problem
+from msoc_review.tables.split_times import whole
 from msoc_review.tables.times import Times
 from msoc_review.tables.values import BadValue, parse_number, quoted
 
@@ -51,6 +52,7 @@ _UNIT_WORDS = {
     **dict.fromkeys(("f", "degf", "tempf", "tmpf", "fahrenheit"), "F"),
     **dict.fromkeys(("c", "degc", "tempc", "tmpc", "celsius"), "C"),
 }
+_OTHER_SCALE = re.compile(r"tenth|0[.,]1|[x×*/] ?10|kelvin|[ _(\[°]k[)\]]?$", re.IGNORECASE)
 _WITH_A_PLACE = 4  # The rank of a heading such as temp_dca.
 _STATIONS = ("station", "stationid", "locationid")
 _MEASURES = ("variable", "parameter", "element", "datatype", "measure", "metric")
@@ -86,6 +88,9 @@ def read_weather_file(data: bytes, series: str | None = None) -> WeatherFile:
     keep_chosen(table, chooser)
     name = name_of(table.value_heading)
     is_isd = isd.decode(table)
+    if not is_isd and _OTHER_SCALE.search(table.value_heading):
+        message = "Temperatures must be in °F or °C, not in tenths or in kelvins. Convert them."
+        raise BadTable([Problem(message, None, table.value_heading)])
     is_lcd = name.startswith("hourlydrybulb")
     is_mesonet = name in ("tmpf", "tmpc") and bool(table.column("valid"))
     codes = table.column("temperaturequalitycode") if name == "temperature" else []
@@ -188,7 +193,9 @@ def _as_noaa(file: WeatherFile, name: str, quality_codes: list[str]) -> None:
     file.format, file.unit = name, file.unit or ("C", _BY_DEFINITION)
     file.clock = file.clock or Clock(UTC, _BY_DEFINITION)
     if quality_codes:
-        suspect = np.isin(quality_codes, list(isd.SUSPECT_CODES)) & ~np.isnan(file.values)
+        suspect = np.array([whole(code) in isd.SUSPECT_CODES for code in quality_codes]) & ~np.isnan(
+            file.values
+        )
         file.left_out[SUSPECT] += int(suspect.sum())
         file.values[suspect] = np.nan
 

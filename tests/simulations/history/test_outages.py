@@ -66,6 +66,13 @@ def test_a_planned_derate_needs_its_mw_only_if_it_sizes_a_forced_one():
         forced_mw(events(("PD", 0, 3, ""), ("D1", 1, 2, 500)))
 
 
+def test_outages_that_overlap_count_once_and_are_reported():
+    files = events(("U1", 0, 2, ""), ("U2", 1, 3, ""))
+    assert forced_mw(files) == [600, 600, 600, 0, 0, 0]
+    [warning] = read_outages(files, icap_mw=9, tz="UTC", cover=DAY).report.warnings
+    assert "row 3: This forced outage starts during another" in warning
+
+
 def test_too_many_derates_at_once_are_refused():
     with pytest.raises(BadHistory, match="Over 50 derates"):
         forced_mw(events(*(("D1", 0, 2, mw) for mw in range(51))))
@@ -78,7 +85,8 @@ def test_an_open_event_is_reported_and_needs_a_period():
     record = read_outages(events(("U1", 1, None, ""), ("U2", 3, 4, "")), icap_mw=9, tz="UTC", cover=DAY)
     assert "row 2: The U1 has no end" in record.report.warnings[0]
     assert "Later events start while it is open" in record.report.warnings[0]
-    assert forced_mw(file("type,start,end", "U1,2024-01-17 05:00,Ongoing"))[4:] == [0, 600]
+    for end in ("Ongoing", "12/31/9999 23:59"):
+        assert forced_mw(file("type,start,end", f"U1,2024-01-17 05:00,{end}"))[4:] == [0, 600]
     with pytest.raises(BadHistory, match="column end: This required column"):
         forced_mw(file("type,start", "U1,2024-01-17 05:00"))
 
@@ -121,6 +129,7 @@ SPLIT = "Event Type,Start Date,Start Time,End Date,End Time"
         (SPLIT, "U1,45308,0.041667,45308,0.125"),
         (SPLIT, "U1,2024-01-17,1899-12-30 01:00:00,2024-01-17,1899-12-30 03:00:00"),
         (SPLIT, "U1,2024-01-17,2024-01-17 01:00,2024-01-17,2024-01-17 03:00"),
+        ("type,Date Start,Start Hour,Date End,End Hour", "U1 - Immediate,1/17/2024 0:00,1,1/17/2024 0:00,3"),
         ("type,Date,Start Time,End Time", "U1,2024-01-17,01:00,03:00"),
         ("type,Start Time,End Time", "U1,45308.04,45308.13"),
     ],
@@ -130,6 +139,8 @@ def test_dates_and_times_as_spreadsheets_hold_them(lines):
 
 
 def test_a_split_end_may_be_open_but_not_half_given():
+    with pytest.raises(BadHistory, match="column end: No row has a time of day"):
+        forced_mw(file("type,Start Date,Start Time,End Date", "U1,1/17/2024,05:00,1/18/2024"))
     assert forced_mw(file(SPLIT, "U1,1/17/2024,05:00,,"))[4:] == [0, 600]
     for end, column in (("1/17/2024,", "end time"), (",07:00", "end")):
         with pytest.raises(BadHistory, match=f"row 2, column {column}: A value is required"):

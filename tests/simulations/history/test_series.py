@@ -44,6 +44,12 @@ REFUSED = (BadHistory, BadTable)
         ("time", ("45308.875", "45308.917", "45308.958")),
         ("time", ("2024-01-17 21:07:12", "2024-01-17 22:04:48", "2024-01-17 23:02:24")),
         ("time", ("2024-01-17 21:00:00", "2024-01-17 21:59:59", "2024-01-17 22:59:58")),
+        ("time", ("4.530888E+04", '"45,308.92"', "４５３０８．９６")),
+        ("Date,Hour", ("2024-01-17,2.1E+01", "2024-01-17,22.0", "2024-01-17,２３")),
+        ("GMT Hour Ending", ("01/17/2024 22", "01/17/2024 23", "01/17/2024 24")),
+        ("YEAR,MO,DY,HR", ("2024,1,17,21", "2024,1,17,22", "2024,1,17,23")),
+        ("Date,Hour", ("2024-01-17,21:00-22:00", "2024-01-17,22:00 - 23:00", "2024-01-17,23-00")),
+        ("Date,HE", ("2024-01-17,21:00-22:00", "2024-01-17,22:00-23:00", "2024-01-17,23:00-00:00")),
         ("period", ("2024-01-17T21", "2024-01-17T22Z", "2024-01-17T18-05")),
         ("Date,Hour", ("1/17/2024 0:00,21", "1/17/2024 12:00:00 AM,22", "1/17/2024,23")),
         ("Date,Time", ("45308,0.875", "45308.0,0.916667", "45308,0.958333")),
@@ -65,6 +71,18 @@ def test_reshaped_times(read, heading, stamps):
     assert read([f"{heading},VALUE", *rows], tz="UTC") == hours("2024-01-17 21:00", 1, 2, 3)
 
 
+@every_reader
+@pytest.mark.parametrize("days", [("2/3/2024", "2/4/2024"), ("03.02.2024", "04.02.2024")])
+def test_readings_that_run_through_midnight_tell_day_from_month(read, days):
+    lines = ["time,VALUE", f"{days[0]} 23:00,1", f"{days[1]} 00:00,2"]
+    assert read(lines, tz="UTC") == hours("2024-02-03 23:00", 1, 2)
+
+
+def test_a_spreadsheet_s_error_is_no_comment():
+    with pytest.raises(BadHistory, match='row 3, column time: "#REF!" is not a date'):
+        output(["time,mw", "2024-01-17 11:00,2", "#REF!,1", "# A note"], tz="UTC")
+
+
 def test_a_repeated_mistake_is_one_line():
     with pytest.raises(BadHistory) as refused:
         output(["time,mw", *(f"2024-01-17 {hour}:00,off" for hour in range(24)), "soon,1"], tz="UTC")
@@ -75,6 +93,8 @@ def test_a_repeated_mistake_is_one_line():
 def test_times_that_cannot_be_told_are_refused(read):
     with pytest.raises(REFUSED, match="too few decimals"):
         read(["time,VALUE", "45308.4,1", "45308.5,2", "45308.6,3"], tz="UTC")
+    with pytest.raises(REFUSED, match="a column for each hour"):
+        read(["Date,Total," + ",".join(f"HE{n}" for n in range(1, 25)), "2024-01-17" + ",1" * 25], tz="UTC")
     with pytest.raises(REFUSED, match=r"Stunde"):
         read(["date,Stunde,VALUE", *(f"1/17/2024 0:00,{n},{n}" for n in (1, 2, 3))], tz="UTC")
     with pytest.raises(REFUSED, match=r"row 3.*hour 25, but that day has no extra hour"):
@@ -212,6 +232,12 @@ def test_noaa_s_files_are_in_utc_and_celsius_with_quality_codes(lines, name):
     facts = dict(read_weather(file(*lines)).report.facts)
     assert facts["Format"] == f"NOAA {name}"
     assert set(facts["Rows left out"].split("; ")) == {"1 marked as missing", "1 flagged as suspect"}
+
+
+@pytest.mark.parametrize("heading", ["temp (0.1 °C)", "temp_tenths_c", "Temperature (K)"])
+def test_temperatures_on_another_scale_are_refused(heading):
+    with pytest.raises(BadHistory, match="not in tenths or in kelvins"):
+        weather([f"time,{heading}", "2024-01-17 11:00,22"], tz="UTC", unit="C")
 
 
 def test_isd_cells_that_a_spreadsheet_has_made_numbers_are_refused():
