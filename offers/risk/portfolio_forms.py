@@ -12,8 +12,8 @@ from msoc_review.core.templatetags.ui import number
 from offers.models import Assumptions, Auction, Case
 from offers.risk.assuming import AssumptionsForm
 from offers.risk.forms import SeedForm
-from offers.risk.inputs import UsualInputs, factor_of, new_seed
-from offers.services.assumptions import Assumed, stored_for
+from offers.risk.inputs import UsualInputs, new_seed
+from offers.services.assumptions import Assumed, factor_of, stored_for
 from simulations.engine.limits import MAX_HOLDINGS
 from simulations.portfolio_recipe import Member, PortfolioRecipe
 

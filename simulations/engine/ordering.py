@@ -96,7 +96,7 @@ class Binned:
         self._sort(bins)
 
     def at(self, ranks: Ranks) -> Floats:
-        places = ranks - self._sort(self._bins_at(ranks))
+        places: Ranks = ranks - self._sort(self._bins_at(ranks))
         return self._sorted[places]
 
     def below(self, limits: Floats) -> Ranks:
@@ -119,7 +119,7 @@ class Binned:
         return float((np.sort(values[values >= least])[rank - self.size :] - least).sum(dtype=float))
 
     def _scaled(self, values: Floats) -> Floats:
-        scaled = values - self.least
+        scaled: Floats = values - self.least
         scaled *= self._scale
         return scaled
 

@@ -16,7 +16,7 @@ from tests.simulations.fixtures import COVER, add_history, add_shared, finish, i
 from tests.simulations.history.samples import hourly
 from tests.world import text_of_pdf
 
-RATE = 3366.27  # EMAAC's, in 2023/2024.
+RATE = 3366.27  # EMAAC, in 2023/2024.
 YEAR = {"first_day": "2020-01-01", "last_day": "2020-12-31"}
 
 
