@@ -9,7 +9,7 @@ from msoc_review.core.errors import Refusal
 from offers.models import Assumptions, Case
 from offers.services.units import Placing
 from simulations.history import File
-from simulations.models import Run
+from simulations.models import History, Run
 from simulations.services import runs
 from tests.offers.views.test_request_pages import as_shown
 from tests.simulations.fixtures import COVER, add_history, add_shared, finish, invented
@@ -94,6 +94,11 @@ def test_what_is_left_out_is_named_with_the_reason(cold_year, client_of):
     page = client.get(run.get_absolute_url()).text
     assert (names(run), "Closed" in page) == (["Secret Station"], False)
     assert all(text in page for text in ("hourly output", spare.resource.name, "not ticked", "by its ICAP"))
+
+    log = History.objects.get(kind="emergencies")
+    History.objects.filter(pk=log.pk).update(report=log.report | {"outdated": "It would change."})
+    assert "should be read again" not in page
+    assert "It would change." in client.get(run.get_absolute_url()).text
 
     refused = client.post(
         form_of(world), as_shown(client.get(form_of(world))) | {"resources": wind.reference}
