@@ -29,7 +29,7 @@ def simulation_section(cited: Cited, claimed: Decimal | None, determined: Decima
     ]
     if cited.departures:
         listed = "; ".join(cited.departures)
-        paragraphs.append(f"It was not made on our present assumptions for this auction ({listed}).")
+        paragraphs.append(f"The run was not made on our present assumptions for this auction ({listed}).")
     if shown["output_warning"]:
         paragraphs.append(shown["output_warning"])
     if run.is_synthetic:
