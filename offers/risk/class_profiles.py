@@ -32,7 +32,7 @@ class ClassProfileForm(OptionsForm):
         label="What the files hold",
         choices=[
             (HistoryKind.OUTPUT.value, "Hourly output of a typical plant, or of the whole class"),
-            (HistoryKind.PROFILE.value, "A profile, with outage probability or mean output by temperature"),
+            (HistoryKind.PROFILE.value, "A profile with outage probabilities by temperature, as for storage"),
         ],
         widget=forms.RadioSelect,
     )

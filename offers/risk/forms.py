@@ -23,7 +23,6 @@ from simulations.history import OUTAGE_CLASSES
 from simulations.models import UNIT_KINDS, History, HistoryKind
 from simulations.presentation import METHOD_NAMES, MODEL_MEANINGS, MODEL_NAMES
 from simulations.recipe import DRAWN, Recipe, Source
-from simulations.services.execution import gives_output
 
 _WHOLE = ("rate_days", "years", "repeats", "trials", "seed")
 
@@ -241,7 +240,7 @@ class RunForm(RiskForm, SeedForm):
             return
         given, histories = dict(self.cleaned_data), self._histories()
         is_hourly = any(each.kind == HistoryKind.OUTPUT for each in histories)
-        model = DRAWN if any(map(gives_output, histories)) else given["performance"]
+        model = DRAWN if is_hourly else given["performance"]
         if is_hourly and given["ucap_mw"] is None:
             self.add_error("ucap_mw", "Hourly output is measured against the unit's UCAP.")
         if given["profile"] and given["method"] == "storm":

@@ -16,7 +16,6 @@ from offers.services.assumptions import Assumed, factor_of
 from simulations.engine import BadInput, Settings, running_output
 from simulations.models import UNIT_KINDS, History, HistoryKind
 from simulations.recipe import DRAWN, Recipe, Source
-from simulations.services.execution import gives_output
 
 PROVISIONAL_NOTE = "The rates come from provisional parameters."
 CLASS_NOTE = "The monitor's class profile stands in for the unit's own record."
@@ -35,6 +34,10 @@ def ucap_behind(record: History | None, case: Case, factor: Decimal) -> Decimal:
     """What hourly output is measured against. A class's is that of its own plant, at the unit's factor."""
     capacity = record.options.get("icap_mw") if record and record.technologies else None
     return Decimal(capacity or case.unit_mw) * factor
+
+
+def _model(record: History | None, assumed: Assumed) -> str:
+    return DRAWN if record and record.kind == HistoryKind.OUTPUT else assumed.stored.performance
 
 
 class UsualInputs:
@@ -64,10 +67,7 @@ class UsualInputs:
         """What must be on file before the case can be simulated."""
         assumed, record = self.assumed(case.auction), self.unit_record(case)
         rates, technology = assumed.rates(case.place), Technology(case.technology)
-        if record and gives_output(record):
-            uses_factor = record.kind == HistoryKind.OUTPUT
-        else:
-            uses_factor = assumed.stored.performance != "slides"
+        uses_factor = _model(record, assumed) != "slides"
         lacking = {
             f"a shared weather history for zone {case.zone}": self.weather(case.zone) is None,
             "a shared emergency log": self.emergencies() is None,
@@ -84,8 +84,7 @@ class UsualInputs:
         assumed, factor = self.assumed(case.auction), factor_of(case, estimate)
         rates, price = assumed.rates(case.place), assumed.bra_price(case.place)
         weather, emergencies, record = self.weather(case.zone), self.emergencies(), self.unit_record(case)
-        model = DRAWN if record and gives_output(record) else assumed.stored.performance
-        is_hourly = record is not None and record.kind == HistoryKind.OUTPUT
+        model = _model(record, assumed)
         assert rates.charge_rate is not None
         assert rates.rate_days is not None
         notes = {
@@ -112,7 +111,7 @@ class UsualInputs:
             zone=case.zone,
             areas=tuple(sorted(areas_of(self.parameters, case.zone, case.lda))),
             outage_class=None if model == DRAWN else outage_class_of(Technology(case.technology)),
-            ucap_mw=float(ucap_behind(record, case, factor)) if factor and is_hourly else None,
+            ucap_mw=float(ucap_behind(record, case, factor)) if factor and model == DRAWN else None,
             leave_out=assumed.leave_out,
             ucap_factor=ucap_factor,
             notes=[note for note, applies in notes.items() if applies],

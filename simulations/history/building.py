@@ -47,7 +47,7 @@ def build_profile(
 ) -> Built:
     """`areas` are the names of every area that holds the unit. Raises `BadHistory`.
 
-    A `class_profile` stands in for the unit's record. Only its outage rates or outputs are used.
+    A `class_profile` stands in for the unit's record. Only its outage rates are used.
     """
     if not class_profile:
         _check_unit(outage_class, outages, output, ucap_mw)
@@ -59,7 +59,7 @@ def build_profile(
         rates = np.zeros(len(BOUNDS))
         outputs: list[tuple[float, ...]] = [()] * len(BOUNDS)
         if class_profile:
-            rates, outputs = like_class(class_profile, notes=notes)
+            rates = like_class(class_profile, notes=notes)
         elif output and ucap_mw:
             outputs = outputs_by_range(weather, output, ucap_mw, at_risk, notes=notes, warnings=warnings)
         elif outages:

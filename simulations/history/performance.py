@@ -25,16 +25,14 @@ def class_rates(weather: Weather, outage_class: str) -> Floats:
     return np.where(hours > 0, ratio(summed, hours), class_rate(outage_class, _MIDDLES_F))
 
 
-def like_class(profile: Profile, *, notes: list[str]) -> tuple[Floats, list[tuple[float, ...]]]:
+def like_class(profile: Profile, *, notes: list[str]) -> Floats:
     """Each range takes the class profile's row that holds its middle, or else the nearest."""
     rows = [
         min(profile.ranges, key=lambda row: (max(row.bounds[0] - at, at - row.bounds[1], 0), row.bounds))
         for at in _MIDDLES_F
     ]
-    notes.append("The unit performs as the class profile does. Its emergencies come from the log.")
-    if any(len(row.outputs) == 1 for row in rows):
-        notes.append("The class profile has one output for each range, which understates the spread.")
-    return np.array([row.outage_probability for row in rows]), [row.outputs for row in rows]
+    notes.append("Outage rates follow the class profile. Emergencies come from the log.")
+    return np.array([row.outage_probability for row in rows])
 
 
 def own_rates(

@@ -17,7 +17,7 @@ from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobLost, JobStatus
 from simulations import engine, history
 from simulations.engine.performance import SCALED_NOTE
-from simulations.models import History, HistoryKind, Run
+from simulations.models import HistoryKind, Run
 from simulations.portfolio_recipe import PortfolioRecipe
 from simulations.presentation import PROFILE_COLUMNS
 from simulations.recipe import Recipe, Source
@@ -98,15 +98,6 @@ def profile_of(recipe: Recipe) -> history.Built:
         return built
     scaled = engine.under_model(built.profile, recipe.performance, recipe.ucap_factor)
     return built._replace(profile=scaled, notes=[*built.notes, SCALED_NOTE])
-
-
-def gives_output(each: History) -> bool:
-    """Whether a run on this history draws the unit's output, so that no performance model applies."""
-    if each.kind != HistoryKind.PROFILE:
-        return each.kind == HistoryKind.OUTPUT
-    with suppress(history.BadHistory):  # The run reports that.
-        return any(row.outputs for row in _load(each.kind, Source.of(each)).profile.ranges)
-    return False
 
 
 def _reporter(run: Run) -> Callable[[float], None]:
