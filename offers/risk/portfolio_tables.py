@@ -10,9 +10,8 @@ from msoc_review.core.templatetags.ui import money, number, percent
 from offers.display.tables import Column, Table, count, price, quantity
 from offers.rules.money import round_half_up, to_cents
 from simulations import presentation
-from simulations.models import History, Run
+from simulations.models import Run
 from simulations.portfolio_recipe import Member, PortfolioRecipe
-from simulations.services import rechecks
 
 _MOST_NAMED = 5
 _OWN_DRAWS = (
@@ -49,9 +48,6 @@ class Report:
         """Those that all the units have alike."""
         first, *others = self._facts
         return [fact for fact in first if all(fact in other for other in others)]
-
-    def doubted(self) -> list[History]:
-        return rechecks.doubted_sources(self.run)
 
     @property
     def units(self) -> list[tuple[Member, dict[str, Any]]]:

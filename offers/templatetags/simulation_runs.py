@@ -11,10 +11,13 @@ from offers.services.assumptions import Departure
 from offers.services.requests import moves
 from simulations import presentation
 from simulations.models import History, Run
+from simulations.services import rechecks
 
 register = template.Library()
 register.filter(presentation.method_name)
 register.filter(presentation.model_name)
+register.simple_tag(rechecks.doubted_sources)
+register.simple_tag(rechecks.doubted_runs)
 
 
 @register.filter

@@ -169,7 +169,8 @@ def read(pk: int) -> None:
                 history.mark(
                     status=JobStatus.DONE, report=report, stored_as=stored.name, sha256=stored.sha256
                 )
-                if replaced := History.objects.filter(reference=history.options.get("replaces", "")).first():
+                replaced = History.objects.filter(reference=history.options.get("replaces", "")).first()
+                if replaced and not history.is_retired:
                     _retire(replaced, history.created_by)
         except readers.BadHistory as error:
             question = error if isinstance(error, readers.Question) else readers.Question([])

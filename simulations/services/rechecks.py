@@ -59,8 +59,19 @@ def check_if_quick(histories: Iterable[History]) -> None:
             check(history)
 
 
+def _references(run: Run) -> set[str]:
+    return {source["reference"] for source in run.recipe.get("sources", {}).values()}
+
+
 def doubted_sources(run: Run) -> list[History]:
-    references = [source["reference"] for source in run.recipe.get("sources", {}).values()]
-    sources = list(History.objects.filter(reference__in=references))
+    sources = list(History.objects.filter(reference__in=_references(run)))
     check_if_quick(sources)
     return [history for history in sources if history.doubt]
+
+
+def doubted_runs(runs: Iterable[Run]) -> list[Run]:
+    """Those that rest on a history that is marked."""
+    rests_on = {run: _references(run) for run in runs}
+    sources = History.objects.filter(reference__in=set().union(*rests_on.values()))
+    marked = {history.reference for history in sources if history.doubt}
+    return [run for run, references in rests_on.items() if references & marked]

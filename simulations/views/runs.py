@@ -19,7 +19,7 @@ from msoc_review.core.pdf import PdfUnavailable, pdf_of
 from simulations import presentation
 from simulations.charts import CHARTS
 from simulations.models import Run
-from simulations.services import rechecks, runs
+from simulations.services import runs
 
 
 def any_run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
@@ -60,11 +60,7 @@ def run_list(request: UserRequest) -> HttpResponse:
 
 def run_page(request: UserRequest, reference: str) -> HttpResponse:
     run = run_or_404(request, reference)
-    context = {
-        "run": run,
-        "inputs": presentation.inputs(run) if run.recipe else [],
-        "doubted": rechecks.doubted_sources(run),
-    }
+    context = {"run": run, "inputs": presentation.inputs(run) if run.recipe else []}
     return render(
         request, "simulations/run.html", context | (presentation.context(run) if run.result else {})
     )
@@ -108,7 +104,6 @@ def export(request: UserRequest, reference: str, what: str) -> HttpResponse:
             "run": run,
             "inputs": presentation.inputs(run),
             "pictures": pictures,
-            "doubted": rechecks.doubted_sources(run),
             **presentation.context(run),
         }
         try:

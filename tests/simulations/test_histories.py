@@ -109,6 +109,7 @@ def test_a_record_whose_derates_were_summed_is_marked_and_its_run_still_repeats(
 
     run, client = start(), client_of(world.owner)
     assert "sized as GADS does" in client.get(run.get_absolute_url()).text
+    assert "History in doubt" in client.get(reverse("runs")).text
     for _ in range(2):  # A second click makes no second copy.
         client.post(old.get_absolute_url(), COVER)
     [new] = History.objects.filter(pk__gt=old.pk)
@@ -121,6 +122,7 @@ def test_a_record_whose_derates_were_summed_is_marked_and_its_run_still_repeats(
     mended = start()
     assert Run.objects.get(pk=again.pk).mean == run.mean > mended.mean
     assert "should be read again" not in client.get(mended.get_absolute_url()).text
+    assert rechecks.doubted_runs([run, mended]) == [run]
 
 
 def test_the_sweep_marks_only_what_would_change(world, client_of):
