@@ -73,6 +73,7 @@ class Offer(models.Model):
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="+")
     state = models.CharField(max_length=12, choices=OfferState, default=OfferState.NOT_STARTED)
     draft = models.JSONField(null=True, blank=True)  # Unsubmitted work, which the monitor never sees.
+    unfinished = models.JSONField(default=dict)  # By form field: text that `draft` cannot hold yet.
     revision = models.ForeignKey(OfferRevision, models.PROTECT, null=True, related_name="+")
     screening = models.ForeignKey(Screening, models.PROTECT, null=True, related_name="+")
     rescreen_reason = models.CharField(max_length=200, blank=True, db_index=True)  # Set while one is owed.

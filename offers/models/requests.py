@@ -60,6 +60,7 @@ class Request(models.Model):
     method = models.CharField(max_length=20, choices=Method.choices())
     state = models.CharField(max_length=24, choices=RequestState, default=RequestState.DRAFT, db_index=True)
     draft = models.JSONField(default=dict)  # The seller's lines as last saved. The monitor never sees them.
+    unfinished = models.JSONField(default=dict)  # By form field: text that `draft` cannot hold yet.
     changes = models.JSONField(default=dict)  # The reviewer's work in progress. The seller never sees it.
     revision = models.ForeignKey("RequestRevision", models.PROTECT, null=True, related_name="+")
     determination = models.ForeignKey("Determination", models.PROTECT, null=True, related_name="+")
