@@ -330,7 +330,8 @@ class Rehearsal:
         self.check(Stage.CORRECTED)
         self.reviewer.open(self.url)
         self.reviewer.open(f"{self.url}report/")
-        pdf, workbook = (self.reviewer.fetch(f"{self.url}report/?export={each}") for each in ("pdf", "xlsx"))
+        pdf = self.reviewer.fetch_when_made(f"{self.url}report/?export=pdf", self.office.work)
+        workbook = self.reviewer.fetch(f"{self.url}report/?export=xlsx")
         pages = PdfReader(io.BytesIO(pdf)).pages
         require(YEAR in pages[0].extract_text(), "The report's first page does not name the auction.")
         with ZipFile(io.BytesIO(workbook)) as parts:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from itertools import count
@@ -141,6 +142,15 @@ class Person:
         response = self._client.get(url)
         require(response.status_code == 200, f"{url} gave {response.status_code}.")
         return bytes(response.getvalue())
+
+    def fetch_when_made(self, url: str, work: Callable[[], None]) -> bytes:
+        """A PDF that the worker makes. The page that one waits on starts the download."""
+        waiting = self._client.get(url, headers={"Sec-Fetch-Mode": "navigate"})
+        require(waiting.status_code == 302, f"{url} gave {waiting.status_code}.")
+        work()
+        ready = self._client.get(waiting.headers["Location"])
+        require("Refresh" in ready.headers, f"The worker did not make {url}.")
+        return self.fetch(ready.headers["Refresh"].partition("url=")[2])
 
     def rows(self, url: str) -> list[dict[str, str]]:
         return list(csv.DictReader(self.fetch(url).decode("utf-8-sig").splitlines()))

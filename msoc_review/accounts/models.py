@@ -1,11 +1,14 @@
 """Who uses the product, and the record of what they did."""
 
+from datetime import timedelta
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
 from msoc_review.core.append_only import AppendOnly
+from msoc_review.core.job_model import Job
 from msoc_review.core.references import new_reference
 
 
@@ -143,3 +146,20 @@ class Notification(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class Printout(Job):
+    """A page's PDF, made for the one user who asked, and kept only long enough to be fetched."""
+
+    SILENCE_ALLOWED = timedelta(minutes=5)
+
+    reference = models.CharField(max_length=11, unique=True, default=new_reference, editable=False)
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    path = models.CharField(max_length=200)  # Where it was asked for, and the only place that gives it out.
+    maker = models.CharField(max_length=200)  # A function's dotted name.
+    arguments = models.JSONField()
+    stored_as = models.CharField(max_length=32, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return self.reference

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.contrib.sessions.backends.db import SessionStore
 
-from msoc_review.accounts import chain, notifications
+from msoc_review.accounts import chain, notifications, printouts
 
 
 @shared_task
@@ -10,6 +10,12 @@ def send_email() -> None:
 
 
 @shared_task
+def make_printout(pk: int) -> None:
+    printouts.make(pk)
+
+
+@shared_task
 def sweep() -> None:
+    printouts.sweep()
     chain.seal_the_rest()
     SessionStore.clear_expired()

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
 from msoc_review.core.files import MAX_UPLOAD_BYTES, MAX_UPLOAD_MB
-from msoc_review.core.text import without_direction_controls
+from msoc_review.core.text import for_reading
 
 _FORM_OVERHEAD = 1024 * 1024
 _POLICY = (
@@ -28,7 +28,7 @@ def private_responses(get_response: Handler) -> Handler:
             # The session has ended. Following the redirect would put the login page inside a fragment.
             response = HttpResponse(status=401)
         if not response.streaming and response.get("Content-Type", "").startswith("text/html"):
-            response.content = without_direction_controls(response.text)
+            response.content = for_reading(response.text)
         response.headers["Cache-Control"] = "private, no-store"
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response

@@ -1,5 +1,6 @@
 """HTML to PDF. WeasyPrint is imported late, so that the rest of the site works without Pango."""
 
+import logging
 import shutil
 import threading
 from collections.abc import Mapping
@@ -7,14 +8,18 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
+from msoc_review.core.errors import Refusal
 from msoc_review.core.garbage import uncollected
-from msoc_review.core.text import without_direction_controls
+from msoc_review.core.text import for_reading
+
+logger = logging.getLogger(__name__)
 
 PANGO_INSTALL_COMMANDS = {
     "apt-get": "apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
     "dnf": "dnf install -y pango dejavu-sans-fonts dejavu-serif-fonts",
     "brew": "brew install pango",
 }
+_ARCHIVAL_AND_TAGGED = "pdf/a-2a"
 _thread = threading.local()  # Styles and fonts are slow to load, and Pango's are not safe to share.
 
 
@@ -38,9 +43,19 @@ def render_pdf(html: str) -> bytes:
         _thread.style, _thread.fonts = CSS(string=render_to_string("pdf.css")), FontConfiguration()
     fetcher = URLFetcher(allowed_protocols={"data"})
     with uncollected():
-        page = HTML(string=without_direction_controls(html), url_fetcher=fetcher)
-        pdf: bytes = page.write_pdf(stylesheets=[_thread.style], font_config=_thread.fonts)
+        page = HTML(string=for_reading(html), url_fetcher=fetcher)
+        pdf: bytes = page.write_pdf(
+            stylesheets=[_thread.style], font_config=_thread.fonts, pdf_variant=_ARCHIVAL_AND_TAGGED
+        )
     return pdf
+
+
+def why_not_made(error: Exception, reference: str) -> str:
+    """For a user. Call it while handling the error, so that the log has its trace."""
+    if isinstance(error, PdfUnavailable | Refusal):
+        return str(error)
+    logger.exception("The PDF of %s could not be made", reference)
+    return "The PDF could not be made. The server's log says why."
 
 
 def _remedy() -> str:

@@ -1,9 +1,9 @@
 """An auction's clearings, one clearing, and what if."""
 
+from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.contrib import messages
 from django.db.models import Count, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,11 +11,13 @@ from msgspec.structs import replace
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import logged_download
+from msoc_review.accounts.printout_views import printed
+from msoc_review.accounts.printouts import Order
 from msoc_review.core.charts import data_url, svg_response
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import paginate, posted, refusals_as_messages
-from msoc_review.core.pdf import PdfUnavailable, pdf_of
+from msoc_review.core.pdf import pdf_of
 from msoc_review.core.templatetags.ui import moment
 from msoc_review.tables.titled_xlsx import Cover, titled_bytes
 from offers.display.tables import as_csv, notes_table
@@ -90,12 +92,13 @@ def _spreadsheet(clearing: Clearing, context: dict[str, Any], form: str) -> byte
     )
 
 
-def _pdf(clearing: Clearing, context: dict[str, Any]) -> bytes:
+def as_pdf(pk: int) -> bytes:
+    clearing = Clearing.objects.get(pk=pk)
     drawn = charts.Charts(clearing.given)
     images = {lda: data_url(drawn.of(lda, height=2.7)) for lda in clearing.found.offered.ldas}
     return pdf_of(
         "market/clearing_pdf.html",
-        {**context, "charts": images, "office": settings.MONITOR_NAME, "mark": _MARK},
+        {**_context(clearing), "charts": images, "office": settings.MONITOR_NAME, "mark": _MARK},
     )
 
 
@@ -106,15 +109,14 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
         return HttpResponse(status=204, headers={} if clearing.is_pending else {"HX-Refresh": "true"})
     if clearing.status != JobStatus.DONE:
         return render(request, "market/unfinished.html", {"clearing": clearing, "auction": clearing.auction})
-    context = _context(clearing)
-    if wanted not in ("pdf", "xlsx", "csv"):
-        return render(request, "market/clearing.html", context)
-    try:
-        content = _pdf(clearing, context) if wanted == "pdf" else _spreadsheet(clearing, context, wanted)
-    except PdfUnavailable as error:
-        messages.error(request, str(error))
-        return redirect(clearing)
-    return logged_download(request, content, f"clearing-{clearing.auction.start_year}-{reference}.{wanted}")
+    name = f"clearing-{clearing.auction.start_year}-{reference}.{wanted}"
+    send = partial(logged_download, request, filename=name)
+    if wanted == "pdf":
+        order = Order(as_pdf, [clearing.pk], f"Estimated clearing of the {clearing.auction.title}")
+        return printed(request, order, send, back=request.path)
+    if wanted in ("xlsx", "csv"):
+        return send(_spreadsheet(clearing, _context(clearing), wanted))
+    return render(request, "market/clearing.html", _context(clearing))
 
 
 @for_roles(*MONITOR)

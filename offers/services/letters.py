@@ -1,6 +1,5 @@
 """Issuing a letter, and rendering it once."""
 
-import logging
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,14 +13,13 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.pdf import PdfUnavailable, pdf_of
+from msoc_review.core.pdf import pdf_of, why_not_made
 from msoc_review.core.references import new_reference
 from msoc_review.core.templatetags.ui import day
 from offers.letters.content import Content
 from offers.models import Case, Letter
 from offers.rules.records import from_record, to_record
 
-logger = logging.getLogger(__name__)
 _RENDER = "offers.tasks.render_letter"
 
 
@@ -82,13 +80,8 @@ def render(pk: int) -> None:
             _render(letter)
         except JobLost:
             raise
-        except (PdfUnavailable, Refusal) as error:
-            letter.mark(status=JobStatus.FAILED, error=str(error))
-        except Exception:
-            logger.exception("Letter %s could not be rendered", letter.reference)
-            letter.mark(
-                status=JobStatus.FAILED, error="The PDF could not be made. The server's log says why."
-            )
+        except Exception as error:
+            letter.mark(status=JobStatus.FAILED, error=why_not_made(error, letter.reference))
 
 
 def as_pdf(letter: Letter) -> bytes:

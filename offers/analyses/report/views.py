@@ -1,18 +1,20 @@
 """The auction report: the whole auction for the monitor, and its own portfolio for each seller."""
 
+from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles, sellers_of
 from msoc_review.accounts.exports import logged_download
-from msoc_review.accounts.models import Seller
+from msoc_review.accounts.models import Seller, User
+from msoc_review.accounts.printout_views import printed
+from msoc_review.accounts.printouts import Order
 from msoc_review.core.charts import data_url
-from msoc_review.core.pdf import PdfUnavailable, pdf_of
+from msoc_review.core.pdf import pdf_of
 from offers.analyses.charts import cap_types_chart
 from offers.analyses.report import building, files
 from offers.models import Auction, Case
@@ -37,20 +39,23 @@ def for_portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse
 
 
 def _report(request: UserRequest, auction: Auction, seller: Seller | None) -> HttpResponse:
-    report = building.build(auction, Case.objects.visible_to(request.user), seller)
-    wanted = request.GET.get("export", "")
-    if wanted in _SPREADSHEETS:
-        content = _SPREADSHEETS[wanted](report)
-    elif wanted == "pdf":
-        try:
-            content = pdf_of("analyses/report_pdf.html", _context(report, auction, seller, on_paper=True))
-        except PdfUnavailable as error:
-            messages.error(request, str(error))
-            return redirect(request.path)
-    else:
-        return render(request, "analyses/report.html", _context(report, auction, seller, on_paper=False))
+    wanted, seller_id = request.GET.get("export", ""), seller.pk if seller else None
     name = f"report-{auction.start_year}-{auction.kind}.{wanted}"
-    return logged_download(request, content, name, seller_id=seller.pk if seller else None)
+    send = partial(logged_download, request, filename=name, seller_id=seller_id)
+    if wanted == "pdf":
+        order = Order(as_pdf, [request.user.pk, auction.pk, seller_id], f"Report on the {auction.title}")
+        return printed(request, order, send, back=request.path)
+    report = building.build(auction, Case.objects.visible_to(request.user), seller)
+    if wanted in _SPREADSHEETS:
+        return send(_SPREADSHEETS[wanted](report))
+    return render(request, "analyses/report.html", _context(report, auction, seller, on_paper=False))
+
+
+def as_pdf(user_id: int, auction_id: int, seller_id: int | None) -> bytes:
+    auction = Auction.objects.get(pk=auction_id)
+    seller = Seller.objects.get(pk=seller_id) if seller_id else None
+    report = building.build(auction, Case.objects.visible_to(User.objects.get(pk=user_id)), seller)
+    return pdf_of("analyses/report_pdf.html", _context(report, auction, seller, on_paper=True))
 
 
 def _context(
