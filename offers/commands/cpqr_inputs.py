@@ -11,7 +11,7 @@ from typing import Any
 
 from msoc_review.tables.clocks import EASTERN
 from msoc_review.tables.files import load
-from msoc_review.tables.problems import BadTable
+from msoc_review.tables.problems import BadTable, grouped
 from offers.commands.cpqr_options import flag
 from offers.parameters import shipped
 from offers.rules import ParameterSet
@@ -84,9 +84,9 @@ class Inputs:
             try:
                 figures, warnings = read_figures(options.parameters, parameters)
             except BadTable as error:
-                self.errors += [f"{options.parameters}: {problem}" for problem in error.errors]
+                self.errors += [f"{options.parameters}: {problem}" for problem in grouped(error.errors)]
                 return {}
-            self.warnings += [f"{options.parameters}: {problem}" for problem in warnings]
+            self.warnings += [f"{options.parameters}: {problem}" for problem in grouped(warnings)]
             parameters = self.parameters = parameters.overridden_by(figures)
         if not (options.delivery_year and options.zone):
             return {}

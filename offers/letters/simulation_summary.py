@@ -13,6 +13,7 @@ from simulations.models import Run
 class Cited(NamedTuple):
     run: Run
     departures: list[str]  # From the monitor's assumptions for the auction.
+    doubted: list[str]  # The kinds of its histories that should be read again.
 
 
 def simulation_section(cited: Cited, claimed: Decimal | None, determined: Decimal | None) -> Section:
@@ -30,6 +31,8 @@ def simulation_section(cited: Cited, claimed: Decimal | None, determined: Decima
     if cited.departures:
         listed = "; ".join(cited.departures)
         paragraphs.append(f"The run was not made on our present assumptions for this auction ({listed}).")
+    if cited.doubted:
+        paragraphs.append(f"We have yet to confirm the history behind it ({', '.join(cited.doubted)}).")
     if shown["output_warning"]:
         paragraphs.append(shown["output_warning"])
     if run.is_synthetic:

@@ -17,6 +17,7 @@ from offers.services.assumptions import Assumed
 from simulations import presentation
 from simulations.engine import output_warning
 from simulations.models import Run
+from simulations.services import rechecks
 
 # Each column's key in the address and the export, its heading, and whether it holds figures.
 COLUMNS = (
@@ -72,6 +73,7 @@ def _simulated(case: Case, run: Run, expected: dict[str, Any], assumed: Assumed)
         "note_list": run.recipe["notes"],
         "synthetic": run.is_synthetic,
         "run": run.reference,
+        "simulation": run,
         "method": presentation.method_name(run),
         "model": presentation.model_name(run),
         "share": share,
@@ -143,6 +145,7 @@ def summary(simulated: list[dict[str, Any]]) -> dict[str, Any]:
         and all(each.label in _BESIDE_THE_BALANCE for each in departures),
         "out_of_date": sum(row["out_of_date"] for row in simulated),
         "departures": list(dict.fromkeys(each.label for each in departures)),
+        "doubted": rechecks.doubted_runs(row["simulation"] for row in simulated),
         "unlikely": sum(row["is_unlikely"] for row in simulated),
         "common_notes": sorted(set.intersection(*notes)) if notes else [],
         "is_synthetic": any(row["synthetic"] for row in simulated),

@@ -64,6 +64,7 @@ def _read(file: File, *, clock: tzinfo | None, series: str | None) -> Readings:
         raise which_column(error, chooser) from None
     require_one_column(table, chooser)
     keep_one_series(table, chooser, _is_label)
+    table.drop_format_unit("MW")
     times, values, left_out = table.read()
     chosen = choose_clock(table.clock(times), clock, table.warnings)
     utc, repeats = (starts_from_ends if table.time.are_ends else to_utc)(times, chosen.zone)

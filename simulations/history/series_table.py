@@ -19,6 +19,7 @@ from msoc_review.tables.reader import decimal_mark_in
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
 from msoc_review.tables.times import Times
+from msoc_review.tables.units import without_unit
 from msoc_review.tables.values import BadValue, DecimalMark, parse_number, quoted
 
 from .reading import IN_EACH_CELL, Clock
@@ -68,6 +69,14 @@ class SeriesTable:
             Line(number, [*row[:at], cell, *row[at + 1 :]])
             for (number, row), cell in zip(self.lines, cells, strict=True)
         ]
+
+    def drop_format_unit(self, unit: str) -> bool:
+        """Leaves the bare number where a cell's format adds this unit. Returns whether any did."""
+        cells = [line.cells[self.value_at] for line in self.lines] if self.grid.sheet else []
+        bare = [without_unit(cell, unit) for cell in cells]
+        if bare != cells:
+            self.set_values(bare)
+        return bare != cells
 
     def stated_units(self) -> list[str]:
         """The value's heading, and what a column of units says."""

@@ -101,15 +101,15 @@ def read_weather_file(data: bytes, series: str | None = None) -> WeatherFile:
         chooser.finish()
     else:
         keep_one_series(table, chooser, lambda heading: name_of(heading) in _MEASURES, may_average=True)
+    stated = _stated_unit(table)
     times, values, left_out = table.read()
-    stated = _unit_in(table.value_heading)
     file = WeatherFile(
         "Table of times and temperatures",
         times,
         values,
         left_out,
         clock=table.clock(times),
-        unit=(stated, "from the heading") if stated else None,
+        unit=stated,
         warnings=table.warnings,
         are_ends=table.time.are_ends,
         stations=stations,
@@ -171,6 +171,15 @@ def _rank(heading: str) -> int | None:
     ):
         return _WITH_A_PLACE
     return 5 if name == "value" else None
+
+
+def _stated_unit(table: SeriesTable) -> tuple[str, str] | None:
+    """A cell whose format shows the other scale keeps its unit, and so is refused."""
+    stated = _unit_in(table.value_heading)
+    for scale in stated or "FC":
+        if table.drop_format_unit(f"deg degrees {scale}") and not stated:
+            return scale, "from the cells' format"
+    return (stated, "from the heading") if stated else None
 
 
 def _unit_in(heading: str) -> str | None:

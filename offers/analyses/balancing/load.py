@@ -85,6 +85,7 @@ def read_load(
     are_ends = _stamps_mark_the_end(table, hour_ending)
     table.time = table.time._replace(are_ends=are_ends)
     _require_one_series(table)
+    table.drop_format_unit("MW")
     times, values, _ = table.read()
     clock = _clock(table, times, tz)
     times = on_the_mark(counted_from_midnight(times, clock))

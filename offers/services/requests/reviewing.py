@@ -28,6 +28,7 @@ from offers.rules.requests.results import Comparison
 from offers.services import assumptions, cases, concerns, conversation, evidence, letters, monitor
 from offers.services.requests import drafting, moves, valuing
 from offers.services.screening import rescreen_later
+from simulations.services import rechecks
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,14 @@ class _Determined(NamedTuple):
     letter: Content
 
 
+def _cited(request: Request) -> Cited | None:
+    if (run := evidence.monitors_run(request)) is None:
+        return None
+    departures = assumptions.Assumed(request.case.auction).departures(run, request.case)
+    doubted = [history.get_kind_display().lower() for history in rechecks.doubted_sources(run)]
+    return Cited(run, list(map(str, departures)), doubted)
+
+
 def _denied(request: Request, finding: Finding, by: User) -> _Determined:
     struck = [request.changes[line.key] for line in ESSENTIAL if line.key in request.changes]
     reasons = finding.reasons.strip() or " ".join(each["reason"] for each in struck if each["values"] is None)
@@ -187,9 +196,7 @@ def _determined(request: Request, finding: Finding, version: int, by: User) -> _
     _require_grounds(request, comparison, finding)
     if request.determination and not finding.reasons.strip():
         raise Refusal("Say why the earlier determination is being corrected.")
-    run = evidence.monitors_run(request)
-    departures = assumptions.Assumed(request.case.auction).departures(run, request.case) if run else []
-    cited = Cited(run, list(map(str, departures))) if run else None
+    cited = _cited(request)
     letter = request_letters.determination(request, name == "approve", comparison, finding.reasons, cited, by)
     return _Determined(name, comparison, finding.reasons, letter)
 

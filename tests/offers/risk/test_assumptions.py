@@ -142,6 +142,18 @@ def test_a_run_of_the_first_release_shows_its_model_repeats_and_is_cited_with_a_
     assert presentation.model_name(evidence.monitors_run(request)) == "Slides"
 
 
+def test_a_history_in_doubt_is_named_in_the_letter_and_on_the_fleet_s_page(world, client_of):
+    world.file_request(CLAIMING)
+    client, fleet = client_of(world.reviewer), reverse("fleet", args=[world.case.auction_id])
+    client.post(fleet, {"seed": 1})
+    finish()
+    assert "should be read" not in client.get(fleet).text
+    History.objects.filter(kind="emergencies").update(options={})  # As 0.1.0 allowed: no period.
+    assert "on a history that should be read" in client.get(fleet).text
+    world.play("start_review", "determine")
+    assert "yet to confirm the history behind it (emergenc" in text_of_letter(world.case.letters.get())
+
+
 def test_the_balance_weighs_each_unit_by_its_ucap():
     shares = [balance.Share(100, 30, 10, 1), balance.Share(300, 10, 100, 1)]
     assert balance.total(shares).ratio == Decimal("0.1935")  # 6,000 / 31,000

@@ -7,8 +7,9 @@ import pytest
 from msoc_review.tables.clocks import EASTERN
 from msoc_review.tables.problems import BadTable
 from offers.analyses.balancing.load import read_load
-from simulations.history import BadHistory, Question, read_output, read_weather
+from simulations.history import BadHistory, File, Question, read_output, read_weather
 from tests.simulations.history.samples import file
+from tests.tables.books import xlsx
 
 
 def weather(lines, **options):
@@ -251,3 +252,23 @@ def test_isd_cells_that_a_spreadsheet_has_made_numbers_are_refused():
 def test_a_temperature_may_be_named_for_its_place(heading, unit):
     lines = [f"time,dew_temp,temp_max,{heading}", "2024-01-17 11:00,1,2,10"]
     assert weather(lines, tz="UTC", unit=unit) == hours("2024-01-17 11:00", 50)
+
+
+def formatted(heading, code):
+    rows = [[f"2024-01-17T0{hour}:00Z", (value, code)] for hour, value in enumerate((10, 20))]
+    return [File("book.xlsx", xlsx([["time", heading], *rows]))]
+
+
+def test_a_unit_in_the_cells_format_is_the_series_unit():
+    assert read_weather(formatted("temperature", '0"°C"')).fahrenheit.tolist() == [50, 68]
+    assert read_weather(formatted("temp_f", '0" deg F"')).fahrenheit.tolist() == [10, 20]
+    assert read_output(formatted("output", '0" MW"')).mw.tolist() == [10, 20]
+    assert list(read_load(formatted("load", '0" MW"')[0].data, tz=UTC).mw.values()) == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("read", "heading", "code"), [(read_weather, "temp_f", '0"°C"'), (read_output, "output", '0" kW"')]
+)
+def test_a_format_with_another_unit_is_refused(read, heading, code):
+    with pytest.raises(BadHistory, match=r"°C|kW"):
+        read(formatted(heading, code))
