@@ -13,6 +13,7 @@ from offers.models.parameters import ParameterVersion
 from offers.models.plants import PlantCosts
 from offers.models.requests import Determination, PjmOutcome, Request, RequestRevision, live_request
 from offers.models.resources import Resource, Sale, Unit
+from offers.models.review_drafts import ReviewDraft
 from offers.models.studies import BalancingStudy, StudyFile
 from offers.models.uploads import Upload, UploadKind
 
@@ -47,6 +48,7 @@ __all__ = [
     "Request",
     "RequestRevision",
     "Resource",
+    "ReviewDraft",
     "Sale",
     "Screening",
     "StudyFile",
