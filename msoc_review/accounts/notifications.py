@@ -62,7 +62,7 @@ def send_waiting(limit: int = 100) -> None:
         )
         if not claimed:
             continue
-        subject = claimed[0].text if len(claimed) == 1 else f"{len(claimed)} updates"
+        subject = claimed[0].text + (f" (and {len(claimed) - 1:,} more)" if claimed[1:] else "")
         body = render_to_string("accounts/notices.txt", {"notices": claimed, "site": settings.SITE_URL})
         try:
             send_mail(f"[MSOC Review] {subject}", body, None, [user.email])

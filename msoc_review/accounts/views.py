@@ -3,7 +3,7 @@
 from allauth.account.utils import perform_login
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.db.models import Count, Q
+from django.db.models import Case, Count, Q, Value, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -11,32 +11,63 @@ from django.views.decorators.http import require_POST
 from msoc_review.accounts import audit, invitations, notifications, services, two_factor
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
-from msoc_review.accounts.forms import FirstPasswordForm, SearchForm, SellerForm, UserForm
+from msoc_review.accounts.forms import FirstPasswordForm, SellerForm, UserForm
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.pages import posted, refusals_as_messages
+
+
+def _acts_for(user: User) -> str:
+    return "; ".join(map(str, user.sellers.all()))
+
+
+_USERS = {
+    "name": Column("Name", "name"),
+    "role": Column("Role", "role", choices=Role.choices),
+    "acts_for": Column("Acts for", _acts_for),
+    "status": Column(
+        "Status",
+        lambda user: user.standing,
+        choices=[(word, word.capitalize()) for word in ("active", "invited", "disabled")],
+    ),
+    "last_login": Column("Last login", "last_login", Kind.TIME),
+}
+_SELLERS = {
+    "seller": Column("Seller", "name"),
+    "address": Column("Address", "address"),
+    "users": figure("Users", "user_count"),
+    "resources": figure("Resources", "resource_count"),
+}
+_EVENTS = {
+    "at": Column("When", "pk", Kind.TIME),  # The order of writing, which has an index.
+    "actor": Column("Who", "actor_name"),
+    "summary": Column("What", "summary"),
+    "seller": Column("Seller and reference", "seller__name"),
+    "audience": Column(
+        "Shown to",
+        Case(When(Q(internal=True) | Q(seller=None), Value("monitor")), default=Value("seller")),
+        choices=[("monitor", "The monitor only"), ("seller", "The seller too")],
+    ),
+}
 
 
 @for_roles(Role.ADMINISTRATOR)
 def user_list(request: UserRequest) -> HttpResponse:
-    search = SearchForm(request.GET)
-    text = search.text
-    matches = Q(name__icontains=text) | Q(email__icontains=text) | Q(sellers__name__icontains=text)
-    users = User.objects.filter(matches).distinct().prefetch_related("sellers")
+    users = User.objects.distinct().prefetch_related("sellers")
+    listing = Listing(request, users, _USERS, search=["name", "email", "sellers__name"], order=["name"])
     enrolled = set(two_factor.enrolled_users())
     columns: Columns = {
         "name": "name",
         "email": "email",
         "role": "role",
-        "acts_for": lambda user: "; ".join(map(str, user.sellers.all())),
+        "acts_for": _acts_for,
         "status": "standing",
         "two_step_login": lambda user: user.pk in enrolled,
         "last_login": "last_login",
     }
-    return exported_list(request, "users", columns, users) or render(
-        request,
-        "accounts/users.html",
-        {"search": search, "page": paginate(request, users), "enrolled": enrolled},
+    return exported_list(request, "users", columns, listing) or render(
+        request, "accounts/users.html", {**listing.context, "enrolled": enrolled}
     )
 
 
@@ -96,12 +127,13 @@ def accept_invitation(request: HttpRequest, pk: int, token: str) -> HttpResponse
 
 @for_roles(Role.ADMINISTRATOR)
 def seller_list(request: UserRequest) -> HttpResponse:
-    search = SearchForm(request.GET)
-    sellers = Seller.objects.filter(name__icontains=search.text).annotate(user_count=Count("users"))
-    page = paginate(request, sellers.order_by("name"))
+    sellers = Seller.objects.annotate(
+        user_count=Count("users", distinct=True), resource_count=Count("resources", distinct=True)
+    )
+    listing = Listing(request, sellers, _SELLERS, search=["name", "address", "group"], order=["seller"])
     columns: Columns = {"seller": "name", "address": "address", "users": "user_count", "group": "group"}
-    return exported_list(request, "sellers", columns, page.paginator.object_list) or render(
-        request, "accounts/sellers.html", {"search": search, "page": page}
+    return exported_list(request, "sellers", columns, listing) or render(
+        request, "accounts/sellers.html", listing.context
     )
 
 
@@ -118,15 +150,9 @@ def seller_form(request: UserRequest, reference: str | None = None) -> HttpRespo
 
 @for_roles(*MONITOR)
 def audit_log(request: UserRequest) -> HttpResponse:
-    search = SearchForm(request.GET)
     events = audit.events_for(request.user).select_related("seller")
-    if text := search.text:
-        events = events.filter(
-            Q(summary__icontains=text)
-            | Q(actor_name__icontains=text)
-            | Q(subject__iexact=text)
-            | Q(seller__name__icontains=text)
-        )
+    search = ["summary", "actor_name", "=subject", "seller__name"]
+    listing = Listing(request, events, _EVENTS, search=search, order=["-at"])
     columns: Columns = {
         "at": "at",
         "actor": "actor_name",
@@ -135,6 +161,6 @@ def audit_log(request: UserRequest) -> HttpResponse:
         "seller": "seller",
         "reference": "subject",
     }
-    return exported_list(request, "audit-log", columns, events.iterator(2000)) or render(
-        request, "accounts/audit.html", {"search": search, "page": paginate(request, events)}
+    return exported_list(request, "audit-log", columns, listing) or render(
+        request, "accounts/audit.html", listing.context
     )

@@ -155,6 +155,11 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
     closes = f"the end of {day(case.due(Deadline.OFFER))}, Eastern time"
     if case.is_late_for(Deadline.OFFER):
         next_step = f"The offer window closed at {closes}. Tell us if our record of the offer is wrong."
+    elif result.finds(Code.NO_MOPR_FLOOR) and not approves:
+        next_step = (
+            "Revising the offer cannot make it valid. The resource needs a unit-specific floor, "
+            f"for which requests are due by the end of {day(case.request_due)}, Eastern time."
+        )
     elif case.offer.is_from_pjm:
         next_step = f"This is the offer as filed with PJM. Any change must be made with PJM, by {closes}."
     elif approves:

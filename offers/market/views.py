@@ -16,7 +16,8 @@ from msoc_review.accounts.printouts import Order
 from msoc_review.core.charts import data_url, svg_response
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
-from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.lists import Column, Kind, Listing
+from msoc_review.core.pages import posted, refusals_as_messages
 from msoc_review.core.pdf import pdf_of
 from msoc_review.core.templatetags.ui import moment
 from msoc_review.tables.titled_xlsx import Cover, titled_bytes
@@ -29,6 +30,12 @@ from offers.services import market
 
 _MARK = "Confidential: for the monitor's staff only"
 
+_COLUMNS = {
+    "started": Column("Clearing", "created_at", Kind.TIME),
+    "by": Column("Started by", "created_by__name"),
+    "status": Column("Status", "status", Kind.RANKED, JobStatus.choices),
+}
+
 
 @for_roles(*MONITOR)
 def index(request: UserRequest, pk: int) -> HttpResponse:
@@ -37,14 +44,13 @@ def index(request: UserRequest, pk: int) -> HttpResponse:
         with refusals_as_messages(request):
             return redirect(jobs.start(auction=auction, by=request.user))
         return redirect("clearings", pk)
+    clearings = Clearing.objects.brief().filter(auction=auction).select_related("created_by")
     context = {
         "auction": auction,
         "estimate": ESTIMATE,
         "obstacles": jobs.obstacles(auction),
         "supply": auction.other_supply.aggregate(blocks=Count("pk"), mw=Sum("ucap_mw")),
-        "page": paginate(
-            request, Clearing.objects.brief().filter(auction=auction).select_related("created_by")
-        ),
+        **Listing(request, clearings, _COLUMNS, search=["created_by__name", "=reference"]).context,
     }
     return render(request, "market/index.html", context)
 

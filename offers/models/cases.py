@@ -13,7 +13,7 @@ from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
 from msoc_review.core.references import new_reference
 from offers.models.auctions import Auction
-from offers.models.resources import Resource, Standing
+from offers.models.resources import Resource, Sale, Standing
 from offers.rules import CapBasis, Mopr
 from offers.rules.calendar import Deadline, has_passed
 from offers.rules.floors import is_exempt
@@ -105,6 +105,22 @@ class Case(Standing):
     @property
     def offer_due(self) -> date:
         return self.due(Deadline.OFFER)
+
+    @property
+    def request_due(self) -> date:
+        return self.due(Deadline.REQUEST)
+
+    @property
+    def has_floor_request(self) -> bool:
+        """One that is with the monitor or PJM, or has been."""
+        filed = (each for each in self.requests.all() if each.revision_id and each.state != "withdrawn")
+        return any(each.limit == "floor" for each in filed)
+
+    @property
+    def coming_sales(self) -> list[Sale]:
+        """A sale reaches the auctions that are open on its day."""
+        sales = self.resource.sales.all()
+        return [each for each in sales if not each.is_done and each.effective_on <= self.offer_due]
 
     def is_late_for(self, deadline: Deadline) -> bool:
         return has_passed(self.due(deadline), timezone.now())

@@ -11,7 +11,7 @@ from msoc_review.core.append_only import AppendOnly
 from offers.models.auctions import Auction
 from offers.models.cases import Case
 from offers.models.workflow import ABSENT_OFFER, SCREENED_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
-from offers.rules import CapBasis, Verdict
+from offers.rules import CapBasis, Code, Verdict
 from offers.rules.must_offer import outcome_of
 from offers.rules.records import from_record
 from offers.rules.results import Result
@@ -141,6 +141,18 @@ class Offer(models.Model):
     @property
     def is_waiting(self) -> bool:
         return self.state in WAITING_OFFER
+
+    @property
+    def lacks_floor(self) -> bool:
+        """It is invalid for want of a floor, which no revision of the offer can give it."""
+        is_invalid = self.stands and self.verdict == Verdict.INVALID
+        return is_invalid and self.screening is not None and self.screening.found.finds(Code.NO_MOPR_FLOOR)
+
+    @property
+    def limit_name(self) -> str:
+        """What `worst_limit` is."""
+        names = {Verdict.BELOW_FLOOR.value: "floor", Verdict.BELOW_COMPETITIVE.value: "competitive level"}
+        return names.get(self.verdict, "floor" if self.cap is None else "cap")
 
     @property
     def outcome(self) -> str:

@@ -13,16 +13,20 @@ from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.exports import cell, exported, exported_list
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted
+from msoc_review.core.job_model import JobStatus
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.pages import posted
 from msoc_review.tables.problems import Problem, grouped
 from msoc_review.tables.xlsx import template_bytes
 from offers.models import Auction, Case, Upload, UploadKind
+from offers.rules import Verdict
 from offers.rules.calendar import Deadline
+from offers.rules.must_offer import OUTCOMES
 from offers.services import agenda
 from offers.uploads import jobs
 from offers.uploads.forms import OPTIONS, SheetForm
 from offers.uploads.kinds import IMPORTERS
-from offers.uploads.kinds.base import UNCHANGED, Importer
+from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, Importer
 
 _LISTED = {
     "file": "filename",
@@ -31,6 +35,51 @@ _LISTED = {
     "status": "status",
     "applied": "applied_at",
 }
+
+
+def _standing(upload: Upload) -> str:
+    if upload.is_pending:
+        return "working"
+    return "refused" if upload.status == JobStatus.FAILED else "applied" if upload.applied_at else "preview"
+
+
+_STANDINGS = [
+    ("working", "Working"),
+    ("refused", "Refused"),
+    ("preview", "Preview only"),
+    ("applied", "Applied"),
+]
+_UPLOADS = {
+    "file": Column("Your uploads", "filename"),
+    "kind": Column("Kind", "kind", choices=UploadKind.choices),
+    "status": Column("Status", _standing, Kind.RANKED, _STANDINGS),
+    "uploaded": Column("When", "created_at", Kind.TIME),
+}
+_PROBLEMS = {
+    "row": figure("Row", "row"),
+    "column": Column("Column", "column"),
+    "message": Column("Problem", "message"),
+}
+_FAILING = [outcome for outcome in OUTCOMES if outcome != Verdict.PASS]
+
+
+def _preview(request: UserRequest, upload: Upload) -> Listing:
+    """Failures first, the most serious at the top; what would not change comes last."""
+    ranks = {outcome: rank for rank, outcome in enumerate(_FAILING)}
+    items = sorted(
+        upload.preview, key=lambda item: (ranks.get(item["verdict"], len(ranks)), item["status"] == UNCHANGED)
+    )
+    statuses = [(each, each.capitalize()) for each in (NEW, CHANGED, UNCHANGED)]
+    columns = {
+        "row": figure("Row", lambda item: item["row"] or None),
+        "resource": Column("LDA and owner" if upload.kind == UploadKind.SUPPLY else "Resource", "resource"),
+        "seller": Column("Seller", "seller"),
+        "status": Column("Change", "status", Kind.RANKED, statuses),
+        "detail": Column("Detail", "detail"),
+    }
+    if any(item["verdict"] for item in items):
+        columns["verdict"] = Column("Verdict", "verdict", Kind.RANKED, list(OUTCOMES.items()))
+    return Listing(request, items, columns, search=["resource", "seller", "detail"], size=100)
 
 
 def _kind_or_404(request: UserRequest, kind: str) -> UploadKind:
@@ -65,8 +114,11 @@ def index(request: UserRequest) -> HttpResponse:
         for kind, importer in IMPORTERS.items()
         if request.user.role in importer.roles
     ]
-    context = {"kinds": kinds, "page": paginate(request, own)}
-    return exported_list(request, "uploads", _LISTED, own) or render(request, "uploads/index.html", context)
+    listing = Listing(request, own, _UPLOADS, search=["filename", "=reference"])
+    context = {"kinds": kinds, **listing.context_below}
+    return exported_list(request, "uploads", _LISTED, listing) or render(
+        request, "uploads/index.html", context
+    )
 
 
 def new(request: UserRequest, kind: str) -> HttpResponse:
@@ -133,25 +185,27 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
             if upload.is_pending
             else HttpResponse(headers={"HX-Refresh": "true"})
         )
-    listed: list[Any]
-    if upload.errors:
-        header, listed = ["row", "column", "message"], grouped(Problem(*each) for each in upload.errors)
+    problems = grouped(Problem(*each) for each in upload.errors)
+    if problems:
+        listing = Listing(request, problems, _PROBLEMS, search=["column", "message"], size=100)
+        header = ["row", "column", "message"]
         rows: Iterator[list[Any]] = ([row, column, message] for message, row, column in upload.errors)
     else:
-        header, listed = (
-            ["row", "seller", "resource", "status", "verdict", "detail"],
-            sorted(upload.preview, key=lambda item: item["status"] == UNCHANGED),
-        )
-        rows = ([item[name] for name in header] for item in listed)
+        listing = _preview(request, upload)
+        header = ["row", "seller", "resource", "status", "verdict", "detail"]
+        rows = ([item[name] for name in header] for item in listing)
+    verdicts = Counter(item["verdict"] for item in upload.preview)
     statuses = Counter(item["status"] for item in upload.preview)
     context = {
         "upload": upload,
         "can_upload": request.user.role in IMPORTERS[upload.kind].roles,
-        "page": paginate(request, listed, 100),
+        **listing.context_below,
+        "problems": len(problems),
+        "failing": sum(verdicts[each] for each in _FAILING),
         "warnings": grouped(Problem(*each) for each in upload.warnings),
         "statuses": {name: statuses[name] for name in ("new", "changed", UNCHANGED)},
         "to_apply": statuses["new"] + statuses["changed"],
-        "verdicts": Counter(item["verdict"] for item in upload.preview if item["verdict"]).most_common(),
+        "verdicts": [(each, verdicts[each]) for each in OUTCOMES if verdicts[each]],
     }
     return exported(request, f"upload-{reference}", header, rows) or render(
         request, "uploads/upload.html", context

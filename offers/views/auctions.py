@@ -11,14 +11,33 @@ from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.charts import svg_response
 from msoc_review.core.forms import refusals_on
+from msoc_review.core.lists import Column, Kind, Listing, figure
 from msoc_review.core.pages import posted
 from offers.forms.setup import AuctionForm
 from offers.models import Auction
 from offers.models.workflow import WAITING_OFFER
-from offers.rules import provisional
+from offers.rules import AuctionKind, provisional
 from offers.rules.calendar import DAYS_BEFORE_WINDOW, Deadline
 from offers.services import overviews, parameters, readiness, setup
 from offers.views.effects import unread_effects
+
+_COLUMNS = {
+    "auction": Column("Auction", lambda auction: f"{auction.start_year} {auction.kind}"),
+    "kind": Column("Kind", "kind", Kind.RANKED, AuctionKind.choices()),
+    "filing": Column(
+        "Filing",
+        lambda auction: "open" if auction.is_open else "closed",
+        Kind.RANKED,
+        [("open", "Open"), ("closed", "Closed")],
+    ),
+    "window": Column("Offer window", "window_closes", Kind.TIME),
+    "resources": figure("Resources", "resources"),
+    "waiting": figure("Offers waiting", "waiting"),
+}
+_BY_SELLER = {
+    "seller": Column("Seller", "seller__name"),
+    **{name: figure(name.capitalize(), name) for name in overviews.Progress._fields},
+}
 
 
 @for_roles(*MONITOR)
@@ -30,8 +49,9 @@ def auction_list(request: UserRequest) -> HttpResponse:
         name: name
         for name in ("window_opens", *DAYS_BEFORE_WINDOW, Deadline.OFFER, "tolerance", "resources", "waiting")
     }
-    return exported_list(request, "auctions", columns, auctions) or render(
-        request, "offers/auctions.html", {"auctions": auctions.order_by("-window_closes")}
+    listing = Listing(request, list(auctions), _COLUMNS, search=["title", "=kind"], order=["-window"])
+    return exported_list(request, "auctions", columns, listing) or render(
+        request, "offers/auctions.html", listing.context
     )
 
 
@@ -39,8 +59,11 @@ def auction_list(request: UserRequest) -> HttpResponse:
 def overview(request: UserRequest, pk: int) -> HttpResponse:
     auction = get_object_or_404(Auction, pk=pk)
     sellers = overviews.by_seller(auction)
-    rows = ([seller.name, *progress] for seller, progress in sellers.items())
-    if export := exported(request, "sellers-in-auction", ["seller", *overviews.Progress._fields], rows):
+    rows = [{"seller": seller, **progress._asdict()} for seller, progress in sellers.items()]
+    listing = Listing(request, rows, _BY_SELLER, search=["seller__name"], order=["seller"], size=200)
+    if export := exported(
+        request, "sellers-in-auction", list(_BY_SELLER), (list(row.values()) for row in listing)
+    ):
         return export
     by_verdict, by_cap = overviews.tallies(auction)
     context = {
@@ -48,7 +71,7 @@ def overview(request: UserRequest, pk: int) -> HttpResponse:
         "totals": overviews.Progress(*map(sum, zip(*sellers.values(), strict=True))),
         "by_verdict": by_verdict,
         "by_cap": by_cap,
-        "sellers": sellers,
+        **listing.context_below,
         "stages": (stages := readiness.stages(auction)),
         "next_stage": next((each for each in stages if each.day >= timezone.localdate()), stages[-1]),
         "caution": provisional.caution(auction.delivery_year, parameters.current()),

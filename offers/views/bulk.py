@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
+from msoc_review.core.ordering import ordered
 from msoc_review.core.pages import counted
 from offers.forms.review import AssignForm, SharedReasonForm
 from offers.models import BatchKind, Case, DecisionBatch
@@ -59,6 +60,7 @@ def bulk(request: UserRequest) -> HttpResponse:
 
 def _confirm(request: UserRequest, cases: list[Case], kind: BatchKind) -> HttpResponse:
     """Where a reason is needed it comes first, and then a letter with it."""
+    cases = sorted(cases, key=lambda case: case.offer.rank)
     obstacles = [(case, batches.obstacle(case, kind)) for case in cases]
     ready, form = [case for case, obstacle in obstacles if not obstacle], None
     if kind is not BatchKind.PASSING:
@@ -71,6 +73,8 @@ def _confirm(request: UserRequest, cases: list[Case], kind: BatchKind) -> HttpRe
     context = {
         "kind": kind,
         "ready": ready,
+        "offered_mw": sum(case.offer.offered_mw or 0 for case in ready),
+        "stake": sum(case.offer.stake or 0 for case in ready),
         "listed": ready[:_MOST_LISTED],
         "references": " ".join(case.reference for case in ready),
         "versions": " ".join(f"{case.reference}:{case.offer.review_version}" for case in ready),
@@ -109,5 +113,10 @@ def _issue(request: UserRequest) -> HttpResponse:
 def progress(request: UserRequest, reference: str) -> HttpResponse:
     batch = get_object_or_404(DecisionBatch, reference=reference)
     cases = Case.objects.filter(reference__in=list(batch.skipped)[:_MOST_LISTED]).select_related("resource")
-    context = {"batch": batch, "skipped": [(case, batch.skipped[case.reference]) for case in cases]}
+    context = {
+        "batch": batch,
+        "skipped": [
+            (case, batch.skipped[case.reference]) for case in ordered(cases, lambda case: case.resource.name)
+        ],
+    }
     return render(request, "offers/decision_batch.html", context)

@@ -10,15 +10,23 @@ from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted
+from msoc_review.core.lists import Column, Kind, Listing
+from msoc_review.core.pages import posted
 from offers.forms.review import ConcernForm
 from offers.models import Concern, ConcernKind
 from offers.services import concerns
+from offers.views import columns
 from offers.views.queue import CASE_COLUMNS, CaseFilter
 
 _EXPORTED: Columns = {
     **CASE_COLUMNS,
     **{name: name for name in ("kind", "message", "raised_at", "closed_at")},
+}
+_COLUMNS = {
+    **columns.names("case__"),
+    "kind": Column("What to look at", "kind", choices=ConcernKind.choices),
+    "raised": Column("Raised", "raised_at", Kind.TIME),
+    "closed": Column("Closed", "closed_at", Kind.TIME),
 }
 
 
@@ -38,8 +46,10 @@ def concern_list(request: UserRequest) -> HttpResponse:
     found = chosen.found().select_related(
         "request", *(f"case__{each}" for each in ("resource", "seller", "auction", "assignee"))
     )
-    return exported_list(request, "to-look-at", _EXPORTED, found) or render(
-        request, "offers/concerns.html", {"filter": chosen.form, "page": paginate(request, found)}
+    search = [*columns.searched("case__"), "message"]
+    listing = Listing(request, found, _COLUMNS, search=search, filters=chosen.form)
+    return exported_list(request, "to-look-at", _EXPORTED, listing) or render(
+        request, "offers/concerns.html", listing.context
     )
 
 

@@ -15,7 +15,10 @@ _NOT_CARRIED = ("csrfmiddlewaretoken", "previewed")
 
 def unread_effects(request: UserRequest, proposed: Auction) -> HttpResponse | None:
     """None if the change moves nothing, or if the user has read exactly what it moves."""
-    found = sorted(effects.of_auction(proposed), key=lambda effect: not effect.undoes_decision)
+    found = sorted(
+        effects.of_auction(proposed),
+        key=lambda effect: (not effect.undoes_decision, effect.before.verdict == effect.after.verdict),
+    )
     fingerprint = hashlib.sha256(repr(found).encode()).hexdigest()
     if not found or request.POST.get("previewed") == fingerprint:
         return None

@@ -12,10 +12,11 @@ from msoc_review.accounts import notifications
 from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
+from msoc_review.core.ordering import ordered
 from offers.models import Auction, Case, Concern, Letter, Offer, Request, Resource
 from offers.models.workflow import WAITING_OFFER, OfferState, RequestState
 from offers.rules import Verdict
-from offers.services import agenda
+from offers.services import agenda, withholding
 
 _STILL_CURRENT = timedelta(days=90)  # Offers are loaded and decided after the close.
 
@@ -31,13 +32,26 @@ def _seller_home(user: User) -> dict[str, Any]:
     auctions, sellers = Auction.objects.in_bulk(), user.sellers.in_bulk()
     outstanding = agenda.for_sellers(cases)
     counts = cases.values("auction", "seller").annotate(total=Count("pk"))
+    withheld = [
+        each for each in withholding.shortfalls(cases.exclude(pk__in=cases.open())) if each.withheld_mw
+    ]
     portfolios = []
     for row in counts.order_by("-auction__window_closes", "seller__name"):
         auction, seller = auctions[row["auction"]], sellers[row["seller"]]
         tasks = [due for due in outstanding if (due.auction_id, due.seller_id) == (auction.pk, seller.pk)]
         is_open = auction.is_open or any(due.day >= timezone.localdate() for due in tasks)  # By an extension.
+        short = [each for each in withheld if (each.case.auction, each.case.seller) == (auction, seller)]
         portfolios.append(
-            {"auction": auction, "seller": seller, "total": row["total"], "tasks": tasks, "is_open": is_open}
+            {
+                "auction": auction,
+                "seller": seller,
+                "total": row["total"],
+                "tasks": tasks,
+                "is_open": is_open,
+                "withheld": short,
+                "withheld_mw": sum(each.withheld_mw for each in short),
+                "is_current": auction.window_closes >= timezone.localdate() - _STILL_CURRENT,
+            }
         )
     requests = Request.objects.visible_to(user).filter(case__in=cases.open())
     failing = [Verdict.INVALID, Verdict.BELOW_FLOOR, Verdict.ABOVE_CAP]
@@ -47,18 +61,21 @@ def _seller_home(user: User) -> dict[str, Any]:
         | Q(offer__state=OfferState.SUBMITTED, offer__verdict__in=failing)
         | Q(offer__state=OfferState.SUBMITTED, offer__is_short=True)
     )
+    waiting = waiting.select_related("resource", "auction", "offer").prefetch_related("extensions")
+    live = requests.exclude(state=RequestState.WITHDRAWN).select_related("case__resource", "case__auction")
+    live = live.prefetch_related("case__extensions")
     letters = Letter.objects.visible_to(user).select_related("case__resource").defer("content")
     return {
         "open": [each for each in portfolios if each["is_open"]],
         "closed": [each for each in portfolios if not each["is_open"]],
-        "waiting": waiting.select_related("resource", "auction", "offer")
-        .prefetch_related("extensions")
-        .order_by("resource__name"),
+        "withholding": [
+            each for each in portfolios if each["withheld"] and (each["is_current"] or each["is_open"])
+        ],
+        "waiting": sorted(
+            ordered(waiting, lambda case: case.resource.name), key=lambda case: case.offer.rank
+        ),
         "letters": letters[:8],
-        "requests": requests.exclude(state=RequestState.WITHDRAWN)
-        .select_related("case__resource", "case__auction")
-        .prefetch_related("case__extensions")
-        .order_by("case__resource__name"),
+        "requests": ordered(live, lambda each: each.case.resource.name),
     }
 
 

@@ -4,6 +4,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from msoc_review.accounts.access import UserRequest
+from msoc_review.core.ordering import ordered
 from offers.models import Case, Document, Letter, Request, Screening
 
 
@@ -15,7 +16,7 @@ def cases_or_404(request: UserRequest, references: list[str], **within: object) 
     if not all(reference.isprintable() for reference in references):
         raise Http404
     found = Case.objects.visible_to(request.user).in_full().filter(reference__in=references, **within)
-    cases = list(found.defer("offer__screening__result").order_by("resource__name"))
+    cases = ordered(found.defer("offer__screening__result").order_by("pk"), lambda case: case.resource.name)
     if len(cases) != len(set(references)):
         raise Http404
     return cases

@@ -9,10 +9,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.lists import Listing
+from msoc_review.core.pages import posted, refusals_as_messages
 from offers.forms import mopr as forms
 from offers.models import Auction
 from offers.services import agenda, buyer_side, certifications
+from offers.views import columns
 from offers.views.effects import unread_effects
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import case_or_404
@@ -46,8 +48,11 @@ def completeness(request: UserRequest, pk: int) -> HttpResponse:
         messages.success(request, "That is recorded. The cases that it touches are being screened again.")
         return redirect(auction)
     missing = agenda.uncertified(auction.cases.all()).select_related("resource", "seller")
-    page = paginate(request, missing.order_by("seller__name", "resource__name"))
-    return render(request, "mopr/completeness.html", {"auction": auction, "page": page})
+    shown = {**columns.names(), "technology": columns.technology()}
+    listing = Listing(request, missing, shown, search=columns.CASE_SEARCH, order=["seller", "resource"])
+    return render(
+        request, "mopr/completeness.html", {"auction": auction, "total": missing.count(), **listing.context}
+    )
 
 
 @for_roles(Role.REVIEWER)

@@ -7,14 +7,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Role
-from msoc_review.core.job_model import PENDING
-from msoc_review.core.pages import counted, paginate, refusals_as_messages
+from msoc_review.core.job_model import PENDING, JobStatus
+from msoc_review.core.lists import Column, Kind, Listing
+from msoc_review.core.pages import counted, refusals_as_messages
 from offers.letters.content import Content
 from offers.models import Auction, Letter
 from offers.models.workflow import UNDER_REVIEW
 from offers.rules import CapBasis
 from offers.rules.records import from_record
 from offers.services import letters, notices
+from offers.views.columns import names
 
 _LISTED: Columns = {
     "seller": "seller.name",
@@ -23,6 +25,12 @@ _LISTED: Columns = {
     "issued": "signed_at",
     "status": "status",
     "supersedes": "supersedes.reference",
+}
+_COLUMNS = {
+    "seller": Column("Seller", "seller__name"),
+    "letter": Column("Letter", str),
+    "issued": Column("Issued", "signed_at", Kind.TIME),
+    "status": Column("PDF", "status", Kind.RANKED, JobStatus.choices),
 }
 
 
@@ -45,8 +53,9 @@ def index(request: UserRequest, pk: int) -> HttpResponse:
         return HttpResponse(headers={"HX-Refresh": "true"})
     issued = notices.issued(auction).select_related("seller", "superseded_by", "supersedes")
     issued = issued.defer("content", "superseded_by__content", "supersedes__content")
-    context = {**progress, "standing": notices.standing(auction), "page": paginate(request, issued, 200)}
-    return exported_list(request, "notices", _LISTED, issued) or render(
+    listing = Listing(request, issued, _COLUMNS, search=["seller__name", "=reference"], size=200)
+    context = {**progress, "standing": notices.standing(auction), **listing.context}
+    return exported_list(request, "notices", _LISTED, listing) or render(
         request, "notices/index.html", context
     )
 
@@ -84,6 +93,12 @@ def notice(request: UserRequest, reference: str) -> HttpResponse:
         "notice": letter,
         "letter": from_record(Content, letter.content),
         "correction": Letter.objects.filter(supersedes=letter).first(),
-        "page": paginate(request, letter.lines.select_related("case__resource")),
+        "page": Listing(
+            request,
+            letter.lines.select_related("case__resource"),
+            names("case__"),
+            search=["case__resource__name"],
+            order=["resource"],
+        ).page,
     }
     return render(request, "notices/notice.html", context)

@@ -11,12 +11,14 @@ from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import counted, paginate, posted
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.pages import counted, posted
 from msoc_review.tables.problems import BadTable, grouped
 from offers.forms.ldas import LdaForm
 from offers.forms.parameters import ConfirmForm, ImportForm, NewYearForm, PublishForm, ValuesForm, standing_of
 from offers.models import ParameterVersion
 from offers.rules import DeliveryYear, Figure, ParameterSet
+from offers.rules.must_offer import OUTCOMES
 from offers.rules.parameters import ADDED_LDA, YEARLY
 from offers.rules.provisional import RESET_YEAR, caution, lacking
 from offers.services import ldas, parameters
@@ -24,6 +26,7 @@ from offers.services import parameter_versions as versions
 from offers.services.effects import Standing
 from offers.sheets import parameters as sheet
 from offers.sheets.planning_workbook import read_planning_workbook
+from offers.views import columns
 from offers.views.parameter_tables import added_ldas, nesting, version_entries, year_tables
 
 _VERSIONS: Columns = {
@@ -39,6 +42,14 @@ _CHANGES: Columns = {
     "before": lambda entry: entry.before and sheet.value_cell(entry.before),
     "after": lambda entry: entry.after and sheet.value_cell(entry.after),
     "source": "after.citation",
+}
+
+_EFFECTS = {
+    **columns.names("case__"),
+    "cap": figure("Cap", "after__cap"),
+    "floor": figure("Floor", "after__floor"),
+    "competitive": figure("Competitive level", "after__competitive"),
+    "verdict": Column("Verdict", "after__verdict", Kind.RANKED, list(OUTCOMES.items())),
 }
 
 
@@ -239,6 +250,7 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
         versions.effects(ldas.with_years_reached(version)),
         key=lambda effect: effect.before.verdict == effect.after.verdict,
     )
+    listing = Listing(request, effects, _EFFECTS, search=columns.searched("case__"))
     header = [
         "seller",
         "resource",
@@ -247,12 +259,13 @@ def version_page(request: UserRequest, number: int) -> HttpResponse:
     ]
     rows = (
         [each.case.seller.name, each.case.resource.name, str(each.case.auction), *each.before, *each.after]
-        for each in effects
+        for each in listing
     )
     context |= {
         "form": form,
         "clearing_warnings": versions.clearing_warnings(version),
-        "page": paginate(request, effects),
+        **listing.context_below,
+        "affected": len(effects),
         "verdicts_changed": sum(effect.before.verdict != effect.after.verdict for effect in effects),
     }
     return exported(request, "parameter-effects", header, rows) or render(

@@ -10,14 +10,18 @@ from msoc_review.accounts.access import UserRequest, for_roles, sellers_of
 from msoc_review.accounts.exports import Columns, exported, exported_list
 from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import counted, paginate, posted
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.pages import counted, posted
 from offers.forms.mopr import CertificationForm
 from offers.forms.offers import ElectionForm
 from offers.models import Auction, Case
+from offers.models.workflow import OfferState
 from offers.rules import CapBasis
 from offers.rules.calendar import Deadline
 from offers.rules.limits import Limits
+from offers.rules.must_offer import OUTCOMES
 from offers.services import certifications, declarations, notices, parameters, sheets, terms, withholding
+from offers.views import columns
 from offers.views.lookups import cases_or_404
 
 PORTFOLIO_PAGE = 200
@@ -30,9 +34,7 @@ _EXPORTED: Columns = {
     **{name: f"limits.{name}.value" for name in ("cap", "floor", "competitive")},
     "unverified": "limits.is_unverified",
     "provisional": "limits.is_provisional",
-    "offer": lambda row: (
-        row.case.offer.state if row.case.offer.revision_id or row.case.offer.is_absent else "not_submitted"
-    ),
+    "offer": lambda row: columns.seen_state(row.case.offer),
     "verdict": lambda row: row.case.offer.verdict if row.case.offer.stands else None,
     "withheld_mw": lambda row: withholding.shortfall(row.case).withheld_mw,
     **{name: f"case.{name}" for name in ("share_mw", "unit_mw")},
@@ -44,6 +46,37 @@ class _Row(NamedTuple):
     basis: CapBasis
     limits: Limits
 
+    @property
+    def mopr(self) -> str:
+        if self.case.missed_certifications:
+            return "missed"
+        if self.case.mopr_reasons:
+            return "subject"
+        return "no" if self.case.certified_at or not self.case.must_certify else "unknown"
+
+
+_MOPR = [
+    ("missed", "Applies: not certified in time"),
+    ("subject", "Applies"),
+    ("unknown", "Not on record"),
+    ("no", "Does not apply"),
+]
+_COLUMNS = {
+    "resource": Column("Resource", "resource__name"),
+    "technology": columns.technology(),
+    "zone": Column("Zone", "zone"),
+    "icap_mw": figure("MW ICAP", lambda row: row.case.position),
+    "mopr": Column("MOPR", lambda row: row.mopr, Kind.RANKED, _MOPR),
+    "cap_basis": Column(
+        "Cap basis", lambda row: row.basis if row.case.is_capped else None, choices=CapBasis.choices()
+    ),
+    "cap": figure("Cap", lambda row: row.limits.cap.value),
+    "floor": figure("Floor", lambda row: row.limits.floor.value),
+    "offer": columns.seen_state_column("Offer"),
+    "verdict": Column("Verdict", lambda row: row.case.offer.outcome, Kind.RANKED, list(OUTCOMES.items())),
+}
+_SELLERS_COLUMNS = _COLUMNS | {"offer": Column("Offer", "offer__state", Kind.RANKED, OfferState.choices)}
+
 
 def _portfolio_or_404(request: UserRequest, pk: int, reference: str) -> tuple[Auction, Seller]:
     return get_object_or_404(Auction, pk=pk), get_object_or_404(sellers_of(request.user), reference=reference)
@@ -52,15 +85,25 @@ def _portfolio_or_404(request: UserRequest, pk: int, reference: str) -> tuple[Au
 def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
     auction, seller = _portfolio_or_404(request, pk, reference)
     cases = Case.objects.visible_to(request.user).in_full().filter(auction=auction, seller=seller)
-    cases, figures = cases.defer("offer__screening__result").order_by("resource__name"), parameters.current()
+    cases, figures = cases.defer("offer__screening__result").order_by("pk"), parameters.current()
 
     def row(case: Case) -> _Row:
         offer = terms.offer_input(case, terms.filing_seen_by(request.user, case))
         return _Row(case, offer.cap_basis, terms.limits_of(offer, figures))
 
+    with_sales = cases.prefetch_related("resource__sales")
+    listing = Listing(
+        request,
+        cases,
+        _SELLERS_COLUMNS if request.user.is_seller else _COLUMNS,
+        search=("resource__name", "resource__plant", "=resource__code", "=reference", "=zone"),
+        order=["resource"],
+        load=lambda keys: {case.pk: row(case) for case in with_sales.filter(pk__in=keys)},
+        size=PORTFOLIO_PAGE,
+    )
     exports = {
-        "offers": (sheets.OFFER_COLUMNS, sheets.offer_rows(cases.iterator(200), request.user)),
-        "figures": (sheets.figure_columns(auction), sheets.figure_rows(cases.iterator(200))),
+        "offers": (sheets.OFFER_COLUMNS, sheets.offer_rows((each.case for each in listing), request.user)),
+        "figures": (sheets.figure_columns(auction), sheets.figure_rows(each.case for each in listing)),
     }
     if (sheet := request.GET.get("sheet", "")) in exports:
         header, rows = exports[sheet]
@@ -69,8 +112,7 @@ def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
             request, f"{sheet}-{auction.start_year}-{auction.kind}", header, cells, seller_id=seller.pk
         )
     else:
-        export = exported_list(request, "portfolio", _EXPORTED, map(row, cases.iterator(200)))
-    page = paginate(request, cases, PORTFOLIO_PAGE)
+        export = exported_list(request, "portfolio", _EXPORTED, listing)
     return export or render(
         request,
         "offers/portfolio.html",
@@ -78,8 +120,7 @@ def portfolio(request: UserRequest, pk: int, reference: str) -> HttpResponse:
             "auction": auction,
             "seller": seller,
             "notice": notices.issued(auction).filter(seller=seller).first(),
-            "page": page,
-            "rows": list(map(row, page)),
+            **listing.context,
         },
     )
 

@@ -3,8 +3,7 @@
 from typing import Any, Self
 
 import django_filters as filters
-from django import forms
-from django.db.models import F, Q, QuerySet
+from django.db.models import Case, F, Q, QuerySet, Value, When
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -12,7 +11,7 @@ from django.utils import timezone
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Seller
-from msoc_review.core.pages import paginate
+from msoc_review.core.lists import Column, Kind, Listing, figure
 from offers.forms.review import AssignForm, reviewers
 from offers.models import Auction, BatchKind, Clearing, Concern, Offer, PriceImpact
 from offers.models.offers import PASSING_RANK
@@ -20,6 +19,7 @@ from offers.models.workflow import ABSENT_OFFER, STANDING_OFFER, WAITING_OFFER, 
 from offers.rules import Technology, Verdict
 from offers.rules.must_offer import OUTCOMES, WITHHOLDING
 from offers.services import batches, market
+from offers.views import columns
 
 _STATES = {
     "waiting": ("Waiting", list(WAITING_OFFER)),
@@ -41,7 +41,7 @@ CASE_COLUMNS = {
 }
 _EXPORTED: Columns = {
     **CASE_COLUMNS,
-    "status": lambda offer: offer.state if offer.revision_id or offer.is_absent else "not_submitted",
+    "status": columns.seen_state,
     **{
         name: name
         for name in ("verdict", "stake", "cap_basis", "cap", "worst_price", "worst_limit", "offered_mw")
@@ -56,6 +56,20 @@ _RELATED = ("case__resource", "case__seller", "case__auction", "case__assignee",
 _AT_ZERO = Q(worst_price=0) & (
     Q(verdict=Verdict.BELOW_COMPETITIVE) | Q(verdict=Verdict.PASS, is_unchecked=True)
 )
+_ONLY_WITHHOLDS = Q(is_short=True, verdict__in=("", Verdict.PASS))
+_OUTCOME = Case(When(_ONLY_WITHHOLDS, Value(WITHHOLDING)), default="verdict")
+_COLUMNS = {
+    **columns.names("case__"),
+    "zone": Column("Zone", "case__zone"),
+    "stake": figure("At stake", "stake"),
+    "verdict": Column("Verdict", _OUTCOME, Kind.RANKED, list(OUTCOMES.items())),
+    "worst_price": figure("Worst price", "worst_price"),
+    "worst_limit": figure("Compared with", "worst_limit"),
+    "offered_mw": figure("Annual", "offered_mw"),
+    "status": columns.seen_state_column("Status", in_sql=True),
+    "reviewer": Column("Reviewer", "case__assignee__name"),
+}
+_IMPACT = {"impact": figure("Impact", "case__price_impact__size")}
 _FLAGS = [
     ("is_unverified", "Unverified figures"),
     ("is_unchecked", "Level unknown"),
@@ -67,7 +81,6 @@ _FLAGS = [
 class CaseFilter(filters.FilterSet):
     """For lists of things that belong to a case."""
 
-    q = filters.CharFilter(label="Search", method="search", max_length=200, widget=forms.SearchInput)
     auction = filters.ModelChoiceFilter(
         "case__auction", label="Auction", queryset=Auction.objects.all(), empty_label="All"
     )
@@ -100,15 +113,6 @@ class CaseFilter(filters.FilterSet):
         items: QuerySet[Any] = self.qs
         return items if self.is_valid() else items.none()
 
-    def search(self, items: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return items.filter(
-            Q(case__resource__name__icontains=text)
-            | Q(case__seller__name__icontains=text)
-            | Q(case__resource__code__iexact=text)
-            | Q(case__reference__iexact=text)
-            | Q(case__zone__iexact=text)
-        )
-
 
 class QueueFilter(CaseFilter):
     state = filters.ChoiceFilter(
@@ -131,16 +135,26 @@ class QueueFilter(CaseFilter):
 
     def with_outcome(self, offers: QuerySet[Offer], name: str, outcome: str) -> QuerySet[Offer]:
         if outcome == WITHHOLDING:
-            return offers.filter(is_short=True, verdict__in=("", Verdict.PASS))
+            return offers.filter(_ONLY_WITHHOLDS)
         return offers.filter(Q(is_short=False) if outcome == Verdict.PASS else Q(), verdict=outcome)
 
 
-def filtered(request: UserRequest) -> tuple[QueueFilter, QuerySet[Offer]]:
+def filtered(request: UserRequest) -> tuple[Listing, QuerySet[Offer]]:
+    """The list, and all that is in it by rank."""
     chosen = QueueFilter.of(request, Offer.objects.visible_to(request.user), state="waiting")
     first = (
         [F("case__price_impact__size").desc(nulls_last=True)] if request.GET.get("order") == "impact" else []
     )
-    return chosen, chosen.found().order_by(*first, "rank", "pk")
+    offers = chosen.found().order_by(*first, "rank")
+    listing = Listing(
+        request,
+        offers,
+        _COLUMNS | (_IMPACT if first else {}),
+        search=columns.searched("case__"),
+        load=Offer.objects.select_related(*_RELATED).defer("draft", "curve").in_bulk,
+        filters=chosen.form,
+    )
+    return listing, listing.narrow(offers).order_by(*first, "rank", "pk")
 
 
 def _routine(offers: QuerySet[Offer]) -> QuerySet[Offer]:
@@ -179,16 +193,12 @@ def _caveats(auctions: set[Auction]) -> list[tuple[Clearing, str]]:
 
 @for_roles(*MONITOR)
 def queue(request: UserRequest) -> HttpResponse:
-    chosen, offers = filtered(request)
-    if export := exported_list(request, "offers", _EXPORTED, offers.select_related(*_RELATED)):
+    listing, offers = filtered(request)
+    if export := exported_list(request, "offers", _EXPORTED, listing):
         return export
-    # The page's keys first: sorting whole rows, joined to four tables, would cost more the more there are.
-    page = paginate(request, offers.values_list("pk", flat=True))
-    rows = Offer.objects.select_related(*_RELATED).defer("draft", "curve").in_bulk(keys := list(page))
-    page.object_list = [rows[key] for key in keys]
+    keys = [offer.pk for offer in listing.page]
     context = {
-        "filter": chosen.form,
-        "page": page,
+        **listing.context,
         "not_from_pjm": set(
             Offer.objects.filter(pk__in=keys, state__in=STANDING_OFFER, revision__is_from_pjm=False)
             .filter(auction__window_opens__lte=timezone.localdate())
@@ -196,7 +206,7 @@ def queue(request: UserRequest) -> HttpResponse:
         ),
         "has_impacts": (has_impacts := PriceImpact.objects.exists()),
         "by_impact": (by_impact := has_impacts and request.GET.get("order") == "impact"),
-        "caveats": _caveats({offer.case.auction for offer in rows.values()}) if by_impact else [],
+        "caveats": _caveats({offer.case.auction for offer in listing.page}) if by_impact else [],
         "routine": _routine(offers).count(),
         "needing_a_look": set(
             Concern.objects.open().filter(case__offer__in=keys).values_list("case", flat=True)

@@ -1,7 +1,7 @@
 """The administrator's list of resources, and its form."""
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Case, Value, When
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -9,34 +9,43 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import exported
-from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.lists import Column, Listing, figure
+from msoc_review.core.pages import posted, refusals_as_messages
 from msoc_review.core.templatetags.ui import day
 from offers.forms.resources import ResourceForm, SaleForm
 from offers.models import Resource, Sale
+from offers.rules import Status
 from offers.services import sales, setup, sheets
+from offers.views import columns
+
+_COLUMNS = {
+    "resource": Column("Resource", "name"),
+    "seller": Column("Seller", "seller__name"),
+    "technology": columns.technology(),
+    "zone": Column("Zone", "zone"),
+    "status": Column(
+        "Status",
+        Case(When(is_retired=True, then=Value("retired")), default="status"),
+        choices=[*Status.choices(), ("retired", "Retired")],
+    ),
+    "icap_mw": figure("MW ICAP", "icap_mw"),
+}
 
 
 @for_roles(Role.ADMINISTRATOR)
 def resource_list(request: UserRequest) -> HttpResponse:
-    search = SearchForm(request.GET)
-    text = search.text
-    matches = (
-        Q(name__icontains=text)
-        | Q(seller__name__icontains=text)
-        | Q(code__iexact=text)
-        | Q(zone__iexact=text)
-        | Q(unit__name__icontains=text)
-        | Q(plant__icontains=text)
+    listing = Listing(
+        request,
+        Resource.objects.select_related("seller", "unit").prefetch_related("sales__buyer"),
+        _COLUMNS,
+        search=("name", "seller__name", "=code", "=zone", "unit__name", "plant"),
+        order=["seller", "resource"],
     )
-    resources = (
-        Resource.objects.filter(matches).select_related("seller", "unit").order_by("seller__name", "name")
-    )
-    rows = sheets.in_order(sheets.RESOURCE_COLUMNS, map(sheets.resource_row, resources.iterator()))
+    rows = sheets.in_order(sheets.RESOURCE_COLUMNS, map(sheets.resource_row, listing))
     return exported(request, "resources", sheets.RESOURCE_COLUMNS, rows) or render(
-        request, "offers/resources.html", {"search": search, "page": paginate(request, resources)}
+        request, "offers/resources.html", listing.context
     )
 
 

@@ -12,6 +12,7 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from msoc_review.core.glossary import GLOSSARY, TERMS
+from msoc_review.core.lists import Kind
 
 register = template.Library()
 
@@ -115,3 +116,19 @@ def nav_link(
     return format_html(
         '<a href="{}"{}>{}</a>', url, mark_safe(' aria-current="page"') if current else "", label
     )
+
+
+@register.inclusion_tag("parts/heading.html", takes_context=True)
+def heading(context: template.RequestContext, key: str, classes: str = "", unit: str = "") -> dict[str, Any]:
+    """Of a column of the page's `Listing`. It links to the list in that column's order."""
+    listing = context["listing"]
+    column = listing.columns[key]
+    return {
+        "request": context.request,
+        "anchor": context.get("anchor", ""),
+        "label": column.label,
+        "unit": unit,
+        "classes": f"num {classes}" if column.kind is Kind.FIGURE else classes,
+        "direction": listing.direction(key),
+        "sort": listing.next_sort(key),
+    }

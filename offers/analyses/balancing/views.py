@@ -12,9 +12,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.models import Role
+from msoc_review.core import lists
 from msoc_review.core.charts import data_url
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted
+from msoc_review.core.pages import posted
 from msoc_review.core.templatetags.ui import moment, percent
 from offers.analyses.balancing import studies
 from offers.analyses.balancing.chart import intervals_chart
@@ -35,6 +36,12 @@ _LISTED: Columns = {
     "created_at": "created_at",
     **{method: lambda study, method=method: (study.result or {}).get(method) for method in studies.METHODS},
 }
+_COLUMNS = {
+    "name": lists.Column("Study", "name"),
+    "created_at": lists.Column("Started", "created_at", lists.Kind.TIME),
+    "existing": lists.figure("Existing", _LISTED["existing"]),
+    "proposed": lists.figure("2018 proposal", _LISTED["proposed"]),
+}
 
 
 def _form_page(
@@ -50,8 +57,9 @@ def _form_page(
 @for_roles(*MONITOR)
 def index(request: UserRequest) -> HttpResponse:
     found = BalancingStudy.objects.select_related("created_by")
-    return exported_list(request, "studies", _LISTED, found) or _form_page(
-        request, "analyses/studies.html", None, page=paginate(request, found, 20)
+    listing = lists.Listing(request, found, _COLUMNS, search=["name", "created_by__name"], size=20)
+    return exported_list(request, "studies", _LISTED, listing) or _form_page(
+        request, "analyses/studies.html", None, **listing.context
     )
 
 

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,7 +11,6 @@ from django.db.models import F, QuerySet
 from msoc_review.accounts.access import sellers_of
 from msoc_review.accounts.models import Role, User
 from msoc_review.core.errors import Conflict
-from msoc_review.core.forms import typed
 from msoc_review.tables.columns import Column
 from msoc_review.tables.days import parse_day, settle_days
 from msoc_review.tables.problems import BadTable, Problem
@@ -49,13 +47,6 @@ class Item(NamedTuple):
 
 def name_key(name: str) -> str:
     return " ".join(name.split()).casefold()
-
-
-def described(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
-    def shown(value: Any) -> str:
-        return typed(value) if isinstance(value, Decimal) else "none" if value in (None, "") else str(value)
-
-    return "; ".join(f"{name}: {shown(before.get(name))} → {shown(value)}" for name, value in after.items())
 
 
 class Importer(ABC):

@@ -13,11 +13,14 @@ from msoc_review.tables.columns import Column
 from msoc_review.tables.reader import Row
 from offers.models import Case
 from offers.rules.calendar import Deadline
+from offers.rules.filing import Filing
+from offers.rules.money import dollars
 from offers.services import declarations, monitor, parameters, screening, sheets, terms
 from offers.services.cases import in_batches
 from offers.sheets.offer_columns import offer_columns
 from offers.uploads.kinds import elections
-from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item, described
+from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
+from offers.uploads.kinds.changes import described
 
 _YEAR_HEADINGS = ("{}", "{} net E&AS", "net E&AS revenue {}", "net revenue {}", "{} net revenue")
 _RATIOS = ("ucap_factor", "eford", "class_rating")
@@ -102,12 +105,16 @@ class FigureImporter(CaseImporter):
             had = any(
                 each is not None for name, each in before.items() if name != "position_mw" or name in changed
             )
+            after = copy(case)
+            vars(after).update(monitor.as_fields(figures))
+            is_moved = bool(changed or election) and not self.errors
+            limits = self._limits(after) if is_moved else ""
             yield self.item(
                 row,
                 case,
                 UNCHANGED if not (changed or election) else CHANGED if had else NEW,
-                ". ".join(filter(None, [described(before, changed), election])),
-                verdict=self._verdict(case, figures, elects=bool(election)),
+                " ".join(filter(None, [limits, described(before, changed), election])),
+                verdict=self._verdict(after) if is_moved else case.offer.outcome,
                 replaces=case.figures_version,
             )
 
@@ -119,13 +126,17 @@ class FigureImporter(CaseImporter):
             year: typed(value) for name, year in self._years().items() if (value := values[name]) is not None
         }
 
-    def _verdict(self, case: Case, figures: Mapping[str, monitor.Figure], *, elects: bool) -> str:
+    def _limits(self, after: Case) -> str:
+        limits = terms.limits_of(terms.offer_input(after, Filing()), self.parameters)
+        named = {"cap": limits.cap.value, "floor": limits.floor.value}
+        known = [f"a {name} of {dollars(value)}" for name, value in named.items() if value is not None]
+        return f"Gives {' and '.join(known)}." if known else ""
+
+    def _verdict(self, after: Case) -> str:
         """The standing offer's, once these figures apply."""
-        if not ((figures or elects) and case.offer.stands) or self.errors:
-            return case.offer.outcome
-        after = copy(case)
-        vars(after).update(monitor.as_fields(figures))
-        return screening.screen(after, terms.submitted_filing(case), self.parameters).outcome
+        if not after.offer.stands:
+            return after.offer.outcome
+        return screening.screen(after, terms.submitted_filing(after), self.parameters).outcome
 
     def apply(self, source: str) -> None:
         cases = list({*(case for case, _ in self._changes), *self._electing})

@@ -22,7 +22,8 @@ from offers.services import setup, units
 from offers.services.sheets import RESOURCE_COLUMNS, RESOURCE_FIELDS, resource_row
 from offers.services.units import Placing
 from offers.sheets.offer_columns import offer_columns
-from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, Importer, Item, described, name_key
+from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, Importer, Item, name_key
+from offers.uploads.kinds.changes import described
 
 _AS_IN_OFFERS = ("technology", "zone", "status", "icap_mw", "summer_mw", "winter_mw")
 

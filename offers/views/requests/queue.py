@@ -9,11 +9,12 @@ from django.shortcuts import render
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
-from msoc_review.core.pages import paginate
+from msoc_review.core.lists import Column, Kind, Listing, figure
 from offers.models import Concern, Request
 from offers.models.workflow import OPEN_REQUEST, RequestState
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Schedule
+from offers.views.columns import names, searched
 from offers.views.queue import CASE_COLUMNS, CaseFilter
 
 _GROUPS = {"open": [*OPEN_REQUEST, RequestState.AGREED], "all": list(RequestState)}
@@ -38,6 +39,19 @@ def _first(schedule: Schedule) -> Decimal | None:
     return schedule[0].value if schedule else None
 
 
+_COLUMNS = {
+    **names("case__"),
+    "kind": Column("Kind", "method", choices=Method.choices()),
+    "stake": figure("At stake", "stake"),
+    "requested": figure("Requested", lambda each: _first(each.schedules.requested)),
+    "determined": figure("Determined", lambda each: _first(each.schedules.determined)),
+    "checks": figure("Checks", lambda each: len(each.revision.flags) if each.revision else 0),
+    "status": Column("Status", "state", Kind.RANKED, RequestState.choices),
+    "next_due": Column("Next due", lambda each: each.next_due, Kind.TIME),
+    "reviewer": Column("Reviewer", "case__assignee__name"),
+}
+
+
 @for_roles(*MONITOR)
 def request_queue(request: UserRequest) -> HttpResponse:
     chosen = RequestFilter.of(request, Request.objects.visible_to(request.user).in_full(), state="open")
@@ -58,6 +72,7 @@ def request_queue(request: UserRequest) -> HttpResponse:
         "pjm": lambda each: _first(each.schedules.pjm),
         "next_due": "next_due",
     }
-    return exported_list(request, "requests", columns, ranked) or render(
-        request, "requests/queue.html", {"filter": chosen.form, "page": paginate(request, ranked)}
+    listing = Listing(request, ranked, _COLUMNS, search=searched("case__"), filters=chosen.form)
+    return exported_list(request, "requests", columns, listing) or render(
+        request, "requests/queue.html", listing.context
     )

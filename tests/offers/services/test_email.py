@@ -35,7 +35,10 @@ def test_an_internal_note_mails_nobody_and_several_notices_share_one_email(world
     assert sent() == {}
     for body in ("One", "Two", "Two"):
         conversation.post(case=world.case, body=body, share=True, by=world.reviewer)
-    assert sent()["owner"].subject == "[MSOC Review] 2 updates"
+    assert (
+        sent()["owner"].subject
+        == "[MSOC Review] Secret Station, 2023/2024 BRA: there is a new message (and 1 more)"
+    )
 
 
 def test_a_name_cannot_add_a_header(world):
