@@ -8,22 +8,32 @@ from datetime import date
 from functools import cache
 from io import BytesIO
 from itertools import zip_longest
-from textwrap import wrap
 from typing import Any, NamedTuple
 
+from msoc_review.tables.looks import (
+    CHARACTER,
+    FONT,
+    LINE,
+    MUTED,
+    NAVY,
+    PADDING,
+    ROW,
+    RULE,
+    WASH,
+    height_for,
+    lines_of,
+    set_up_printing,
+)
 from msoc_review.tables.writing import Value
 from msoc_review.tables.xlsx import new_workbook, safe_text
 
-_NAVY, _MUTED, _WASH, _RULE = "#14304D", "#55626F", "#E7F0F9", "#D5DCE3"
 _LINES = (("#1F5C99", "solid"), ("#B3261E", "dash"))
-_FONT = "Arial"  # It, or a twin of the same widths, is on every system.
 _CHART_DATA = "Chart data"
-_LETTER_PAPER = 1
 _FEW_ROWS = 20  # Too few to need a filter.
 # In characters.
-_WIDEST_COLUMN, _NARROWEST_SHEET, _WIDEST_UPRIGHT, _PADDING = 32, 90, 115, 3
+_WIDEST_COLUMN, _NARROWEST_SHEET = 32, 90
 # In pixels.
-_CHARACTER, _TITLE, _LINE, _ROW, _TALLEST_ROW, _CHART = 7, 34, 17, 21, 545, 380
+_TITLE, _CHART = 34, 380
 
 
 class Heading(NamedTuple):
@@ -64,17 +74,18 @@ class Cover(NamedTuple):
 
 def titled_bytes(cover: Cover, sheets: Iterable[Sheet]) -> bytes:
     output = BytesIO()
-    with new_workbook(output, default_format_properties={"font_name": _FONT, "font_size": 10}) as book:
+    with new_workbook(output, default_format_properties={"font_name": FONT, "font_size": 10}) as book:
         book.set_properties({"title": cover.title, "author": cover.author, "comments": cover.mark})
         style = cache(lambda **properties: book.add_format(properties))
         charted = []
         for sheet in sheets:
             page, widths = book.add_worksheet(sheet.name), _widths(sheet)
             for column, width in enumerate(widths):
-                page.set_column_pixels(column, column, width * _CHARACTER)
+                page.set_column_pixels(column, column, width * CHARACTER)
             _write_top(page, sheet, cover, widths, style)
             _write_rows(page, sheet, widths, style)
-            _set_up_printing(page, cover, sum(widths))
+            set_up_printing(page, cover.mark, sum(widths))
+            page.repeat_rows(0)
             if sheet.chart:
                 charted.append((page, sheet.chart, len(sheet.rows) + 2, sum(widths)))
         _draw_charts(book, charted)
@@ -90,17 +101,12 @@ def _length(value: Value | date, number_format: str) -> int:
     return len(f"{value:,.0f}{decimals}") + 2 * ("$" in number_format)  # With its sign.
 
 
-def _lines(value: Value | date, width: int) -> int:
-    room = width - _PADDING
-    return len(wrap(value, room)) or 1 if isinstance(value, str) and len(value) > room else 1
-
-
 def _widths(sheet: Sheet) -> list[int]:
     """Every row is measured, since a number too wide for its column shows as ###."""
     wanted = []
     for column, (label, number_format) in enumerate(sheet.headings):
         lengths = [_length(value, number_format) for value in {row[column] for row in sheet.rows}]
-        wanted.append(max([*lengths, *map(len, label.split())]) + _PADDING)
+        wanted.append(max([*lengths, *map(len, label.split())]) + PADDING)
     widths = [min(each, _WIDEST_COLUMN) for each in wanted]
     texts = [column for column, heading in enumerate(sheet.headings) if not heading.number_format]
     widths[max(texts, key=wanted.__getitem__, default=0)] += max(_NARROWEST_SHEET - sum(widths), 0)
@@ -109,19 +115,19 @@ def _widths(sheet: Sheet) -> list[int]:
 
 def _write_top(page: Any, sheet: Sheet, cover: Cover, widths: list[int], style: Callable[..., Any]) -> None:
     lines = [_printable(line) for line in (f"{cover.title} · {cover.scope}", cover.mark, sheet.note) if line]
-    below_title = _LINE * sum(_lines(line, sum(widths) * 6 // 5) for line in lines) + 8
-    wrapped = max(_lines(each.label, width) for each, width in zip(sheet.headings, widths, strict=True))
-    page.set_row_pixels(0, _TITLE + below_title + _ROW * wrapped + 4)
-    box = {"width": sum(widths) * _CHARACTER - 4, "line": {"none": True}, "fill": {"none": True}}
+    below_title = LINE * sum(lines_of(line, sum(widths) * 6 // 5) for line in lines) + 8
+    wrapped = max(lines_of(each.label, width) for each, width in zip(sheet.headings, widths, strict=True))
+    page.set_row_pixels(0, _TITLE + below_title + ROW * wrapped + 4)
+    box = {"width": sum(widths) * CHARACTER - 4, "line": {"none": True}, "fill": {"none": True}}
     for text, top, height, font in (
-        (sheet.name, 0, _TITLE, {"size": 15, "bold": True, "color": _NAVY}),
-        ("\n".join(lines), _TITLE - 4, below_title, {"size": 9, "color": _MUTED}),
+        (sheet.name, 0, _TITLE, {"size": 15, "bold": True, "color": NAVY}),
+        ("\n".join(lines), _TITLE - 4, below_title, {"size": 9, "color": MUTED}),
     ):
         placed = {"y_offset": top, "height": height, "object_position": 3, "description": text}
-        page.insert_textbox(0, 0, text, {**box, **placed, "font": {"name": _FONT, **font}})
+        page.insert_textbox(0, 0, text, {**box, **placed, "font": {"name": FONT, **font}})
     for column, (label, number_format) in enumerate(sheet.headings):
         look = style(
-            bold=True, font_color=_NAVY, bg_color=_WASH, bottom=1, text_wrap=True, **_aligned(number_format)
+            bold=True, font_color=NAVY, bg_color=WASH, bottom=1, text_wrap=True, **_aligned(number_format)
         )
         page.write_string(0, column, label, look)
     page.freeze_panes(1, 0)
@@ -141,7 +147,7 @@ def _aligned(number_format: str) -> dict[str, Any]:
 
 def _write_rows(page: Any, sheet: Sheet, widths: list[int], style: Callable[..., Any]) -> None:
     def looks(**more: Any) -> list[Any]:
-        ruled = {"valign": "vcenter", "bottom": 1, "bottom_color": _RULE, **more}
+        ruled = {"valign": "vcenter", "bottom": 1, "bottom_color": RULE, **more}
         return [
             style(num_format=each or "General", text_wrap=not each, **_aligned(each), **ruled)
             for _, each in sheet.headings
@@ -149,9 +155,7 @@ def _write_rows(page: Any, sheet: Sheet, widths: list[int], style: Callable[...,
 
     plain, total = looks(), looks(bold=True, top=1)
     for number, row in enumerate(sheet.rows, 1):
-        # LibreOffice does not heighten a row for wrapped text by itself.
-        lines = max(_lines(each, width) for each, width in zip(row, widths, strict=True))
-        page.set_row_pixels(number, min(_ROW + _LINE * (lines - 1), _TALLEST_ROW))
+        page.set_row_pixels(number, height_for(row, widths))
         is_total = sheet.ends_in_total and number == len(sheet.rows)
         for column, (value, look) in enumerate(zip(row, total if is_total else plain, strict=True)):
             if value is None or value == "":
@@ -162,16 +166,6 @@ def _write_rows(page: Any, sheet: Sheet, widths: list[int], style: Callable[...,
                 page.write_datetime(number, column, value, look)
             else:
                 page.write_number(number, column, value, look)
-
-
-def _set_up_printing(page: Any, cover: Cover, width: int) -> None:
-    if width > _WIDEST_UPRIGHT:
-        page.set_landscape()
-    page.set_paper(_LETTER_PAPER)
-    page.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
-    page.fit_to_pages(1, 0)
-    page.repeat_rows(0)
-    page.set_footer(f"&L&8 {cover.mark.replace('&', '&&')}&R&8&A · Page &P of &N")
 
 
 def _draw_charts(book: Any, charted: Sequence[tuple[Any, Chart, int, int]]) -> None:
@@ -187,14 +181,14 @@ def _draw_charts(book: Any, charted: Sequence[tuple[Any, Chart, int, int]]) -> N
             line = {"color": color, "width": 1.5, "dash_type": dashes}
             drawn.add_series({"name": label, "categories": across, "values": up, "line": line})
             columns += [xs, ys]
-        grid = {"visible": True, "line": {"color": _RULE}}
+        grid = {"visible": True, "line": {"color": RULE}}
         drawn.set_x_axis({"name": chart.x.label, "num_format": chart.x.number_format, "min": 0})
         drawn.set_y_axis(
             {"name": chart.y.label, "num_format": chart.y.number_format, "min": 0, "max": chart.highest_y}
             | {"major_gridlines": grid}
         )
         drawn.set_legend({"position": "top"})
-        drawn.set_size({"width": width * _CHARACTER - 4, "height": _CHART})
+        drawn.set_size({"width": width * CHARACTER - 4, "height": _CHART})
         page.insert_chart(row, 0, drawn)
     for number, points in enumerate(zip_longest(*columns)):
         data.write_row(number, 0, points)

@@ -7,7 +7,7 @@ from offers.rules.findings import Code, Finding
 from offers.rules.inputs import OfferInput
 from offers.rules.parameters import ParameterSet
 from offers.rules.vocabulary import Regime
-from offers.rules.worksheet import Term, Worksheet, as_term, smaller
+from offers.rules.worksheet import Term, Worksheet, as_term, larger, smaller
 
 DAYS_OF_REVENUE = 365  # In leap years too, as in the IMM's worked example for 2023/2024.
 PENALTY_HOURS = 30
@@ -43,6 +43,11 @@ class OfferSheet(Worksheet):
         label, unit = INPUTS[name]
         self.has_provisional_input |= name in self.offer.provisional
         return self.given(label, getattr(self.offer, name), unit, self.offer.origin(name), name)
+
+    def input_aside(self, name: str) -> Term:
+        """One that is given, and plays no part unless another changes."""
+        label, unit = INPUTS[name]
+        return self.aside(label, getattr(self.offer, name), unit, self.offer.origin(name))
 
     def regime(self) -> Regime | None:
         word = self.rule("cap_regime")
@@ -114,7 +119,9 @@ class OfferSheet(Worksheet):
         return charge_rate(self, self.offer.place) / self.published("rate_days")
 
     def daily_bonus_rate(self) -> Term:
-        rate = self.daily_charge_rate()
+        return self._as_bonus(self.daily_charge_rate())
+
+    def _as_bonus(self, rate: Term) -> Term:
         return rate if self.offer.bonus_ratio is None else rate * self.input("bonus_ratio")
 
     def cpqr(self, total: Decimal | None) -> Term | None:
@@ -134,22 +141,27 @@ class OfferSheet(Worksheet):
     def _expected_net_charges(self) -> Term:
         performance, ratio = self.performance(), self.balancing_ratio()
         earns_bonus = performance.exceeds(ratio)
-        rate = self.daily_bonus_rate() if earns_bonus else self.daily_charge_rate()
+        charge_rate = self.daily_charge_rate()
+        rate = self._as_bonus(charge_rate) if earns_bonus else charge_rate
         label = "Expected net charges (a bonus)" if earns_bonus else "Expected net charges"
-        charges = rate * self.hours() * (ratio - performance)
-        if not charges.exceeds(as_term(0)):
-            return self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
+        hours, shortfall = self.hours(), ratio - performance
+        charges = rate * hours * shortfall
+        if self.offer.bonus_ratio is not None:
+            bonus = self.input_aside("bonus_ratio") * smaller(shortfall, 0)
+            charges = charges.or_live(charge_rate * hours * (larger(shortfall, 0) + bonus))
         # On a sheet apart, so that a stop-loss that does not bind adds no steps and can lack nothing.
-        limit = OfferSheet(self.offer, self.parameters).daily_stop_loss()
-        if limit.value is None:
+        limit = OfferSheet(self.offer, self.parameters).beside(self).daily_stop_loss()
+        if limit.value is None and charges.exceeds(as_term(0)):
             message = (
                 "No stop-loss was applied to the expected charges: the BRA price that sets it is not known."
             )
             self.findings.append(Finding(Code.NO_STOP_LOSS, message, sources.OUR_CHOICE))
             label += ", with no stop-loss for want of a BRA price"
         charges = self.step(label, charges, units.PER_DAY_UCAP, sources.IMM_2021)
-        if not charges.exceeds(limit):
+        if limit.value is None:
             return charges
+        if not charges.exceeds(limit):
+            return charges.or_live(smaller(charges, limit))
         held = smaller(charges, self.daily_stop_loss())
         return self.step(
             "Expected net charges, held to the stop-loss", held, units.PER_DAY_UCAP, sources.STOP_LOSS_RULE

@@ -106,11 +106,15 @@ def _unit_specific_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[F
     risk = sheet.cpqr(cpqr)
     if risk is None:
         return sheet.conclude_price(LABEL, net, sources.IMM_2021)
-    if sheet.rule("cpqr_floor") == "yes" and risk.exceeds(larger(net + risk, 0)):
+    cost = net + risk
+    if sheet.rule("cpqr_floor") != "yes":
+        return sheet.conclude_price(LABEL, cost, sources.IMM_2021)
+    floored = larger(cost, risk)
+    if risk.exceeds(cost) and risk.exceeds(as_term(0)):
         message = "Revenue exceeds avoidable cost, so the CPQR floor sets the cap."
         findings.append(Finding(Code.CPQR_FLOOR, message, sources.CPQR_FLOOR))
-        return sheet.conclude_price(LABEL, larger(net + risk, risk), sources.CPQR_FLOOR)
-    return sheet.conclude_price(LABEL, net + risk, sources.IMM_2021)
+        return sheet.conclude_price(LABEL, floored, sources.CPQR_FLOOR)
+    return sheet.conclude_price(LABEL, cost.or_live(floored), sources.IMM_2021)
 
 
 def _net_cone_cap(sheet: OfferSheet, cpqr: Decimal | None, findings: list[Finding]) -> Derivation:

@@ -101,6 +101,7 @@ class StoredDerivation(MayLack, frozen=True):
     steps: list[StoredStep]
     is_provisional: bool
     title: str = ""
+    live: list[StoredStep] | None = None  # As in a `Derivation`. None where an earlier release stored it.
 
     @classmethod
     def of(cls, derivation: Derivation, title: str = "") -> Self:
@@ -110,5 +111,6 @@ class StoredDerivation(MayLack, frozen=True):
             steps,
             derivation.is_provisional,
             title,
+            [StoredStep.of(step) for step in derivation.live],
             **lacking(derivation.missing),
         )

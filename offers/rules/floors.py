@@ -60,6 +60,8 @@ def _concluded(sheet: OfferSheet, floor: Term) -> Floor:
     committed = sheet.offer.committed_floor
     if committed is not None and as_term(committed).exceeds(floor):
         floor = larger(floor, sheet.input("committed_floor"))
+    elif committed is not None:
+        floor = floor.or_live(larger(floor, sheet.input_aside("committed_floor")))
     return Floor(sheet.conclude_price(LABEL, floor, sources.MOPR_RULES))
 
 

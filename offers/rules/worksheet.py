@@ -2,12 +2,16 @@
 
 A `Term` carries a value together with the formula that made it, so a step's explanation cannot
 drift from its number. An unknown input spreads through the arithmetic, and is named at the end.
+
+A page shows only the branch of a rule that applied, and writes some amounts inside its formulas. A workbook
+must stay right when an input changes, so a term can have a `live` twin, with every branch and named amounts.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import NamedTuple, Self
 
 from offers.rules import units
 from offers.rules.money import ARITHMETIC, dollars, plain, to_cents
@@ -16,25 +20,36 @@ from offers.rules.vocabulary import DeliveryYear
 from offers.rules.wording import Missing
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_ASIDE = "x"  # Begins the letter of a step that only a workbook shows.
 
 
 class Term:
-    __slots__ = ("binding", "formula", "value")
+    __slots__ = ("binding", "formula", "live", "value")
 
-    def __init__(self, value: Decimal | None, formula: str, binding: int = _ATOM) -> None:
+    def __init__(
+        self, value: Decimal | None, formula: str, binding: int = _ATOM, live: "Term | None" = None
+    ) -> None:
         self.value = value
         self.formula = formula
         self.binding = binding
+        self.live = live
 
-    def _within(self, binding: int) -> str:
-        return self.formula if self.binding >= binding else f"({self.formula})"
+    def or_live(self, twin: "Term") -> "Term":
+        """The same term, for which a workbook writes `twin`. The two must have the same value."""
+        return Term(self.value, self.formula, self.binding, twin.live or twin)
 
     def _combine(
         self, other: "Operand", sign: str, binding: int, operation: Callable[[Decimal, Decimal], Decimal]
     ) -> "Term":
-        other = as_term(other)
+        if not isinstance(other, Term):
+            other = as_term(other)
         value = None if self.value is None or other.value is None else operation(self.value, other.value)
-        return Term(value, f"{self._within(binding)} {sign} {other._within(binding + 1)}", binding)
+        left = self.formula if self.binding >= binding else f"({self.formula})"
+        right = other.formula if other.binding > binding else f"({other.formula})"
+        term = Term(value, f"{left} {sign} {right}", binding)
+        if self.live or other.live:
+            term.live = (self.live or self)._combine(other.live or other, sign, binding, operation)
+        return term
 
     def __add__(self, other: "Operand") -> "Term":
         return self._combine(other, "+", _SUM, ARITHMETIC.add)
@@ -85,7 +100,10 @@ def _extreme(choose: Callable[[list[Decimal]], Decimal], operands: Iterable[Oper
     terms = [as_term(operand) for operand in operands]
     known = [term.value for term in terms if term.value is not None]
     value = choose(known) if len(known) == len(terms) else None
-    return Term(value, f"{choose.__name__}({', '.join(term.formula for term in terms)})")
+    extreme = Term(value, f"{choose.__name__}({', '.join([term.formula for term in terms])})")
+    if any(term.live for term in terms):
+        extreme.live = _extreme(choose, [term.live or term for term in terms])
+    return extreme
 
 
 def total(terms: Iterable[Term]) -> Term:
@@ -121,6 +139,7 @@ class Derivation:
     figures: tuple[Figure, ...] = ()
     inputs: frozenset[str] = frozenset()
     has_provisional_input: bool = False
+    live: tuple[Step, ...] = ()  # For a workbook: each replaces the step with its letter, or is an extra one.
 
     @property
     def is_provisional(self) -> bool:
@@ -130,6 +149,7 @@ class Derivation:
 NOT_APPLICABLE = Derivation(None)
 
 
+@cache
 def _letter(index: int) -> str:
     """A to Z, then AA, AB and so on, like a spreadsheet's columns."""
     return (_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
@@ -143,6 +163,8 @@ class Worksheet:
         self.year = year
         self.has_provisional_input = False
         self._steps: list[Step] = []
+        self._live: list[Step] = []
+        self._prefix = ""
         self._missing: dict[Missing, None] = {}
         self._figures: list[Figure] = []
         self._inputs: set[str] = set()
@@ -150,11 +172,27 @@ class Worksheet:
 
     def _record(self, label: str, formula: str, value: Decimal | None, unit: str, source: str) -> Term:
         key = (label, formula, value)
-        if key not in self._recorded:  # A figure that is used twice is listed once.
-            letter = _letter(len(self._steps))
+        term = self._recorded.get(key)
+        if term is None:  # A figure that is used twice is listed once.
+            letter = self._prefix + _letter(len(self._steps))
             self._steps.append(Step(letter, label, formula, value, unit, source))
-            self._recorded[key] = Term(value, letter)
-        return self._recorded[key]
+            term = self._recorded[key] = Term(value, letter)
+        return term
+
+    def beside(self, main: "Worksheet") -> Self:
+        """Make this a sheet whose steps show only in the workbook of `main`, which lacks nothing by it."""
+        self._steps, self._prefix = main._live, _ASIDE
+        return self
+
+    def aside(self, label: str, value: Decimal, unit: str, source: str) -> Term:
+        """An input that only a workbook lists."""
+        letter = _ASIDE + _letter(len(self._live))
+        self._live.append(Step(letter, label, "", value, unit, source))
+        return Term(value, letter)
+
+    def amount(self, label: str, value: Decimal, unit: str, source: str) -> Term:
+        """An input that a page writes inside its formula, and a workbook in a cell of its own."""
+        return as_term(value).or_live(self.aside(label, value, unit, source))
 
     def lacks(self, label: str, key: str = "", *, is_parameter: bool = False) -> Term:
         self._missing[Missing(label, key, is_parameter=is_parameter)] = None
@@ -169,8 +207,13 @@ class Worksheet:
             self._inputs.add(name)
         return self._record(label, "", value, unit, source)
 
-    def step(self, label: str, term: Term, unit: str, source: str) -> Term:
-        return self._record(label, term.formula, term.value, unit, source)
+    def step(self, label: str, term: Term, unit: str, source: str, live_label: str = "") -> Term:
+        recorded = self._record(label, term.formula, term.value, unit, source)
+        if term.live:
+            self._live.append(
+                Step(recorded.formula, live_label or label, term.live.formula, term.value, unit, source)
+            )
+        return recorded
 
     def adopt(self, label: str, derivation: Derivation, unit: str) -> Term:
         """The result of another worksheet, with the figures that it used and what it lacked."""
@@ -203,7 +246,7 @@ class Worksheet:
     def conclude(self, label: str, term: Term, unit: str, source: str) -> Derivation:
         """Round once, half up, to cents."""
         value = None if term.value is None or self._missing else to_cents(term.value)
-        self._record(label, term.formula, value, unit, source)
+        self.step(label, Term(value, term.formula, live=term.live), unit, source)
         return self.derivation(value)
 
     def conclude_price(self, label: str, term: Term, source: str) -> Derivation:
@@ -220,8 +263,10 @@ class Worksheet:
             tuple(self._figures),
             frozenset(self._inputs),
             self.has_provisional_input,
+            tuple(self._live),
         )
 
 
+@lru_cache(maxsize=4096)
 def _describe(parameter: str, applies_to: str, year: DeliveryYear) -> str:
     return ", ".join(filter(None, [CATALOGUE[parameter].label, applies_to.replace("_", " "), str(year)]))

@@ -1,5 +1,6 @@
 """Recovery of project investment: capital recovery factors (CRF) and APIR."""
 
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
@@ -92,7 +93,7 @@ def crf(parameters: ParameterSet, first_year: DeliveryYear, years: int) -> Deriv
         as_term(share) / 100 / (1 + rate) ** year for year, share in enumerate(_MACRS[:years], 1)
     )
     formula = f"Σ MACRS(j) / (1 + {rate.formula}) ^ j, for j = 1 to {min(years, len(_MACRS))}"
-    depreciation = step("Present value of depreciation", Term(discounted.value, formula))
+    depreciation = step("Present value of depreciation", Term(discounted.value, formula).or_live(discounted))
     after_tax = step(
         "Investment less tax savings", 1 - tax * bonus / root - tax * (1 - bonus) * root * depreciation
     )
@@ -107,12 +108,17 @@ def crf(parameters: ParameterSet, first_year: DeliveryYear, years: int) -> Deriv
 def apir(sheet: Worksheet, projects: Iterable[Project], source: str) -> Term | None:
     """In $/year, or None when no project is in its recovery period."""
     amounts: list[Term] = []
+    names: Counter[str] = Counter()
     for project in projects:
         if project.recovers_in(sheet.year):
             terms = (project.first_year, project.recovery_years)
             factor = sheet.adopt(crf_title(*terms), crf(sheet.parameters, *terms), units.RATIO)
             label = f"APIR project {len(amounts) + 1}: {project.name}"
-            amounts.append(sheet.step(label, as_term(project.investment) * factor, units.PER_YEAR, source))
+            # A workbook pairs a dispute's rows by label, and striking a project renumbers the rest.
+            names[project.name] += 1
+            name = f"APIR{f' ({names[project.name]})' * (names[project.name] > 1)}: {project.name}"
+            investment = sheet.amount(f"{name}, investment", project.investment, units.DOLLARS, source)
+            amounts.append(sheet.step(label, investment * factor, units.PER_YEAR, source, f"{name}, a year"))
     return sheet.step("APIR", total(amounts), units.PER_YEAR, sources.IMM_2021) if amounts else None
 
 

@@ -112,6 +112,11 @@ class ClaimSheet(OfferSheet):
     def claimed(self, line: Line, name: str, label: str, unit: str) -> Term:
         return self.given(label, self.claim.number(line, name), unit, self.source(line))
 
+    def _amount(self, line: Line, name: str, what: str, unit: str) -> Term:
+        return self.amount(
+            f"{line.label}, {what}", Decimal(self.claim.text(line, name)), unit, self.source(line)
+        )
+
     def _per_mw_day(self, yearly: Term) -> Term:
         mw = self.given(
             "ICAP of the whole unit", self.offer.whole_unit_mw, units.MW_ICAP, "The monitor's records"
@@ -122,10 +127,14 @@ class ClaimSheet(OfferSheet):
     def _costs(self, own: Sequence[Line], plants: Sequence[Line]) -> list[Term]:
         costs = [self._avoidable(line) for line in self.claim.among(own)]
         if shared := [self._avoidable(line) for line in self.claim.among(plants)]:
-            share = as_term(self.claim.amount(lines.PLANT, "part")) / (
-                self.claim.number(lines.PLANT, "whole") or 1
+            plant, source = lines.PLANT, self.source(lines.PLANT)
+            ours = self.amount(
+                "The unit's part of the plant", self.claim.amount(plant, "part"), units.RATIO, source
             )
-            part = self.step(lines.PLANT.label, share, units.RATIO, self.source(lines.PLANT))
+            whole = self.amount(
+                "The whole plant", self.claim.number(plant, "whole") or Decimal(1), units.RATIO, source
+            )
+            part = self.step(plant.label, ours / whole, units.RATIO, source)
             costs.append(total(shared) * part)
         return costs
 
@@ -142,9 +151,8 @@ class ClaimSheet(OfferSheet):
         )
 
     def _avoidable(self, line: Line) -> Term:
-        amount = as_term(Decimal(self.claim.text(line, "total"))) * Decimal(
-            self.claim.text(line, "avoidable")
-        )
+        whole = self._amount(line, "total", "total", units.PER_YEAR)
+        amount = whole * self._amount(line, "avoidable", "avoidable share", units.RATIO)
         return self.step(f"{line.label}, avoidable", amount, units.PER_YEAR, self.source(line))
 
     def _adjustment(self) -> Term:
@@ -152,7 +160,8 @@ class ClaimSheet(OfferSheet):
         if data_year is None:
             return self.lacks("The year of the cost data, and the inflation rate")
         growth = 1 + self.claimed(ESCALATION, "rate", "Yearly inflation", units.RATIO)
-        factor = growth ** (as_term(self.year.start) - data_year)
+        since = self.amount("Year of the cost data", data_year, units.RATIO, self.source(ESCALATION))
+        factor = growth ** (self.year.start - since)
         if self.claim.method is Method.FLOOR_ACR:
             return self.step(
                 "Adjustment factor, without the 10% adder", factor, units.RATIO, sources.OUR_CHOICE
