@@ -13,7 +13,7 @@ demo: $(INSTALLED)
 install: $(INSTALLED)
 
 test: $(INSTALLED)
-	@$(BIN)/python .ci/system_packages.py pango chromium
+	@$(BIN)/python .ci/system_packages.py pango chromium libreoffice
 	$(PYTEST) $(ARGS)
 
 test-services: $(INSTALLED)

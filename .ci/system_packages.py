@@ -1,4 +1,4 @@
-"""Installs what pip cannot: `system_packages.py pango chromium postgresql redis`.
+"""Installs what pip cannot: `system_packages.py pango chromium libreoffice postgresql redis`.
 
 Where that is not possible it prints the command and succeeds, since most of the product works without them.
 """
@@ -16,6 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from msoc_review.core.pdf import PANGO_INSTALL_COMMANDS
 from tests.stack.chromium import CHROMIUM_INSTALL_COMMANDS, find_chromium
+from tests.stack.libreoffice import LIBREOFFICE_INSTALL_COMMANDS, find_libreoffice
 from tests.stack.postgresql import POSTGRESQL_INSTALL_COMMANDS, find_postgresql
 
 
@@ -43,6 +44,7 @@ PACKAGES = {
         "PDFs", lambda: succeeds(sys.executable, "-c", "import weasyprint"), PANGO_INSTALL_COMMANDS
     ),
     "chromium": Package("browser tests", find_chromium, CHROMIUM_INSTALL_COMMANDS),
+    "libreoffice": Package("tests of workbooks", find_libreoffice, LIBREOFFICE_INSTALL_COMMANDS),
     "postgresql": Package("tests on PostgreSQL", find_postgresql, POSTGRESQL_INSTALL_COMMANDS),
     "redis": Package("tests on Redis", find_redis, REDIS_INSTALL_COMMANDS),
 }

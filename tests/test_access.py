@@ -189,6 +189,10 @@ def routes(w):
         "request_new": ("get", case, OWNERS),
         "request": ("get", request, INSIDERS),
         "request_revision": ("get", [*request, 1], INSIDERS),
+        "screening_workbook": ("get", [*case, 1], INSIDERS),
+        "request_workbook": ("get", request, INSIDERS),
+        "revision_workbook": ("get", [*request, 1], INSIDERS),
+        "determination_workbook": ("get", request, set()),  # None yet: see test_co_owners.py.
         "request_edit": ("get", request, OWNERS),
         "request_step": ("get", [*request, "costs"], OWNERS),
         "request_preview": ("post", [*request, "costs"], OWNERS),

@@ -209,10 +209,13 @@ def within(texts, secrets):
 
 def addresses_of(case):
     yield from (reverse(name, args=[case.reference]) for name in ("case", "case_record", "case_letters"))
-    yield reverse("screening", args=[case.reference, 1])
+    yield from (reverse(name, args=[case.reference, 1]) for name in ("screening", "screening_workbook"))
     for request in Request.objects.filter(case=case):
-        yield from (reverse(name, args=[request.reference]) for name in ("request", "request_explore"))
-        yield reverse("request_revision", args=[request.reference, 1])
+        for name in ("request", "request_explore", "request_workbook", "determination_workbook"):
+            yield reverse(name, args=[request.reference])
+        yield from (
+            reverse(name, args=[request.reference, 1]) for name in ("request_revision", "revision_workbook")
+        )
     yield from (reverse("document", args=[each.reference]) for each in Document.objects.filter(case=case))
     yield from (reverse("letter", args=[each.reference]) for each in Letter.objects.filter(case=case))
 
@@ -233,6 +236,15 @@ def test_each_side_reads_its_own_papers_and_none_of_the_others(story, request, s
         assert {kind for kind, _ in texts} >= KINDS
         for letter in reader.case.letters.all():
             assert ("pdf", reverse("letter", args=[letter.reference])) in texts
+        workbooks = [
+            reverse("screening_workbook", args=[reader.case.reference, reader.case.offer.screening.number])
+        ]
+        for each in reader.case.requests.all():
+            workbooks += [
+                reverse(name, args=[each.reference])
+                for name in ("request_workbook", "determination_workbook")
+            ]
+        assert {("xlsx", address) for address in workbooks} <= texts.keys()
 
         own = within(texts, reader.secrets)
         assert [secret for secret in reader.secrets if secret not in own] == []

@@ -18,6 +18,7 @@ from offers.views import (
     resources,
     review,
     withheld,
+    workbooks,
 )
 from offers.views.requests import drafting, moves, page, plants
 from offers.views.requests import queue as request_queue
@@ -67,6 +68,7 @@ urlpatterns = [
     path(f"{_CASE}letters/", case.letter_list, name="case_letters"),
     path(f"{_CASE}screenings/<int:number>/", case.screening_page, name="screening"),
     path(f"{_CASE}screenings/<int:number>/chart.svg", case.screening_chart, name="screening_chart"),
+    path(f"{_CASE}screenings/<int:number>/workbook.xlsx", workbooks.of_screening, name="screening_workbook"),
     path(f"{_CASE}offer/", offer.offer_form, name="offer"),
     path(f"{_CASE}offer/preview/", offer.offer_preview, name="offer_preview"),
     path(f"{_CASE}offer/withdraw/", offer.withdraw, name="offer_withdraw"),
@@ -87,6 +89,9 @@ urlpatterns = [
     path(f"{_CASE}mopr-finding/", mopr.finding, name="mopr_finding"),
     path(_REQUEST, page.request_page, name="request"),
     path(f"{_REQUEST}revisions/<int:number>/", page.revision_page, name="request_revision"),
+    path(f"{_REQUEST}revisions/<int:number>/workbook.xlsx", workbooks.of_request, name="revision_workbook"),
+    path(f"{_REQUEST}workbook.xlsx", workbooks.of_request, name="request_workbook"),
+    path(f"{_REQUEST}determination.xlsx", workbooks.of_determination, name="determination_workbook"),
     path(f"{_REQUEST}edit/", drafting.edit, name="request_edit"),
     path(f"{_REQUEST}edit/<slug:step>/", drafting.edit, name="request_step"),
     path(f"{_REQUEST}edit/<slug:step>/preview/", drafting.preview, name="request_preview"),

@@ -94,7 +94,7 @@ def screening_workbook(cover: Cover, result: Result) -> bytes:
 
 
 def sheet_workbook(offers: Iterable[tuple[Result, Sequence[int]]], most_rows: int = MOST_ROWS) -> bytes:
-    """Each result comes with its blocks' rows in the file. A full sheet of calculations runs on to another."""
+    """Each result comes with its blocks' rows in the file. A full sheet runs on to another."""
     output, rows, notes = BytesIO(), dict[int, list[Cell]](), dict.fromkeys(notes_on([]))
     with live_book(output, MARK) as book:
         names, _, widths = zip(*_BLOCK_COLUMNS, strict=True)

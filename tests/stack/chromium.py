@@ -3,7 +3,7 @@
 import os
 import shutil
 
-import pytest
+from tests.stack.programs import required
 
 CHROMIUM_INSTALL_COMMANDS = {
     "apt-get": "apt-get install -y --no-install-recommends chromium",
@@ -25,10 +25,4 @@ def find_chromium():
 
 
 def require_chromium():
-    """The browser's path. Without one the test skips, except in CI, where a skip would hide the gap."""
-    if path := find_chromium():
-        return path
-    reason = "Chromium was not found. Install it, or set MSOC_TEST_CHROMIUM to its path."
-    if os.environ.get("CI", "").lower() in ("true", "1"):
-        pytest.fail(reason)
-    pytest.skip(reason)
+    return required(find_chromium(), "Chromium", "MSOC_TEST_CHROMIUM")
