@@ -11,6 +11,7 @@ from django.core.management import CommandError, call_command
 
 from offers.commands.screen import main
 from offers.rules import Code
+from tests.offers.workbooks.reading import formulas_of, records_of
 from tests.tables import books
 
 ROOT = Path(__file__).parents[3]
@@ -160,3 +161,28 @@ def test_a_mistake_on_many_rows_does_not_hide_the_others(screen, sheet):
     first, second = screen(sheet(*[row(price="x")] * 1778, row(mw="0")), status=2).splitlines()
     assert first.endswith("The same in rows 3-1779 (1,778 rows in all).")
     assert "row 1780, column block_mw" in second
+
+
+def test_a_workbook_has_a_row_for_each_row_of_the_file(screen, sheet, tmp_path):
+    path = sheet(row(mw="50"), row("=1+1", year="2040/41"), row(mw="50", price="14"))
+    out = tmp_path / "out.xlsx"
+    assert screen(path, "--workbook", out) == screen(path)
+    book = out.read_bytes()
+    assert [[each[name] for name in ("row", "resource", *AMOUNTS[:4])] for each in records_of(book)] == [
+        [2, "Unit 1", 13, 13.77, "", 13.77],
+        [3, "=1+1", 13, "", "", ""],
+        [4, "Unit 1", 14, 13.77, "", 13.77],
+    ]
+    formulas = formulas_of(book)
+    assert formulas.keys() == {"I2", "K2", "I4", "K4"}
+    assert formulas["I2"] == formulas["I4"]
+
+
+def test_a_workbook_that_cannot_be_written_is_refused(screen, sheet, tmp_path):
+    path = sheet(row())
+    assert "must end in .xlsx" in screen(path, "--workbook", path, status=2)
+    assert "cannot be written: No such file" in screen(path, "--workbook", tmp_path / "no/a.xlsx", status=1)
+    same = tmp_path / "offers.xlsx"
+    same.write_bytes(content := books.xlsx(csv.reader(path.read_text().splitlines())))
+    assert "would overwrite an input" in screen(same, "--workbook", same, status=2)
+    assert same.read_bytes() == content
