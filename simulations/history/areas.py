@@ -38,6 +38,7 @@ _REGIONS = {
 }
 FILLER = frozenset({"", "and", "zone", "zones", "region", "regions", "lda"})
 _EXCEPTION = re.compile(r"\b(except|excluding|excl|without|not|minus|less|outside)\b", re.IGNORECASE)
+_OF_PJM = re.compile(r"\b((?:west|south|east)ern|mid-?atlantic) PJM\b", re.IGNORECASE)
 _MOST_WORDS = 5
 
 
@@ -55,7 +56,7 @@ def split_areas(text: str, known: Mapping[str, tuple[str, ...]] | None = None) -
     known = known or known_areas()
     names: list[str] = []
     for part in re.split(r"[,;/|+]", text):
-        words = part.split()
+        words = _OF_PJM.sub(r"\1", part).split()
         while words:
             sizes = range(min(len(words), _MOST_WORDS), 0, -1)
             keys = {size: spelling_key("".join(words[:size])) for size in sizes}

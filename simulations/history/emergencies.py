@@ -23,10 +23,25 @@ from .events import Cover, Events, cover_seconds, joined, timed
 from .reading import Clock, File, Report, count, read_each, span
 from .series_table import Floats
 from .storage import Stored
+from .time_columns import name_of
 
 UNNAMED_ACTION = "unnamed"
 _LONGEST_DAYS = 31
-_DRILL = re.compile(r"(?<![a-z])drills?(?![a-z])")
+_DRILL = re.compile(r"(?<![a-z])(?<!not a )(?<!non-)(?<!no )drills?(?![a-z])")
+# A remark may only mention one, so it must say more than an action need.
+_SAYS_DRILL = re.compile(
+    r"^\W*(?:pjm )?drill\W*(?:$|[-:*]|only)|\bthis is (?:only )?a (?:pjm )?(?:drill|test)\b"
+)
+_REMARK = re.compile(r"priority|status|category|description|(message|comment|note|remark)(s|text)?")
+_NO_EMERGENCY = re.compile(r"\b(alert|warning|advisory)\b")
+_DRILL_FLAGS = (
+    *("PJM drill", "is drill", "test", "is test", "exercise"),
+    *(f"drill {word}" for word in ("flag", "Y/N", "yes/no", "ind", "indicator", "event", "test", "or test")),
+)
+
+
+def is_remark(heading: str) -> bool:
+    return bool(_REMARK.fullmatch(name_of(heading)))
 
 
 def _parse_drill(text: str) -> bool:
@@ -37,7 +52,9 @@ def _parse_drill(text: str) -> bool:
 
 COLUMNS = (
     *TIME_COLUMNS,
-    Column("area", parse_areas, ("areas", "region", "regions", "zone", "zones"), required=True),
+    Column(
+        "area", parse_areas, ("areas", "region", "regions", "zone", "zones", "region name"), required=True
+    ),
     Column(
         "action", lambda text: parse_text(text).casefold(), ("type", "message type"), default=UNNAMED_ACTION
     ),
@@ -48,7 +65,7 @@ COLUMNS = (
         required=True,
         unit="",
     ),
-    Column("drill", _parse_drill, ("PJM drill", "is drill", "drill flag"), default=False),
+    Column("drill", _parse_drill, _DRILL_FLAGS, default=False),
 )
 
 
@@ -108,9 +125,14 @@ def read_emergencies(
 
 
 def leave_out_drills(table: Table) -> int:
-    """A drill is flagged in its own column, or named in the action. Returns how many there were."""
+    """A drill is flagged in its own column, or named in the action or a remark. Returns their number."""
+    remarks = list(filter(is_remark, table.headings))
     rows = [
-        row for row, values in table.rows if values.get("drill") or _DRILL.search(values.get("action", ""))
+        row
+        for row, values in table.rows
+        if values.get("drill")
+        or _DRILL.search(values.get("action", ""))
+        or any(_SAYS_DRILL.search((values.get(name) or "").casefold()) for name in remarks)
     ]
     drop_rows(table, set(rows))
     if rows:
@@ -122,7 +144,9 @@ def leave_out_drills(table: Table) -> int:
 def _read(file: File, *, known: Mapping[str, tuple[str, ...]]) -> tuple[Events, int]:
     parse = partial(parse_areas, known=known)
     table = scan_events(
-        file.data, [replace(each, parse=parse) if each.name == "area" else each for each in COLUMNS]
+        file.data,
+        [replace(each, parse=parse) if each.name == "area" else each for each in COLUMNS],
+        is_label=is_remark,
     )
     drills = leave_out_drills(table)
     events = timed(table, usual=Clock(EASTERN, "as the format defines"), longest_days=_LONGEST_DAYS)
@@ -138,4 +162,10 @@ def _read(file: File, *, known: Mapping[str, tuple[str, ...]]) -> tuple[Events, 
         )
         for name, rows in unknown.items()
     ]
+    if early := [row for row, values in table.rows if _NO_EMERGENCY.search(values["action"])]:
+        message = (
+            f"An alert, warning or advisory stands in {count(len(early), 'row')}, from this one on. "
+            "Each counts as emergency time, unless the run leaves out its action."
+        )
+        table.warnings.insert(0, Problem(message, early[0], "action"))
     return events, drills

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 from msoc_review.tables import split_times
-from msoc_review.tables.columns import Column
+from msoc_review.tables.columns import Column, parse_text
 from msoc_review.tables.files import Source, read_grids
 from msoc_review.tables.header import HeaderFinder
 from msoc_review.tables.problems import Problem
@@ -13,10 +14,13 @@ from msoc_review.tables.reader import REQUIRED, Table, scan_table
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
 
+from .stated import CLOCK_COLUMNS
 from .time_columns import name_of
 
 _CLOCKS = ("", "utc", "ept", "est", "et")
 _TIME_OF_DAY = re.compile(r"^(?!.*date).*(time|hour)")
+_HOUR_ENDING = re.compile(r"\bhe\b|hour.?ending", re.IGNORECASE)
+_LONGEST_CELL = 32_767
 _DAY = Column("date", aliases=("day", "event date", "operating day"))
 
 
@@ -53,9 +57,9 @@ def scan_events(
     header = finder.find(read_grids(source, finder.is_heading))[1].line
     headings = [str(cell) for cell in header.cells]
     names = {name_of(heading) for heading in headings}
-    wanted = (
-        [Column(name) for name in dict.fromkeys(map(name_of, filter(is_label, headings)))] if is_label else []
-    )
+    labels = [each for each in headings if name_of(each) in CLOCK_COLUMNS or (is_label and is_label(each))]
+    parse = partial(parse_text, max_length=_LONGEST_CELL)
+    wanted = [Column(name, parse) for name in dict.fromkeys(map(name_of, labels))]
     for column in columns:
         present = names & set(map(spelling_key, (column.name, *column.aliases)))
         if column.name == "end" and may_be_open:
@@ -63,6 +67,7 @@ def scan_events(
         times = {name for name in present if _TIME_OF_DAY.search(name)}
         if column.name in ("start", "end") and len(times) == 1 < len(present):
             wanted.append(Column(f"{column.name} time", aliases=tuple(times)))
+            wanted.append(Column(f"{column.name} minute", aliases=(f"{column.name} min",)))
             column = replace(column, aliases=tuple(present - times))
         wanted.append(column)
     has_day = not names.isdisjoint(map(spelling_key, (_DAY.name, *_DAY.aliases)))
@@ -77,6 +82,9 @@ def scan_events(
             _join(table, name, "date", name)
         elif name_of(table.headings.get(name, "")).endswith("date"):
             _require_times(table, name)
+    if _HOUR_ENDING.search(table.headings.get("start", "")) and "end" in table.headings:
+        message = "An hour ending is a whole hour. Give the times at which each event began and ended."
+        table.errors.append(Problem(message, header.number, "start"))
     return table
 
 
@@ -85,6 +93,8 @@ def _join(table: Table, name: str, day_column: str, time_column: str) -> None:
     days = split_times.dates([row.values[day_column] or "" for row in rows])
     times = split_times.times_of_day([row.values[time_column] or "" for row in rows])
     for (number, values), day, time in zip(rows, days, times, strict=True):
+        if minute := values.get(f"{name} minute"):
+            time = f"{time.partition(':')[0]}:{split_times.whole(minute):0>2}"
         if _is_dated(values[time_column] or ""):
             values[name] = values[time_column]
         elif day and time:

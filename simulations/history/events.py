@@ -9,11 +9,12 @@ import numpy as np
 from msoc_review.tables.clocks import clock_in
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import Table
-from msoc_review.tables.times import HOUR, Seconds, TimeCell, read_times, taken_as_first, utc_bounds
+from msoc_review.tables.times import HOUR, Seconds, TimeCell, Times, read_times, taken_as_first, utc_bounds
 from msoc_review.tables.values import BadValue
 
 from .reading import IN_EACH_CELL, BadHistory, Clock, choose_clock
 from .series_table import Floats
+from .stated import CLOCK_COLUMNS, with_clock_column
 
 Cover = tuple[date, date]
 
@@ -43,7 +44,7 @@ def timed(
     ]
     try:
         times = read_times(cells)
-        stated = _stated_clock(table) if times.needs_clock else IN_EACH_CELL
+        times, stated = on_stated_clock(table, times)
         if not (stated or usual or given):
             table.raise_errors()
         clock = choose_clock(stated or usual, given, table.warnings)
@@ -68,9 +69,25 @@ def timed(
     return Events(table, starts, ends, clock)
 
 
-def _stated_clock(table: Table) -> Clock | None:
+def on_stated_clock(table: Table, times: Times) -> tuple[Times, Clock | None]:
+    """The cells' own offsets come first, then the headings, and then a column of clocks."""
+    if not times.needs_clock:
+        return times, IN_EACH_CELL
+    clock, column = (
+        _heading_clock(table),
+        next((each for each in table.headings if each in CLOCK_COLUMNS), ""),
+    )
+    if column and not clock:
+        texts = {row: values.get(column) or "" for row, values in table.rows}
+        times, clock = with_clock_column(
+            times, table.headings[column], [texts[each.row] for each in times.cells]
+        )
+    return times, clock if times.needs_clock else IN_EACH_CELL
+
+
+def _heading_clock(table: Table) -> Clock | None:
     try:
-        zones = {clock_in(table.headings[name]) for name in ("start", "end")} - {None}
+        zones = {clock_in(table.headings.get(name, "")) for name in ("start", "end")} - {None}
     except BadValue as error:
         raise BadTable.because(str(error)) from None
     if len(zones) > 1:

@@ -12,7 +12,8 @@ from msoc_review.tables.times import HOUR, moment
 from .reading import count
 from .series_table import SeriesTable
 from .several import Chooser, listed
-from .time_columns import is_time_heading, time_texts
+from .stated import CLOCK_COLUMNS
+from .time_columns import is_time_heading, name_of, time_texts
 
 _MANY = 0.2  # Of the rows. Fewer repeats are corrections or overlapping downloads.
 
@@ -57,8 +58,12 @@ def keep_chosen(table: SeriesTable, chooser: Chooser) -> None:
 
 
 def _others(table: SeriesTable) -> list[int]:
-    taken = (table.value_at, *table.time.at, table.time.minute_at)
-    return [at for at, each in enumerate(table.headings) if at not in taken and not is_time_heading(each)]
+    taken = (table.value_at, *table.time.at, table.time.minute_at, table.time.half_at)
+    return [
+        at
+        for at, each in enumerate(table.headings)
+        if at not in taken and not is_time_heading(each) and name_of(each) not in CLOCK_COLUMNS
+    ]
 
 
 def _time_keys(table: SeriesTable) -> list[tuple[str, ...]]:

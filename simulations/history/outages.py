@@ -130,7 +130,9 @@ def read_outages(
         report.warn(file.name, part.table.warnings)
     report.warnings += remarks[:MAX_WARNINGS]
     if len(remarks) > MAX_WARNINGS:
-        report.warnings.append(f"{count(len(remarks) - MAX_WARNINGS, 'more event')} are open or overlap.")
+        report.warnings.append(
+            f"{count(len(remarks) - MAX_WARNINGS, 'more event')} are open, empty or overlap."
+        )
     if not cover:
         report.warnings.append(
             "The outage record is taken to run from its first event to its last. "
@@ -183,6 +185,10 @@ def _events(
         events[kind, start, end, available] = Event(
             start, end, kind not in NOT_FORCED, is_full, available, place
         )
+        if not is_open and end == start and kind not in NOT_FORCED:
+            remarks.append(
+                f"{place}: The {kind} ends as it starts, so it counts for nothing. Check its times."
+            )
         if is_open and end > start:
             doubt = (
                 " Later events start while it is open: check that it never ended." if latest > start else ""

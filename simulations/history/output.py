@@ -11,21 +11,24 @@ import numpy as np
 from msoc_review.tables.files import read_grids
 from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.spelling import spelling_key
-from msoc_review.tables.times import HOUR, Seconds, starts_from_ends, to_utc
+from msoc_review.tables.times import Seconds, starts_from_ends, to_utc
 
+from .megawatts import require_megawatts
 from .one_series import keep_one_series
 from .reading import File, Report, choose_clock, given_clock
 from .series import Readings, read_hourly
 from .series_table import MISSING, Floats, NoHeader, find_chosen_series, require_one_column, which_column
-from .several import Chooser, names_a_unit
+from .several import Chooser, listed, names_a_unit
 from .storage import Stored
 from .time_columns import is_time_heading, name_of
 
 _OUTPUT = re.compile(
     r"(net|actual|hourly|wind|solar)*(output|generation|gen|power|energy|value|(?=[km]w))([km]wh?)?"
 )
-_LABEL = re.compile(r"(fuel|technology|resource)(type|category|name)?|area|zone|region|respondent")
-_OTHER_UNIT = re.compile(r"(?<![a-z])[kg]wh?(?![a-z])|(?:kilo|giga)watt|%")
+_LABEL = re.compile(
+    r"(fuel|technology|resource)(type|category|name)?|area|zone|region|respondent|name|tag(name)?|series|location|scenario"
+)
+_IN_MW = re.compile(r"(?<![a-z])mwh?(?![a-z])", re.IGNORECASE)
 _MISSING_MARKS = (-99, -99.9, -999, -999.9, -9999, -99999, 9999, 99999)
 
 
@@ -68,16 +71,17 @@ def _read(file: File, *, clock: tzinfo | None, series: str | None) -> Readings:
     times, values, left_out = table.read()
     chosen = choose_clock(table.clock(times), clock, table.warnings)
     utc, repeats = (starts_from_ends if table.time.are_ends else to_utc)(times, chosen.zone)
-    heading, stated = table.value_heading, " ".join(table.stated_units()).casefold()
+    heading = table.value_heading
     note = spelling_key(heading).removeprefix(name_of(heading))
-    is_other_unit = (
-        _OTHER_UNIT.search(stated) or re.search("[kg]wh?$", name_of(heading)) or (note and "mw" not in note)
-    )
-    is_energy = re.search("mwh|megawatt.?hour", stated)
-    if is_other_unit or (is_energy and (np.diff(np.unique(utc)) < HOUR - 120).any()):
+    require_megawatts(table, "Output", utc)
+    if note and "mw" not in note:
         raise BadTable(
             [Problem("Output must be in MW, or in MWh for whole hours. Convert it.", None, heading)]
         )
+    others = [each for each in table.headings if _rank(each) is not None or _IN_MW.search(each)]
+    if len(others) > 1 and not chooser.wants(heading):
+        unread = listed(each for each in others if each != heading)
+        table.warnings.append(Problem(f"{listed([heading])} was read, not {unread}."))
     marks = np.isin(values, _MISSING_MARKS)
     left_out[MISSING] += int(marks.sum())
     values[marks] = np.nan

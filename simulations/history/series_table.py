@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import UTC
+from dataclasses import dataclass, replace
+from datetime import UTC, tzinfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,13 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import decimal_mark_in
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
-from msoc_review.tables.times import Times
+from msoc_review.tables.times import HOUR, Times
 from msoc_review.tables.units import without_unit
 from msoc_review.tables.values import BadValue, DecimalMark, parse_number, quoted
 
 from .reading import IN_EACH_CELL, Clock
 from .several import Chooser, listed
+from .stated import CLOCK_COLUMNS, clock_above, with_clock_column
 from .time_columns import TimeColumns, find_time_columns, is_time_heading, name_of, read_time_columns
 
 Floats = NDArray[np.float64]
@@ -35,7 +36,11 @@ SUSPECT = "flagged as suspect"
 _MARKS = frozenset({"", "m", "mm", "na", "nan", "null", "none", "missing", "empty", "nodata"})
 _SUSPECT = re.compile(r"-?[0-9.]+[s*]")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # Not a spreadsheet's error, nor its ####.
-_POWER = re.compile(r"[kmg]wh?|%", re.IGNORECASE)
+_A_MEASURE = re.compile(
+    r"[kmg]?wh?|(kilo|mega|giga)?watt.*|[km]va[rh]*|%|percent|p\.?u\.?"
+    r"|(deg(rees)?)?[\W_º]*([fck]|fahrenheit|celsius|kelvin)",
+    re.IGNORECASE,
+)
 _ONE_HOUR = re.compile(r"(?:he|hr|h|hour|hourending)([0-9]{1,2})")
 _EIA_HOUR = re.compile(r"[-0-9]{10}T[0-9]{2}")
 
@@ -50,6 +55,7 @@ class SeriesTable:
     value_at: int
     rivals: list[str]  # Headings that fit the value as well as its own.
     warnings: list[Problem]
+    column_clock: Clock | None = None  # Known once it is read.
 
     @property
     def value_heading(self) -> str:
@@ -81,21 +87,34 @@ class SeriesTable:
     def stated_units(self) -> list[str]:
         """The value's heading, and what a column of units says."""
         stated = set(self.column("valueunits", "units", "uom", "unitofmeasure"))
-        stated |= {each for each in set(self.column("unit")) if _POWER.fullmatch(each)}  # Or it names one.
-        return [self.value_heading, *stated]
+        for at, heading in enumerate(self.headings):
+            if self._may_give_the_unit(heading):
+                cells = set(self.texts(at)) - {""}
+                stated |= cells if all(map(_A_MEASURE.fullmatch, cells)) else set()  # Or it names a machine.
+        return [self.value_heading, *sorted(stated - {""})]
+
+    def _may_give_the_unit(self, heading: str) -> bool:
+        """As `Unit` and `temp_unit` do, but not `dewpoint_unit`."""
+        whose, unit, _ = name_of(heading).partition("unit")
+        return bool(unit) and (whose in ("measurement", "eng") or whose in name_of(self.value_heading))
 
     def clock(self, times: Times) -> Clock | None:
         if not times.needs_clock:
             return IN_EACH_CELL
+        if self.time.publisher and _EIA_HOUR.fullmatch(times.cells[0].text):
+            return self._heading_clock() or Clock(UTC, "as EIA's API defines")
+        return self._heading_clock() or self.column_clock or clock_above(self.preamble)
+
+    def _heading_clock(self) -> Clock | None:
+        zones: list[tzinfo] = []
         for at in self.time.at:
             try:
-                if zone := clock_in(self.headings[at]):
-                    return Clock(zone, "from the heading")
+                zones += filter(None, [clock_in(self.headings[at])])
             except BadValue as error:
                 raise BadTable([Problem(str(error), None, self.headings[at])]) from None
-        if self.time.publisher and _EIA_HOUR.fullmatch(times.cells[0].text):
-            return Clock(UTC, "as EIA's API defines")
-        return None
+        if len(set(zones)) > 1:
+            raise BadTable([Problem("The date and the time must be on one clock.", None, self.headings[at])])
+        return Clock(zones[0], "from the heading") if zones else None
 
     def read(self) -> tuple[Times, Floats, Counter[str]]:
         """Each row's time and value, and why values are NaN. Raises `BadTable` with the errors of both."""
@@ -107,6 +126,10 @@ class SeriesTable:
             errors += error.errors
         if errors:
             raise BadTable(errors)
+        times = _undrifted(times)
+        named = [each for each in self.headings if name_of(each) in CLOCK_COLUMNS]
+        if named and times.needs_clock and not self._heading_clock():
+            times, self.column_clock = with_clock_column(times, named[0], self.column(*CLOCK_COLUMNS))
         self.warnings += times.warnings
         if self.time.publisher:
             self.warnings.append(
@@ -133,6 +156,19 @@ class SeriesTable:
             bad = [line for line in self.lines if line.cells[self.value_at] in faults][: limits.MAX_ERRORS]
             errors += [Problem(faults[cells[self.value_at]], row, self.value_heading) for row, cells in bad]
         return np.array([known.get(cell, np.nan) for cell in cells]), left_out
+
+
+def _undrifted(times: Times) -> Times:
+    """A spreadsheet that adds an hour row by row falls just short, and then writes 13:59 for 14:00."""
+    past = times.wall % HOUR
+    short = past == HOUR - 60
+    if not short.any() or short.all() or past[~short].any():
+        return times
+    wall = times.wall + 60 * short
+    if len(np.unique(wall // HOUR)) <= len(np.unique(times.wall // HOUR)):
+        return times
+    warning = times.cells[int(short.argmax())].problem("and others at 59 minutes were read as the next hour.")
+    return replace(times, wall=wall, warnings=[*times.warnings, warning])
 
 
 def _value(cell: Cell, mark: DecimalMark) -> float | str:

@@ -12,9 +12,10 @@ from .reading import BadHistory, Question
 from .time_columns import name_of
 
 _NAMES_A_UNIT = re.compile(
-    r"(gads|nerc|pjm|eia|egads|generating|utility|plant)?"
-    r"(unit|resource|generator|gen(?=[a-z])|plant|facility|asset|site|project|farm|utility|station|turbine)"
-    r"(id|code|name|number|no|num|shortname|abbr|abbreviation|key|label)?"
+    r"(gads|nerc|pjm|eia|egads|generating|generation|generator|gen|utility|plant|station|market)?"
+    r"(unit|resource|generator|gen(?=[a-z])|plant|facility|asset|site|project|farm|utility|station|turbine"
+    r"|machine|engine)"
+    r"(id|code|name|number|no|num|nbr|shortname|longname|abbr|abbreviation|key|label|desc|description)?"
 )
 _MOST_CHOICES = 200
 _LISTED = 12

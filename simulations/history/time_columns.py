@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from msoc_review.tables.times import HOUR, TimeCell, Times, read_times
 
 _TIME_HEADING = re.compile(
     r"(observation|obs|local|utc|gmt|[ec][sdp]t|data|opr|operating|market|delivery|trade)?"
-    r"(date(and)?time|timestamp|date|time|valid|dt|hour|hr|he|unixtime|interval|period|start)"
+    r"(date(and)?time|timestamp|date|time|valid|dt|hour|hr|he|unixtime|interval|period|start|end)"
     r"(beginning|begin|ending|start|end|time|atendofhour|number|ofday"
     r"|local|lst|iso|utc|gmt|[ec][sdp]t|et|eastern|[0-9])*"
 )
@@ -26,8 +26,13 @@ _DATE_PARTS = ("year", "month", "day")
 _SHORT = {"yr": "year", "mo": "month", "dy": "day"}
 _RANGE = re.compile(r"([0-9]{1,2})(:[0-9]{2})? ?[-–] ?([0-9]{1,2})(:[0-9]{2})?")
 _WITHIN_HOUR = ("interval", "intervalnumber", "period")
-_ENDING = re.compile(r"^he($|utc|[ec][sdp]t|et)|(hour|time|hr|interval|period)end|endofhour")
+_ENDING = re.compile(
+    r"^he($|utc|[ec][sdp]t|et)|^end|(hour|time|stamp|hr|interval|period)(end|he$)|endof(hour|interval|period)"
+)
+_MINUTES = ("minute", "minutes", "min", "mn")
+_HALVES = ("ampm", "meridiem")
 BEGINNING = re.compile(r"begin|start")
+_EIA_LAYOUTS = ({"utctime", "localdate"}, {"period", "respondent"}, {"period", "subba"})
 _SAMPLE = 60
 
 
@@ -47,9 +52,15 @@ class TimeColumns(NamedTuple):
     minute_at: int | None = None
     are_ends: bool = False
     publisher: str = ""  # If only its layout says that the times are ends.
+    half_at: int | None = None  # AM or PM.
 
 
 def find_time_columns(headings: list[str], rows: list[Line]) -> TimeColumns:
+    half_at = next((at for at, heading in enumerate(headings) if name_of(heading) in _HALVES), None)
+    return _find(headings, rows)._replace(half_at=half_at)
+
+
+def _find(headings: list[str], rows: list[Line]) -> TimeColumns:
     """A full stamp, in UTC if there is a choice; else a date and a time of day."""
     names = [_SHORT.get(name, name) for name in map(name_of, headings)]
     full: list[int] = []
@@ -68,7 +79,8 @@ def find_time_columns(headings: list[str], rows: list[Line]) -> TimeColumns:
     if full or (dates and not rest):
         found = [min(full or dates, key=lambda at: "utc" not in headings[at].casefold())]
     elif rest and dates:
-        found = [dates[0], rest[0]]
+        hours = [at for at in rest if names[at] not in _WITHIN_HOUR] or rest
+        found = list(min(product(dates, hours), key=lambda pair: _misfit(*(headings[at] for at in pair))))
     elif rest and set(_DATE_PARTS) <= set(names):
         found = [*map(names.index, _DATE_PARTS), rest[0]]
     elif rest and "day" in names:
@@ -76,15 +88,29 @@ def find_time_columns(headings: list[str], rows: list[Line]) -> TimeColumns:
     else:
         found = rest[:1] or [next(at for at, heading in enumerate(headings) if is_time_heading(heading))]
     key = spelling_key(headings[found[-1]])
-    minute_at = names.index("minute") if len(found) > 1 and "minute" in names else None
+    minute_at = next((at for at, name in enumerate(names) if name in _MINUTES and len(found) > 1), None)
+    if minute_at is not None and not all(map(_is_minute, islice(_distinct(rows, minute_at), _SAMPLE))):
+        minute_at = None  # A "min" may be the least of something.
     if _ENDING.search(key) or BEGINNING.search(key):
         return TimeColumns(found, minute_at, bool(_ENDING.search(key)))
-    if {"utctime", "localdate"} <= set(names) or {"period", "respondent"} <= set(names):
+    if next(_distinct(rows, found[-1]), "").casefold().startswith("he"):
+        return TimeColumns(found, minute_at, True)
+    if any(layout <= set(names) for layout in _EIA_LAYOUTS):
         return TimeColumns(found, minute_at, True, "EIA")
     numbered = (at for at in rest if _ENDING.search(spelling_key(headings[at])))
     return TimeColumns(
         found, minute_at, any(_agree(rows, found[0], at) for at in numbered if len(found) == 1)
     )
+
+
+def _misfit(date_heading: str, hour_heading: str) -> tuple[bool, bool]:
+    """A date goes with the hour of its own clock, and UTC is best."""
+    in_utc = [bool(re.search("utc|gmt", each.casefold())) for each in (date_heading, hour_heading)]
+    return in_utc[0] != in_utc[1], not all(in_utc)
+
+
+def _is_minute(text: str) -> bool:
+    return bool(re.fullmatch("[0-5]?[0-9]", split_times.whole(text)))
 
 
 def _has_time(text: str) -> bool:
@@ -120,7 +146,7 @@ def time_texts(lines: Sequence[Line], columns: TimeColumns) -> tuple[list[str], 
     *day_at, last = columns.at
     texts = [str(line.cells[last]).strip() for line in lines]
     if not day_at:
-        return texts, []
+        return _with_halves(texts, lines, columns), []
     days = split_times.dates(
         ["-".join(split_times.whole(str(line.cells[at])) for at in day_at) for line in lines]
     )
@@ -131,7 +157,16 @@ def time_texts(lines: Sequence[Line], columns: TimeColumns) -> tuple[list[str], 
             re.sub(":00$", ":", time) + minute if time.count(":") == 1 and time.endswith(":00") else time
             for time, minute in zip(times, minutes, strict=True)
         ]
-    return days, times
+    return days, _with_halves(times, lines, columns)
+
+
+def _with_halves(texts: list[str], lines: Sequence[Line], columns: TimeColumns) -> list[str]:
+    if (at := columns.half_at) is None:
+        return texts
+    return [
+        text if text[-1:] in ("m", "M") else f"{text} {line.cells[at]}".strip()
+        for text, line in zip(texts, lines, strict=True)
+    ]
 
 
 def _without_ranges(texts: list[str], *, are_ends: bool) -> list[str]:

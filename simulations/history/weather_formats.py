@@ -33,6 +33,7 @@ from .series_table import (
     which_column,
 )
 from .several import Chooser, listed
+from .stated import texts_of
 from .time_columns import is_time_heading, name_of
 
 _TEMPERATURE = re.compile(
@@ -56,6 +57,8 @@ _OTHER_SCALE = re.compile(r"tenth|0[.,]1|[x×*/] ?10|kelvin|[ _(\[°]k[)\]]?$", 
 _WITH_A_PLACE = 4  # The rank of a heading such as temp_dca.
 _STATIONS = ("station", "stationid", "locationid")
 _MEASURES = ("variable", "parameter", "element", "datatype", "measure", "metric")
+_PLACES = ("city", "location", "site", "airport", "place")
+_IN_WORDS = re.compile(r"(?:[°º]|\bdeg(?:rees)?) ?([fc])\b|\b(fahrenheit|celsius)\b")
 _BY_DEFINITION = "as the format defines"
 _DEBUG_ZONE = re.compile(r"#DEBUG: Time Zone\s*->\s*(\S+)")
 _LCD_V2_STATION = re.compile(r"[A-Z]{2}[A-Z0-9]{9}")
@@ -100,7 +103,10 @@ def read_weather_file(data: bytes, series: str | None = None) -> WeatherFile:
         _require_one_measure(table, chooser)
         chooser.finish()
     else:
-        keep_one_series(table, chooser, lambda heading: name_of(heading) in _MEASURES, may_average=True)
+        keep_one_series(
+            table, chooser, lambda heading: name_of(heading) in _MEASURES + _PLACES, may_average=True
+        )
+        _doubt_the_column(table, chooser)
     stated = _stated_unit(table)
     times, values, left_out = table.read()
     file = WeatherFile(
@@ -154,6 +160,35 @@ def _require_one_measure(table: SeriesTable, chooser: Chooser) -> None:
             chooser.require_one(heading, table.texts(at))
 
 
+def _doubt_the_column(table: SeriesTable, chooser: Chooser) -> None:
+    heading = table.value_heading
+    if name_of(heading) == "value":
+        measure = next(filter(None, table.column(*_MEASURES)), "")
+        if ANOTHER_MEASURE.search(measure.casefold()):
+            raise BadTable.because(f"The file holds {quoted(measure)}, which is not the air temperature.")
+        table.warnings.append(Problem(f"The column {quoted(heading)} was read as the air temperature."))
+    others = [each for each in table.headings if each != heading and _rank(each) == _WITH_A_PLACE]
+    if others and not chooser.wants(heading):
+        table.warnings.append(Problem(f"{quoted(heading)} was read, not {listed(others)}."))
+
+
+def _written_unit(table: SeriesTable) -> tuple[str, str] | None:
+    heading, *cells = table.stated_units()
+    headed, units = _unit_in(heading), {_unit_in(f"temp ({cell.replace('_', ' ')})") for cell in cells}
+    if cells and (None in units or len(units | {headed} - {None}) > 1):
+        message = f"The column of units says {listed(cells)}. Give all the temperatures in °F, or all in °C."
+        # Beside a heading that states its unit, other words are about another column.
+        if not headed or units - {None, headed} or "k" in map(str.casefold, cells):
+            raise BadTable([Problem(message, None, heading)])
+    if headed:
+        return headed, "from the heading"
+    if unit := next(iter(units), None):
+        return unit, "from the column of units"
+    said = _IN_WORDS.findall(" ".join(texts_of(table.preamble)).casefold())
+    above = {(letter or word)[0].upper() for letter, word in said}
+    return (above.pop(), "from the lines above the header") if len(above) == 1 else None
+
+
 def _words(heading: str) -> list[str]:
     return [word.lower() for word in _WORDS.findall(heading[:200])]
 
@@ -175,11 +210,11 @@ def _rank(heading: str) -> int | None:
 
 def _stated_unit(table: SeriesTable) -> tuple[str, str] | None:
     """A cell whose format shows the other scale keeps its unit, and so is refused."""
-    stated = _unit_in(table.value_heading)
-    for scale in stated or "FC":
-        if table.drop_format_unit(f"deg degrees {scale}") and not stated:
+    written = _written_unit(table)
+    for scale in written[0] if written else "FC":
+        if table.drop_format_unit(f"deg degrees {scale}") and not written:
             return scale, "from the cells' format"
-    return (stated, "from the heading") if stated else None
+    return written
 
 
 def _unit_in(heading: str) -> str | None:

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from msoc_review.tables import limits
-from msoc_review.tables.clocks import EASTERN, clock_in, parse_clock
+from msoc_review.tables.clocks import EASTERN, parse_clock
 from msoc_review.tables.columns import Column
 from msoc_review.tables.files import Source, read_grids
 from msoc_review.tables.problems import BadTable, Problem
@@ -36,7 +36,8 @@ from offers.rules.analyses.balancing import INTERVAL, Intervals, Load
 from simulations.history import emergencies
 from simulations.history.areas import split_areas
 from simulations.history.event_table import drop_rows, scan_events
-from simulations.history.events import timed
+from simulations.history.events import on_stated_clock, timed
+from simulations.history.megawatts import require_megawatts
 from simulations.history.one_series import parting_column
 from simulations.history.reading import Clock, Question, choose_clock, count
 from simulations.history.series_table import SeriesTable, find_series
@@ -47,8 +48,7 @@ V = TypeVar("V", float, Decimal)
 
 _LOAD = re.compile(r"(load|demand)(?!area|zone|type)")
 _MAYBE_LOAD = re.compile(r"(pjm|rto|total|actual|metered)*(mwh?|value)?|d")  # EIA heads demand D.
-_OTHER_UNIT = re.compile(r"(?<![a-z])[kgt]wh?(?![a-z])|(?:kilo|giga)watt|%")
-_AREAS = ("loadarea", "area", "zone", "loadzone", "region", "balancingauthority", "ba", "respondent")
+_AREAS = ("loadarea", "area", "zone", "loadzone", "region", "balancingauthority", "ba", "respondent", "subba")
 _SUMMARIES = ("total", "sum", "average", "mean")
 _LONGEST_DAYS = 31
 
@@ -90,7 +90,7 @@ def read_load(
     clock = _clock(table, times, tz)
     times = on_the_mark(counted_from_midnight(times, clock))
     seconds = _length_of_a_reading(times)
-    _check_unit(table, seconds)
+    require_megawatts(table, "Load", times.wall)
     if are_ends and seconds < HOUR:
         table.warnings.append(Problem(f"Each time was read as the end of its {seconds // 60} minutes."))
     if not are_ends and (late := [cell for cell in times.cells if "24:00" in cell.text]):
@@ -114,7 +114,7 @@ def read_load(
 
 def read_intervals(source: Source) -> IntervalFile:
     """Raises `BadTable`. A row is one five-minute PAI, or with an `end`, every PAI up to then."""
-    table = scan_events(source, _INTERVAL_COLUMNS)
+    table = scan_events(source, _INTERVAL_COLUMNS, is_label=emergencies.is_remark)
     if [error.message for error in table.errors] == [NO_ROWS]:  # Most years have none.
         return IntervalFile({}, [*table.warnings, Problem("The file lists no PAIs.")])
     _drop_notes(table)
@@ -211,7 +211,8 @@ def _keep_the_rto(table: SeriesTable) -> None:
 
 def _keep_the_demand(table: SeriesTable) -> None:
     """EIA's API has a row each for demand (D), its forecast, generation and interchange."""
-    kinds = table.column("type") if table.time.publisher else []
+    kinds = (table.column("type") or table.column("typename")) if table.time.publisher else []
+    kinds = ["D" if kind == "Demand" else kind for kind in kinds]
     if kinds and "D" not in kinds:
         raise BadTable.because(f'The column "type" has {listed(sorted(set(kinds)))}, but no demand (D).')
     if len(set(kinds)) > 1:
@@ -261,13 +262,6 @@ def _length_of_a_reading(times: Times) -> int:
     return seconds
 
 
-def _check_unit(table: SeriesTable, seconds: int) -> None:
-    stated = " ".join(table.stated_units()).casefold()
-    if _OTHER_UNIT.search(stated) or (re.search("mwh|megawatt.?hour", stated) and seconds < HOUR):
-        message = "Load must be in MW, or in MWh for whole hours. Convert it."
-        raise BadTable([Problem(message, None, table.value_heading)])
-
-
 def _once_each(entries: Iterable[tuple[int, V, TimeCell]], warnings: list[Problem]) -> dict[int, V]:
     kept: dict[int, tuple[V, int]] = {}
     repeats: dict[int, None] = {}
@@ -313,11 +307,12 @@ def _periods(table: Table) -> tuple[Seconds, Seconds]:
     try:
         times = read_times(cells)
         table.warnings.extend(times.warnings)
-        starts, warnings = to_utc(times, clock_in(table.headings["start"]) or EASTERN)
-    except BadValue as error:
-        table.errors.append(Problem(str(error), None, "start"))
+        times, stated = on_stated_clock(table, times)
+        starts, warnings = to_utc(times, stated.zone if stated else EASTERN)
     except BadTable as error:
         table.errors.extend(error.errors)
     table.raise_errors()
     table.warnings.extend(warnings)
+    if "ending" in spelling_key(table.headings["start"]):
+        return starts - INTERVAL, starts
     return starts, starts + INTERVAL
