@@ -257,6 +257,8 @@ def routes(w):
         "parameter_discard": ("post", [], ADMIN),
         "document_attach": ("post", case, OWNERS),
         "document": ("get", [w.document.reference], INSIDERS),
+        "document_read": ("get", [w.document.reference], MONITOR),
+        "message_no_answer": ("post", case, REVIEWER),
         "document_remove": ("post", [w.document.reference], OWNERS),
         "letter": ("get", [w.letter.reference], INSIDERS),
         "letter_retry": ("post", [w.letter.reference], MONITOR),

@@ -204,3 +204,7 @@ class ReferralForm(MoveForm):
 
 class MessageForm(forms.Form):
     body = ProseField(label="Message", rows=3)
+
+
+class NoAnswerForm(forms.Form):
+    message = forms.IntegerField(min_value=1, max_value=2**63 - 1)

@@ -103,6 +103,11 @@ class Case(Standing):
         return tuple((year, Decimal(self.net_eas_years[str(year)])) for year in years)
 
     @property
+    def mean_revenue(self) -> Decimal | None:
+        amounts = [amount for _, amount in self.revenue_history]
+        return sum(amounts, Decimal(0)) / len(amounts) if amounts else None
+
+    @property
     def offer_due(self) -> date:
         return self.due(Deadline.OFFER)
 

@@ -1,19 +1,22 @@
 """Documents and letters. Every download is checked, logged, and sent as an attachment."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import FileResponse, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
+from msoc_review.core.errors import Refusal
 from msoc_review.core.files import attachment
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import refusals_as_messages
 from offers.forms.offers import DocumentForm
-from offers.services import case_record, documents, letters
+from offers.services import case_record, documents, letters, reading
 from offers.services.cases import log
 from offers.views.case import render_case
 from offers.views.lookups import case_or_404, document_or_404, letter_or_404
@@ -41,6 +44,20 @@ def download_document(request: UserRequest, reference: str) -> HttpResponseBase:
     response = attachment(document.stored_as, document.filename)
     log(document.case, request.user, "document.downloaded", f"Downloaded {documents.name_in_log(document)}.")
     return response
+
+
+@for_roles(*MONITOR)
+def read_document(request: UserRequest, reference: str) -> HttpResponse:
+    """One page as a picture of our own making, so that the seller's file never reaches the browser."""
+    document, wanted = document_or_404(request, reference), request.GET.get("page", "")
+    context: dict[str, Any] = {"document": document}
+    try:
+        number = int(wanted) if wanted.isdecimal() and len(wanted) < 7 else 1
+        context["shown"] = reading.page_of(document, number, by=request.user)
+    except Refusal as refusal:
+        context["problem"] = str(refusal)
+    template = "reader" if request.headers.get("HX-Request") else "document"
+    return render(request, f"requests/desk/{template}.html", context)
 
 
 @require_POST

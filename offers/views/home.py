@@ -13,10 +13,11 @@ from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.ordering import ordered
+from msoc_review.core.pages import paginate
 from offers.models import Auction, Case, Concern, Letter, Offer, Request, Resource
 from offers.models.workflow import WAITING_OFFER, OfferState, RequestState
 from offers.rules import Verdict
-from offers.services import agenda, withholding
+from offers.services import agenda, withholding, worklist
 
 _STILL_CURRENT = timedelta(days=90)  # Offers are loaded and decided after the close.
 
@@ -24,7 +25,7 @@ _STILL_CURRENT = timedelta(days=90)  # Offers are loaded and decided after the c
 def home(request: UserRequest) -> HttpResponse:
     if request.user.is_seller:
         return render(request, "offers/home_seller.html", _seller_home(request.user))
-    return render(request, "offers/home_monitor.html", _monitor_home(request.user))
+    return render(request, "offers/home_monitor.html", _monitor_home(request))
 
 
 def _seller_home(user: User) -> dict[str, Any]:
@@ -91,7 +92,8 @@ def _setup() -> dict[str, bool] | None:
     return None if all(done.values()) else done | {"mail": notifications.is_delivered()}
 
 
-def _monitor_home(user: User) -> dict[str, Any]:
+def _monitor_home(request: UserRequest) -> dict[str, Any]:
+    user = request.user
     waiting = Offer.objects.filter(state__in=WAITING_OFFER)
     totals = waiting.aggregate(
         count=Count("pk"),
@@ -114,4 +116,5 @@ def _monitor_home(user: User) -> dict[str, Any]:
         "setup": _setup() if user.is_administrator else None,
         "concerns": Concern.objects.open().count(),
         "failed_letters": failed[:10],
+        "unanswered": paginate(request, worklist.unanswered(), size=8),
     }

@@ -6,11 +6,12 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.html import format_html
 
 from msoc_review.accounts.access import UserRequest
 from msoc_review.core.forms import refusals_on
 from offers.letters.content import Content
-from offers.models import Case
+from offers.models import Case, Request
 from offers.services import letters
 
 
@@ -22,13 +23,18 @@ def preview_or_issue(
     compose: Callable[[], Sequence[Content]],
     issue: Callable[[], object],
     then: str,
+    onward: Callable[[], Case | Request | None] | None = None,
 ) -> HttpResponse | None:
-    """None when the form itself should be shown."""
+    """None when the form itself should be shown. `onward` finds the next one to decide, once this is."""
     action = request.POST.get("action")
     if form.is_valid() and action != "edit":
         with refusals_on(form):
             if action == "issue":
                 issue()
+                if following := onward and onward():
+                    said = '<a href="{}">{}</a> is decided, and its letter is being made. This one is next.'
+                    messages.success(request, format_html(said, then, case.resource))
+                    return redirect(following)
                 messages.success(request, "That is recorded, and its letter is being made.")
                 return redirect(then)
             contents = [letters.superseding(case, content) for content in compose()]

@@ -10,12 +10,13 @@ from django.views.decorators.http import require_POST
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import posted
+from msoc_review.core.pages import posted, refusals_as_messages
 from msoc_review.core.templatetags.ui import number
+from offers.forms.requests import NoAnswerForm
 from offers.forms.review import AssignForm, DecisionForm, FiguresForm
 from offers.models.workflow import OFFER_MOVES
 from offers.rules import Verdict
-from offers.services import decisions, monitor, screening, terms
+from offers.services import decisions, monitor, screening, terms, worklist
 from offers.services.cases import why_not
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import case_or_404
@@ -41,6 +42,7 @@ def decide(request: UserRequest, reference: str) -> HttpResponse:
         compose=lambda: decisions.preview(**given()),
         issue=lambda: decisions.decide(**given()),
         then=case.get_absolute_url(),
+        onward=(lambda: worklist.next_offer(case, user)) if offer.is_waiting else None,
     ):
         return done
     context = {
@@ -77,3 +79,13 @@ def assign(request: UserRequest, reference: str) -> HttpResponse:
     else:
         messages.error(request, "Choose a reviewer from the list.")
     return redirect(case)
+
+
+@require_POST
+@for_roles(Role.REVIEWER)
+def needs_no_answer(request: UserRequest, reference: str) -> HttpResponse:
+    case, form = case_or_404(request, reference), NoAnswerForm(request.POST)
+    if form.is_valid():
+        with refusals_as_messages(request):
+            worklist.leave_unanswered(case=case, message=form.cleaned_data["message"], by=request.user)
+    return redirect("home")

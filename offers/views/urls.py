@@ -20,7 +20,7 @@ from offers.views import (
     withheld,
     workbooks,
 )
-from offers.views.requests import drafting, moves, page, plants
+from offers.views.requests import desk, drafting, moves, page, plants
 from offers.views.requests import queue as request_queue
 
 _REQUEST = "requests/<slug:reference>/"
@@ -79,6 +79,7 @@ urlpatterns = [
     path(f"{_CASE}ask-extension/", extensions.ask, name="extension_ask"),
     path(f"{_CASE}documents/", files.attach_document, name="document_attach"),
     path(f"{_CASE}messages/", case.post_message, name="message"),
+    path(f"{_CASE}messages/no-answer/", review.needs_no_answer, name="message_no_answer"),
     path(f"{_CASE}record.zip", files.download_record, name="case_record"),
     path(f"{_CASE}requests/new/", drafting.start, name="request_new"),
     path(f"{_CASE}plant/", plants.plant_costs, name="plant_costs"),
@@ -99,8 +100,8 @@ urlpatterns = [
     path(f"{_REQUEST}ask/", moves.ask, name="request_ask"),
     path(f"{_REQUEST}answer/", moves.answer, name="request_answer"),
     path(f"{_REQUEST}resume/", moves.resume, name="request_resume"),
-    path(f"{_REQUEST}changes/", moves.change_lines, name="request_changes"),
-    path(f"{_REQUEST}determine/", moves.determine, name="request_determine"),
+    path(f"{_REQUEST}changes/", desk.change_lines, name="request_changes"),
+    path(f"{_REQUEST}determine/", desk.determine, name="request_determine"),
     path(f"{_REQUEST}deny/", moves.deny, name="request_deny"),
     path(f"{_REQUEST}commit/", moves.commit, name="request_commit"),
     path(f"{_REQUEST}reinstate/", moves.reinstate, name="request_reinstate"),
@@ -111,6 +112,7 @@ urlpatterns = [
     path(f"{_REQUEST}referral/", moves.refer, name="request_refer"),
     path(f"{_REQUEST}withdraw/", moves.withdraw, name="request_withdraw"),
     path("documents/<slug:reference>/", files.download_document, name="document"),
+    path("documents/<slug:reference>/read/", files.read_document, name="document_read"),
     path("documents/<slug:reference>/remove/", files.remove_document, name="document_remove"),
     path("letters/<slug:reference>/", files.download_letter, name="letter"),
     path("letters/<slug:reference>/retry/", files.retry_letter, name="letter_retry"),

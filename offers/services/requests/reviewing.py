@@ -18,9 +18,9 @@ from offers.letters import request_letters
 from offers.letters.content import Content
 from offers.letters.simulation_summary import Cited
 from offers.models import Case, ConcernKind, Determination, Request
-from offers.models.workflow import REQUEST_MOVES
+from offers.models.workflow import REQUEST_MOVES, RequestState
 from offers.rules.calendar import Deadline
-from offers.rules.records import to_record
+from offers.rules.records import Record, to_record
 from offers.rules.requests.changes import Change, changed_claim, leaves_nothing
 from offers.rules.requests.checks import proposes_other_revenue
 from offers.rules.requests.lines import ADOPTED, BLOCKS, ESSENTIAL, EXCEPTION, REVENUE, SALE, Method
@@ -29,6 +29,8 @@ from offers.services import assumptions, cases, concerns, conversation, evidence
 from offers.services.requests import drafting, moves, valuing
 from offers.services.screening import rescreen_later
 from simulations.services import rechecks
+
+MONITORS_REVENUE = Change({"basis": "monitor"}, "We use our own figure for net revenue.")
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ def start_review(*, request: Request, by: User) -> Request:
     if request.case.assignee_id is None:
         monitor.assign(cases=[request.case], assignee=by, by=by)
     return moves.finish(request, "start_review", by, f"Began reviewing the {request.limit} request.")
+
+
+def working_move(request: Request) -> str:
+    """The move that lets a reviewer work on the lines. Saving that work begins the review."""
+    return "start_review" if request.state == RequestState.SUBMITTED else "change_lines"
 
 
 def ask_letter(*, request: Request, question: str, answer_by: date, version: int, by: User) -> Content:
@@ -100,17 +107,41 @@ def save_changes(*, request: Request, changes: Mapping[str, Change], version: in
     return request
 
 
+@transaction.atomic
+def save_review(*, request: Request, changes: Mapping[str, Change], version: int, by: User) -> Request:
+    """As `save_changes`, for one who has read this version, and beginning the review if nobody has."""
+    request = moves.locked(request)
+    moves.check(request, working_move(request), by, version)
+    if request.state == RequestState.SUBMITTED:
+        request = start_review(request=request, by=by)
+    return save_changes(request=request, changes=changes, version=request.review_version, by=by)
+
+
+def opening_changes(request: Request) -> Record:
+    """A review starts from what is saved, and from the monitor's net revenue if it has one."""
+    if keeps_sellers_revenue(request) and valuing.terms_of(request.case).resource.knows_revenue:
+        return {REVENUE.key: MONITORS_REVENUE._asdict(), **request.changes}
+    return dict(request.changes)
+
+
 def keeps_sellers_revenue(request: Request) -> bool:
-    unchanged = REVENUE.key not in request.changes
-    return unchanged and proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
+    return REVENUE.key not in request.changes and proposes_revenue(request)
+
+
+def proposes_revenue(request: Request) -> bool:
+    return proposes_other_revenue(request.filed_claim, valuing.terms_of(request.case))
+
+
+def has_accepted_revenue(request: Request) -> bool:
+    """So that a correction starts from the determination as it was issued."""
+    decided = None if request.is_denied else request.determination
+    return decided is not None and REVENUE.key not in {*decided.changes, *request.changes}
 
 
 def favourable_changes(request: Request, comparison: Comparison) -> list[str]:
     """Those that give the seller more than it asked for, such as a cost struck from a floor."""
-    filed, altered = (
-        request.filed_claim,
-        changed_claim(request.filed_claim, valuing.changes_from(request.changes)),
-    )
+    filed = request.filed_claim
+    altered = changed_claim(filed, valuing.changes_from(request.changes))
     more_mw = {
         line.key for line in (SALE, *BLOCKS) if altered.amount(line, "mw") > filed.amount(line, "mw") > 0
     }
@@ -160,7 +191,7 @@ def _require_grounds(request: Request, comparison: Comparison, finding: Finding)
     if comparison.monitors.uses_estimate:
         raise Refusal("The UCAP factor is still the seller's estimate. Enter the monitor's own on the case.")
     if keeps_sellers_revenue(request) and not finding.accepts_revenue:
-        raise Refusal("The seller's net revenue is not the monitor's. Accept it below, or change that line.")
+        raise Refusal("The seller's net revenue is not the monitor's. Accept it, or change that line.")
     if request.kind is Method.OPPORTUNITY_COST and SALE.key not in {
         *request.filed_claim.lines,
         *request.changes,
@@ -177,7 +208,7 @@ def _require_grounds(request: Request, comparison: Comparison, finding: Finding)
     if (favourable := favourable_changes(request, comparison)) and not finding.favours_seller:
         raise Refusal(
             f"These changes favor the seller over its own request: {'; '.join(favourable)}. "
-            "Confirm that below, or undo them."
+            "Confirm that, or undo them."
         )
 
 
@@ -227,6 +258,7 @@ def determine(*, request: Request, finding: Finding, version: int, by: User) -> 
         None,
         None,
     )
+    request.review_drafts.filter(author=by).delete()
     letter = letters.issue(request.case, content, by)
     summary = f"{request.determination} revision {request.revision.number} of the {request.limit} request."
     concerns.settle(request.case, ConcernKind.UPGRADE, request)

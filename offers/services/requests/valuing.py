@@ -53,6 +53,12 @@ def valuation(case: Case, claim: Claim) -> StoredValuation:
     return StoredValuation.of(value_claim(claim, terms_of(case)))
 
 
+def market_revenue(case: Case, claim: Claim) -> Decimal | None:
+    """In $/MW-year, on the claim's own basis."""
+    with localcontext(ARITHMETIC):
+        return ClaimSheet(claim, terms_of(case), frozenset()).market_revenue().value
+
+
 def default_limit(case: Case, claim: Claim) -> Derivation:
     """The cap or floor without this request.
 

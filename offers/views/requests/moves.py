@@ -11,14 +11,13 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, View, for_roles
 from msoc_review.accounts.models import Role
-from msoc_review.core.forms import problems_of, refusals_on
+from msoc_review.core.forms import refusals_on
 from msoc_review.core.pages import posted, refusals_as_messages
 from offers.forms import requests as forms
-from offers.forms.lines import ChangesForm
 from offers.letters.content import Content
 from offers.models import Request
 from offers.models.workflow import REQUEST_MOVES
-from offers.rules.requests.changes import leaves_nothing
+from offers.services import worklist
 from offers.services.requests import drafting, moves, outcomes, reviewing, sharing, valuing
 from offers.views.letter_flow import preview_or_issue
 from offers.views.lookups import request_or_404
@@ -72,7 +71,7 @@ def _plain(
     return _show(request, form, template, **more)
 
 
-def _with_letter(
+def with_letter(
     request: UserRequest,
     form: forms.MoveForm,
     letter: Callable[..., Content],
@@ -80,6 +79,8 @@ def _with_letter(
     given: Callable[[], dict[str, Any]],
 ) -> HttpResponse | None:
     filing = form.request
+    # A correction is made on purpose, so it stays on its own page.
+    goes_on = issue is reviewing.determine and not filing.determination
 
     def call(service: Callable[..., Any]) -> Any:
         return service(request=filing, version=form.cleaned_data["version"], by=request.user, **given())
@@ -91,6 +92,7 @@ def _with_letter(
         compose=lambda: [call(letter)],
         issue=partial(call, issue),
         then=filing.get_absolute_url(),
+        onward=partial(worklist.next_request, filing.case, request.user) if goes_on else None,
     )
 
 
@@ -136,28 +138,8 @@ def ask(request: UserRequest, filing: Request) -> HttpResponse:
     def given() -> dict[str, Any]:
         return {name: form.cleaned_data[name] for name in ("question", "answer_by")}
 
-    return _with_letter(request, form, reviewing.ask_letter, reviewing.ask, given) or _show(
+    return with_letter(request, form, reviewing.ask_letter, reviewing.ask, given) or _show(
         request, form, "ask"
-    )
-
-
-@_page_of("approve")
-def determine(request: UserRequest, filing: Request) -> HttpResponse:
-    comparison = valuing.comparison(filing, filing.changes)
-    form = forms.DeterminationForm(posted(request), request=filing, comparison=comparison)
-    done = _with_letter(
-        request,
-        form,
-        reviewing.determination_letter,
-        reviewing.determine,
-        lambda: {"finding": form.finding()},
-    )
-    return done or _show(
-        request,
-        form,
-        "determine",
-        comparison=comparison,
-        move=reviewing.determination_move(filing, comparison),
     )
 
 
@@ -168,7 +150,7 @@ def deny(request: UserRequest, filing: Request) -> HttpResponse:
     def given() -> dict[str, Any]:
         return {"finding": reviewing.Finding(form.cleaned_data["reasons"], denies=True)}
 
-    done = _with_letter(request, form, reviewing.determination_letter, reviewing.determine, given)
+    done = with_letter(request, form, reviewing.determination_letter, reviewing.determine, given)
     return done or _show(request, form, "deny")
 
 
@@ -201,40 +183,7 @@ def share(request: UserRequest, reference: str) -> HttpResponse:
 @_page_of("record_pjm")
 def record_pjm(request: UserRequest, filing: Request) -> HttpResponse:
     form = forms.PjmForm(posted(request), request=filing)
-    done = _with_letter(
+    done = with_letter(
         request, form, outcomes.pjm_letter, outcomes.record_pjm, lambda: {"decision": form.decision()}
     )
     return done or _show(request, form, "pjm")
-
-
-@_page_of("change_lines")
-def change_lines(request: UserRequest, filing: Request) -> HttpResponse:
-    form = ChangesForm(posted(request), request=filing)
-    if request.headers.get("HX-Request"):
-        problems = [problem for name, problem in problems_of(form).items() if not name.endswith("-reason")]
-        changes = {key: change._asdict() for key, change in form.changes.items()}
-        context = {
-            "comparison": valuing.comparison(filing, changes),
-            "problems": problems,
-            "filing": filing,
-            "denies": leaves_nothing(form.changes),
-        }
-        return render(request, "requests/parts/effects.html", context)
-    if form.is_valid():
-        with refusals_on(form):
-            reviewing.save_changes(
-                request=filing, changes=form.changes, version=form.cleaned_data["version"], by=request.user
-            )
-            return (
-                redirect("request_determine", filing.reference)
-                if "determine" in request.POST
-                else redirect(filing)
-            )
-    context = {
-        "filing": filing,
-        "case": filing.case,
-        "form": form,
-        "comparison": valuing.comparison(filing, filing.changes),
-        "denies": leaves_nothing(valuing.changes_from(filing.changes)),
-    }
-    return render(request, "requests/moves/change_lines.html", context)

@@ -9,40 +9,25 @@ from django.shortcuts import get_object_or_404, render
 
 from msoc_review.accounts import audit
 from msoc_review.accounts.access import UserRequest
+from msoc_review.accounts.models import User
 from offers.display.apir import apir_tables
+from offers.forms.desk import DeskForm
 from offers.forms.requests import MessageForm
 from offers.models import Document, Message, Request, RequestRevision
-from offers.models.workflow import FLOOR_STAGES, STAGES
+from offers.models.workflow import FLOOR_STAGES, STAGES, UNDER_REVIEW, RequestState
 from offers.rules.derivations import StoredDerivation
 from offers.rules.requests import lines
 from offers.rules.requests.apir_table import apir_table
 from offers.rules.requests.changes import changed_claim, differences
-from offers.rules.requests.claims import Claim, shown, summary, title
+from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import prices
 from offers.services import evidence, governing, market
-from offers.services.requests import drafting, moves, sharing, valuing
+from offers.services.requests import drafting, moves, review_drafts, reviewing, sharing, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
-
-
-def claim_rows(filing: Request, claim: Claim, documents: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    years = filing.case.auction.revenue_years
-    wanted = claim.needing_documents()
-    return [
-        {
-            "title": title(line, claim.lines[line.key]),
-            "figures": summary(line, claim.lines[line.key], years),
-            "notes": [
-                item.label if item.kind == "flag" else shown(item, text)
-                for item in line.items
-                if not item.is_figure and item.name != "name" and (text := claim.text(line, item.name))
-            ],
-            "documents": [document for document in documents if line.key in document["lines"]],
-            "wants_document": line in wanted,
-        }
-        for line in claim.among(lines.LINES.values())
-    ]
+from offers.views.requests import desk_lines
+from offers.views.requests.claim_rows import claim_rows
 
 
 def _progress(filing: Request) -> list[tuple[str, str]]:
@@ -83,17 +68,48 @@ def _apir(filing: Request, claim: Claim) -> dict[str, Any]:
 
 
 def request_page(request: UserRequest, reference: str) -> HttpResponse:
-    filing, user = request_or_404(request, reference), request.user
-    case = filing.case
+    return render_request(request, request_or_404(request, reference))
+
+
+def _form_of(filing: Request, user: User, refusals: Mapping[str, str], correcting: bool) -> DeskForm | None:
+    """A determined request is opened for changes only on purpose, or to go on with a correction."""
+    if refusals[reviewing.working_move(filing)]:
+        return None
+    typed, decided = review_drafts.typed_by(filing, user), filing.determination
+    if decided and not (correcting or typed or filing.changes != decided.changes):
+        return None
+    return DeskForm.resumed(filing, typed)
+
+
+def render_request(
+    request: UserRequest,
+    filing: Request,
+    *,
+    form: DeskForm | None = None,
+    correcting: bool = False,
+    refused: Sequence[str] = (),
+) -> HttpResponse:
+    """`form` is a review that could not be saved, and `refused` why a determination could not be made."""
+    case, user = filing.case, request.user
     claim = filing.filed_claim if filing.revision else filing.working_claim
     documents = list(
-        Document.objects.visible_to(user).filter(request=filing).values("reference", "filename", "lines")
+        Document.objects.visible_to(user)
+        .filter(request=filing)
+        .values("reference", "filename", "description", "lines")
     )
     refusals = moves.refusals(filing, user)
     default = valuing.default_limit(case, claim)
-    valuation = filing.revision.valued if filing.revision else valuing.valuation(case, claim)
-    issued = filing.determination.changes if filing.determination else {}
+    submitted = filing.revision.valued if filing.revision else None
+    is_settled = filing.state not in (RequestState.DRAFT, *UNDER_REVIEW)
+    valuation = submitted if submitted and is_settled else valuing.valuation(case, claim)
+    if filing.determination:  # Which worked out whatever was not known at the submission.
+        valuation = filing.determination.compared.sellers
     context = {
+        "as_submitted": submitted.schedule
+        if submitted and submitted.schedule != valuation.schedule
+        else None,
+        "is_settled": is_settled,
+        "refused": refused,
         "filing": filing,
         "can": {name: not refusal for name, refusal in refusals.items()},
         "late": refusals["approve"] if not refusals["change_lines"] else "",
@@ -105,9 +121,6 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         "governing": governing.governing(filing),
         "rows": claim_rows(filing, claim, documents),
         "other_documents": [each for each in documents if not set(each["lines"]) & claim.lines.keys()],
-        "proposed": valuing.comparison(filing, filing.changes)
-        if user.is_monitor and filing.changes != issued
-        else None,
         "concerns": filing.concerns.filter(closed_at=None) if user.is_monitor else [],
         "cost": (cost := market.cost_of(filing) if user.is_monitor else None),
         "caveat": cost and market.caveat(cost.clearing),
@@ -122,6 +135,12 @@ def request_page(request: UserRequest, reference: str) -> HttpResponse:
         "history": audit.events_for(user).filter(subject=case.reference, data__request=filing.reference),
         **letters_of(request, case),
     }
+    if user.is_monitor:
+        working = form or _form_of(filing, user, refusals, correcting)
+        context["desk"] = desk = desk_lines.desk(
+            filing, documents, working, user, shows_errors=form is not None
+        )
+        context["form"] = desk["form"]
     return render(request, "requests/request.html", context)
 
 
