@@ -95,9 +95,8 @@ def desk(
     claim, previous = filing.filed_claim, drafting.previous_request(filing.case, filing.kind.slot)
     found = outcome(form.proposal() if form else filing, form)
     shown = form if shows_errors or form is None else form.unmarked()
-    editors = (
-        {each.row.line.key: each for each in shown.claimed_rows() + shown.addable_rows()} if shown else {}
-    )
+    editable = [*shown.claimed_rows(), *shown.addable_rows()] if shown else []
+    editors = {each.row.line.key: each for each in editable}
     files = [{**each, "is_readable": reading.is_readable(each["filename"])} for each in documents]
     claimed = {row["key"]: row for row in claim_rows(filing, claim, files)}
     checks = rechecking.checks(filing, previous)

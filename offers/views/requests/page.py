@@ -21,13 +21,24 @@ from offers.rules.requests.apir_table import apir_table
 from offers.rules.requests.changes import changed_claim, differences
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
-from offers.rules.requests.results import prices
+from offers.rules.requests.results import StoredValuation, prices
 from offers.services import evidence, governing, market
 from offers.services.requests import drafting, moves, review_drafts, reviewing, sharing, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
 from offers.views.requests import desk_lines
 from offers.views.requests.claim_rows import claim_rows
+
+_UNSETTLED = (RequestState.DRAFT, *UNDER_REVIEW)
+
+
+def _valuation(filing: Request, claim: Claim) -> StoredValuation:
+    """On today's figures, for as long as the determination would use them."""
+    if filing.determination:
+        return filing.determination.compared.sellers
+    if filing.revision and filing.state not in _UNSETTLED:
+        return filing.revision.valued
+    return valuing.valuation(filing.case, claim)
 
 
 def _progress(filing: Request) -> list[tuple[str, str]]:
@@ -92,23 +103,15 @@ def render_request(
     """`form` is a review that could not be saved, and `refused` why a determination could not be made."""
     case, user = filing.case, request.user
     claim = filing.filed_claim if filing.revision else filing.working_claim
-    documents = list(
-        Document.objects.visible_to(user)
-        .filter(request=filing)
-        .values("reference", "filename", "description", "lines")
-    )
+    attached = Document.objects.visible_to(user).filter(request=filing)
+    documents = list(attached.values("reference", "filename", "description", "lines"))
     refusals = moves.refusals(filing, user)
     default = valuing.default_limit(case, claim)
-    submitted = filing.revision.valued if filing.revision else None
-    is_settled = filing.state not in (RequestState.DRAFT, *UNDER_REVIEW)
-    valuation = submitted if submitted and is_settled else valuing.valuation(case, claim)
-    if filing.determination:  # Which worked out whatever was not known at the submission.
-        valuation = filing.determination.compared.sellers
+    valuation = _valuation(filing, claim)
+    submitted = filing.revision.valued.schedule if filing.revision else None
     context = {
-        "as_submitted": submitted.schedule
-        if submitted and submitted.schedule != valuation.schedule
-        else None,
-        "is_settled": is_settled,
+        "as_submitted": None if submitted == valuation.schedule else submitted,
+        "is_settled": filing.state not in _UNSETTLED,
         "refused": refused,
         "filing": filing,
         "can": {name: not refusal for name, refusal in refusals.items()},
@@ -137,10 +140,8 @@ def render_request(
     }
     if user.is_monitor:
         working = form or _form_of(filing, user, refusals, correcting)
-        context["desk"] = desk = desk_lines.desk(
-            filing, documents, working, user, shows_errors=form is not None
-        )
-        context["form"] = desk["form"]
+        desk = desk_lines.desk(filing, documents, working, user, shows_errors=form is not None)
+        context |= {"desk": desk, "form": desk["form"]}
     return render(request, "requests/request.html", context)
 
 
