@@ -120,7 +120,7 @@ def test_a_dispute_takes_five_page_loads_with_a_reload_among_them(filed, live_se
         page.get_by_role("link", name="invoice.png").click()
         expect(page.get_by_alt_text("Page 1 of invoice.png")).to_have_js_property("naturalWidth", 300)
         line = strike_ame(page)
-        expect(line.locator(".desk-effect")).to_have_text("−$41.27")  # 1.10 × 1.03⁴ × 20 / 0.6
+        expect(line.locator(".desk-effect")).to_have_text("−$41.26")  # From $205.20 to $163.94.
         assert faults_of(page) == []
         page.keyboard.press("Escape")
 

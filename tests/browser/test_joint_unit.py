@@ -71,7 +71,6 @@ def begin_review(reviewer, seller):
 
 
 def change_line(reviewer, key):
-    follow(reviewer, "Change or strike lines")
     line = reviewer.locator(f"#line-{key}")
     expect(line).to_be_visible()
     if not line.get_by_label("Reason").is_visible():
@@ -131,10 +130,8 @@ def test_a_joint_unit_from_its_shares_to_both_letters(site):
     line = change_line(reviewer, "ame")
     line.get_by_label("Strike this line").check()
     line.get_by_label("Reason").fill("The overhaul belongs in energy offers.")
-    press(reviewer, "Save and determine")
     issue(reviewer)
     reviewer.goto(co_owner.url)
-    follow(reviewer, "Determine")
     issue(reviewer)
 
     operators, co_owners = latest_letter(operator), latest_letter(co_owner)
@@ -170,7 +167,6 @@ def test_a_must_offer_exception_from_filing_to_letter(site):
     line = change_line(reviewer, "exception")
     line.get_by_label("MW to be excepted").fill("20")
     line.get_by_label("Reason").fill("The inspection supports only 20 MW.")
-    press(reviewer, "Save and determine")
     issue(reviewer)
 
     letter = latest_letter(seller)

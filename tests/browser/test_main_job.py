@@ -53,6 +53,7 @@ def test_from_login_through_dispute_to_the_letter(site):
     reviewer.get_by_role("button", name="Preview letter").click()
     expect(reviewer.locator(".letter")).to_contain_text("We dispute")
     reviewer.get_by_role("button", name="Issue letter").dblclick()
+    reviewer.get_by_role("status").get_by_role("link", name="Mockingbird Mills CT").click()
     expect(reviewer.get_by_role("heading", level=1)).to_contain_text("Disputed")
 
     seller.reload()

@@ -72,7 +72,7 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     expect(seller.get_by_role("heading", level=1)).to_contain_text("Submitted")
 
     reviewer.goto(seller.url)
-    expect(reviewer.locator("#checks")).to_contain_text("AME has no document")
+    expect(reviewer.locator("#line-ame")).to_contain_text("AME has no document")
     press(reviewer, "Begin review")
     follow(reviewer, "Ask for information")
     reviewer.get_by_label("What you need to know").fill("Is all of the labor avoidable?")
@@ -88,13 +88,11 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     expect(seller.get_by_role("heading", level=1)).to_contain_text("In review")
 
     reviewer.reload()
-    follow(reviewer, "Change or strike lines")
     line = reviewer.locator("#line-ame")
     line.locator("summary").click()
     line.get_by_label("Strike this line").check()
     line.get_by_label("Reason").fill("Major maintenance.")
     expect(reviewer.locator("[data-limit=determined]")).to_contain_text("$118.40")  # (1.1 × 72 − 20) / 0.5
-    press(reviewer, "Save and determine")
     issue(reviewer)
 
     seller.reload()
@@ -107,7 +105,7 @@ def test_a_request_from_the_cost_form_to_pjms_decision(site):
     expect(screening).to_contain_text("Above cap")
     expect(seller.locator("[data-limit=cap]")).to_contain_text("$118.40")
 
-    reviewer.reload()
+    follow(reviewer, "Mockingbird Creek CT")  # The next request is open, with a link back.
     follow(reviewer, "Record PJM's decision")
     reviewer.get_by_label("Adopted the seller's value").check()
     issue(reviewer)

@@ -28,6 +28,7 @@ SCREENS = {
         ["/queue/", "Specimen Ridge Coal", "Decide"],
         ["/queue/requests/"],
         ["/queue/requests/", "Specimen Ridge Coal"],
+        ["/queue/requests/", "Specimen Ridge Coal", "Correct the determination"],
         ["/auctions/", DELIVERY_YEAR],
         ["/auctions/", DELIVERY_YEAR, "Report"],
         ["/auctions/", DELIVERY_YEAR, "Caps and floors"],
