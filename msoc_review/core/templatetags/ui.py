@@ -1,5 +1,6 @@
 """Filters and tags that every template has."""
 
+import html
 import re
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
@@ -92,7 +93,9 @@ def hints(text: Any) -> SafeString:
         term = match[0].replace("&amp;", "&")
         return format_html('<abbr title="{}">{}</abbr>', GLOSSARY[term], term)
 
-    return mark_safe(_ACRONYM.sub(explain, escape(str(text))))
+    # What comes from `join` or a `filter` block is escaped already.
+    plain = html.unescape(text) if isinstance(text, SafeString) else str(text)
+    return mark_safe(_ACRONYM.sub(explain, escape(plain)))
 
 
 @register.filter
