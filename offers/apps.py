@@ -1,4 +1,15 @@
+from typing import TYPE_CHECKING
+
 from django.apps import AppConfig
+
+if TYPE_CHECKING:
+    from offers.models import Request
+
+
+def _simulate(request: "Request") -> None:
+    from offers.risk import jobs  # It loads the engine, which most commands never need.
+
+    jobs.on_submission(request)
 
 
 class OffersConfig(AppConfig):
@@ -6,10 +17,6 @@ class OffersConfig(AppConfig):
 
     def ready(self) -> None:
         """Joins the wings to the review, which imports none of them."""
-        from offers.risk import jobs
-        from offers.services import parameters
         from offers.services.requests import drafting
-        from simulations.services import histories
 
-        drafting.ON_SUBMISSION[:] = [jobs.on_submission]
-        histories.ADDED_AREAS[:] = [lambda: parameters.current().added_ldas]
+        drafting.ON_SUBMISSION[:] = [_simulate]

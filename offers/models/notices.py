@@ -7,6 +7,7 @@ from django.db import models
 from msoc_review.core.append_only import AppendOnly
 from offers.models.cases import Case
 from offers.models.documents import Letter
+from offers.models.fields import BulkJSONField
 from offers.rules.notified import Notified
 from offers.rules.records import from_record
 from offers.rules.results import StoredLimits
@@ -16,7 +17,7 @@ class NoticeLine(AppendOnly):
     letter = models.ForeignKey(Letter, models.PROTECT, related_name="lines")
     case = models.ForeignKey(Case, models.PROTECT, related_name="notice_lines")
     stated = models.JSONField()  # Read it as `notified`.
-    derivations = models.JSONField()  # Read it as `derived`.
+    derivations = BulkJSONField()  # Read it as `derived`.
 
     class Meta:
         ordering = ["pk"]

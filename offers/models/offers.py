@@ -10,6 +10,7 @@ from msoc_review.accounts.models import Seller, User
 from msoc_review.core.append_only import AppendOnly
 from offers.models.auctions import Auction
 from offers.models.cases import Case
+from offers.models.fields import BulkJSONField
 from offers.models.workflow import ABSENT_OFFER, SCREENED_OFFER, STANDING_OFFER, WAITING_OFFER, OfferState
 from offers.rules import CapBasis, Code, Verdict
 from offers.rules.must_offer import outcome_of
@@ -23,7 +24,7 @@ UNPRICED_RANK, PASSING_RANK, UNRANKED = 1, 2, 3
 class OfferRevision(AppendOnly):
     case = models.ForeignKey(Case, models.PROTECT, related_name="offer_revisions")
     number = models.PositiveIntegerField()
-    content = models.JSONField()  # An `offers.rules.filing.Filing`.
+    content = BulkJSONField()  # An `offers.rules.filing.Filing`.
     is_from_pjm = models.BooleanField(default=False)  # Staff loaded it, as it was filed with PJM.
     submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     submitted_at = models.DateTimeField(default=timezone.now)
@@ -46,7 +47,7 @@ class Screening(AppendOnly):
     revision = models.ForeignKey(OfferRevision, models.PROTECT, null=True, related_name="screenings")
     reason = models.CharField(max_length=200)
     screened_at = models.DateTimeField(default=timezone.now)
-    result = models.JSONField()  # Read it as `found`.
+    result = BulkJSONField()  # Read it as `found`.
 
     objects = ScreeningQuerySet.as_manager()
 
