@@ -10,7 +10,7 @@ from django.utils import timezone
 from msoc_review.accounts.models import Seller, User
 from msoc_review.core.pages import counted
 from msoc_review.core.templatetags.ui import day, money, number
-from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of
+from offers.letters.content import Content, Section, Table, attention_of, by_end_of
 from offers.models import Auction, Case, LetterKind
 from offers.models.workflow import UNDER_REVIEW
 from offers.rules import CapBasis
@@ -57,14 +57,14 @@ def _all(lines: Sequence[Line]) -> Section:
         ]
         for line in lines
     ]
-    notes = [f"{line.case.resource.name} still lacks: {line.lacks}." for line in lines if line.lacks]
+    notes = [f"For {line.case.resource.name} we still lack: {line.lacks}." for line in lines if line.lacks]
     if any(line.now.needs_own_floor for line in lines):
         notes.append(
             "A resource that “needs its own” floor is subject to MOPR, and its technology has no default. "
             "It cannot make a valid offer until a floor is posted or determined for it."
         )
     if any(line.is_provisional for line in lines):
-        notes.append(f"Where marked provisional: {PROVISIONAL}")
+        notes.append("Figures marked provisional may change when PJM posts its own parameters.")
     if any((line.now.floor or 0) > (cap.value or 0) for line in lines for cap in line.now.caps[:1]):
         notes.append(
             "A floor above its cap is also the highest allowed offer, unless your commitment raised it."
@@ -87,7 +87,7 @@ def notice(auction: Auction, seller: Seller, lines: Sequence[Line], by: User) ->
     kind = LetterKind.LIMITS_CORRECTED if corrects else LetterKind.LIMITS
     changed = counted(sum(line.was != line.now for line in lines), "resource")
     steps = [
-        "This notice's page on the site shows how each figure was derived. The figures are fixed as of this "
+        "This notice's page shows how we derived each figure. The figures are fixed as of this "
         "letter: if one moves, we will send you a correction."
     ]
     if auction.is_open:
@@ -100,6 +100,8 @@ def notice(auction: Auction, seller: Seller, lines: Sequence[Line], by: User) ->
         case="",
         addressee=seller.name,
         address=seller.address,
+        attention=attention_of(seller),
+        page=settings.SITE_URL,
         subject=kind.label,
         about=auction.title,
         decision=f"We correct our notice for {changed}. All your caps and floors are listed again below."

@@ -1,22 +1,29 @@
 """Letters about an offer."""
 
 import re
-from itertools import takewhile
-from operator import eq, itemgetter
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number
 from offers.display.screenings import block_numbers, derivations
+from offers.letters.appendix import Appendix
 from offers.letters.content import PROVISIONAL, Content, Section, Table, letter_about
+from offers.letters.voice import as_ours
 from offers.models import Case, LetterKind, Screening
 from offers.rules import Code, units
 from offers.rules.calendar import Deadline
-from offers.rules.derivations import StoredStep
-from offers.rules.results import Result
+from offers.rules.results import Result, StoredFinding
+from offers.rules.sources import OUR_CHOICE
 
 TOPIC = "offer"
 NOTICE_TOPIC = "pjm_notice"
 _MUST_OFFER = (Code.MUST_OFFER, Code.MUST_OFFER_EXCEPTION)
+_ON_METHOD = (
+    Code.LOW_ACR,
+    Code.HIGH_ACR,
+    Code.NO_STOP_LOSS,
+    Code.COMPETITIVE_UNKNOWN,
+    Code.PROVISIONAL_PARAMETERS,
+)
 _LIMITS = {"floor": "floor", "competitive": "competitive level", "cap": "cap"}
 
 
@@ -44,7 +51,7 @@ def _limits_sentence(result: Result) -> str:
     return " ".join(sentences)
 
 
-def _screened_blocks(result: Result) -> Section:
+def _screened_blocks(result: Result, *, to_seller: bool = True) -> Section:
     """A limit gets a column only if it differs between the blocks."""
     blocks = result.blocks
     varying = [name for name in _LIMITS if len({getattr(block, name) for block in blocks}) > 1]
@@ -69,38 +76,43 @@ def _screened_blocks(result: Result) -> Section:
     )
     held_to = [f"For every block: {'; '.join(shared)}."] if shared else []
     table = Table(columns, rows, [0, len(columns) - 1])
-    return Section("The offer as screened", [key, *held_to], table, _findings(result))
+    return Section("The offer as screened", [key, *held_to], table, _findings(result, to_seller))
 
 
-def _findings(result: Result) -> list[str]:
+def _findings(result: Result, to_seller: bool) -> list[str]:
     """Findings that differ only in their first sentence give the rest, and the source, once."""
     notes, explained = [], set()
     for finding in result.findings:
-        first, *rest = re.split(r"(?<=\.) ", finding.words, maxsplit=1)
-        explanation = (finding.code, *rest, f"({finding.source})")
+        if finding.code in _ON_METHOD:
+            continue
+        first, *rest = re.split(r"(?<=\.) ", _said(finding, to_seller), maxsplit=1)
+        explanation = (finding.code, *rest, *_source(finding))
         words = [first] if explanation in explained else [first, *explanation[1:]]
         notes.append(block_numbers(finding, result) + " ".join(words))
         explained.add(explanation)
     return notes
 
 
-def _appendix(result: Result) -> list[Section]:
-    """A derivation that begins as an earlier one does refers to it for those steps."""
-    found, sections = derivations(result), []
-    for index, each in enumerate(found):
-        overlaps = [(_common_steps(each.steps, earlier.steps), earlier.title) for earlier in found[:index]]
-        common, title = max(overlaps, key=itemgetter(0), default=(0, ""))
-        if common < 3:
-            sections.append(Section(each.title, steps=each.steps))
-        else:
-            reference = f"Steps A to {each.steps[common - 1].letter} are as under “{title}”."
-            sections.append(Section(each.title, [reference], steps=each.steps[common:]))
-    return sections
+def _said(finding: StoredFinding, to_seller: bool) -> str:
+    quotes_a_person = finding.code is Code.MUST_OFFER_EXCEPTION
+    return finding.words if quotes_a_person else as_ours(finding.words, to_seller=to_seller)
 
 
-def _common_steps(steps: list[StoredStep], earlier: list[StoredStep]) -> int:
-    """The last step, which is the result, always stays."""
-    return len(list(takewhile(bool, map(eq, steps[:-1], earlier))))
+def _source(finding: StoredFinding) -> list[str]:
+    """We do not cite ourselves."""
+    return [] if finding.source == OUR_CHOICE else [f"({finding.source})"]
+
+
+def _appendix(result: Result, *, to_seller: bool = True) -> list[Section]:
+    appendix = Appendix(to_seller=to_seller)
+    for each in derivations(result):
+        appendix.derive(each.title, each.steps)
+    appendix.caution(
+        block_numbers(each, result) + _said(each, to_seller)
+        for each in result.findings
+        if each.code in _ON_METHOD
+    )
+    return appendix.sections()
 
 
 def _on_absence(case: Case, result: Result, approves: bool, reasons: str, by: User) -> Content:
@@ -150,7 +162,7 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
     if result.finds(Code.PROVISIONAL_PARAMETERS):
         sentences.append(PROVISIONAL)
     if result.finds(Code.UNVERIFIED_INPUT):
-        sentences.append("They rest on figures of yours that we have not verified.")
+        sentences.append("Our review rests on figures of yours that we have not verified.")
 
     closes = f"the end of {day(case.due(Deadline.OFFER))}, Eastern time"
     if case.is_late_for(Deadline.OFFER):
@@ -176,6 +188,7 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
         case,
         kind,
         by,
+        filer=case.offer.revision.submitted_by if case.offer.revision else None,
         topic=TOPIC,
         subject=kind.label,
         decision=" ".join(filter(None, sentences)),
@@ -187,7 +200,7 @@ def decision(case: Case, approves: bool, reasons: str, anti_competitive: bool, b
 def notice(case: Case, reasons: str, by: User) -> Content:
     result = _screening(case).found
     next_step = (
-        "The seller has been told of this finding. The offer window opens on "
+        "We have told the seller of this finding. The offer window opens on "
         f"{day(case.auction.window_opens)}; "
         "please take the finding into account before the auction clears."
     )
@@ -199,8 +212,12 @@ def notice(case: Case, reasons: str, by: User) -> Content:
         topic=NOTICE_TOPIC,
         subject="Notice of an anti-competitively low offer",
         decision=f"We find the {_the_offer(case)} of {case.seller.name} anti-competitively low.",
-        sections=[Section("Reasons", [reasons]), _screened_blocks(result), Section("Next step", [next_step])],
-        appendix=_appendix(result),
+        sections=[
+            Section("Reasons", [reasons]),
+            _screened_blocks(result, to_seller=False),
+            Section("Next step", [next_step]),
+        ],
+        appendix=_appendix(result, to_seller=False),
     )
 
 

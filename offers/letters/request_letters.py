@@ -1,20 +1,39 @@
 """Letters about a request for a unit-specific cap or floor."""
 
 from datetime import date
+from itertools import zip_longest
+from typing import Any
 
 from django.utils.text import capfirst
 
 from msoc_review.accounts.models import User
 from msoc_review.core.templatetags.ui import day, money, number, signed_money
-from offers.display.screenings import amount, schedule_text, signed_amount, unit_of, valuation_derivations
+from offers.display.screenings import (
+    Titled,
+    amount,
+    schedule_text,
+    signed_amount,
+    unit_of,
+    valuation_derivations,
+)
+from offers.letters.appendix import Appendix
 from offers.letters.content import PROVISIONAL, Content, Section, Table, by_end_of, letter_about
-from offers.letters.simulation_summary import Cited, simulation_section
+from offers.letters.side_by_side import matched, one_name
+from offers.letters.simulation_summary import (
+    Cited,
+    simulation_caveats,
+    simulation_details,
+    simulation_section,
+)
+from offers.letters.voice import as_ours
 from offers.models import LetterKind, Request
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.derivations import StoredDerivation
 from offers.rules.requests.lines import Method
-from offers.rules.requests.results import Comparison, Schedule
+from offers.rules.requests.results import Comparison, Row, Schedule, StoredValuation
+
+_OURS_TO_SET = "You do not set this figure, and it changed after you filed. The case's history says when."
 
 
 def _title(request: Request) -> str:
@@ -46,8 +65,15 @@ def _without_it(request: Request, fallback: StoredDerivation) -> str:
 
 
 def _default_steps(request: Request, fallback: StoredDerivation) -> list[Section]:
-    is_known = fallback.value is not None and fallback.steps
-    return [Section(f"The {request.noun} without the request", steps=fallback.steps)] if is_known else []
+    appendix = Appendix()
+    if fallback.value is not None:
+        appendix.derive(f"The {request.noun} without the request", fallback.steps)
+    return appendix.sections()
+
+
+def _letter(request: Request, kind: LetterKind, by: User, **parts: Any) -> Content:
+    filer = request.revision.submitted_by if request.revision else None
+    return letter_about(request.case, kind, by, filer=filer, **parts)
 
 
 def _how_to_respond(request: Request) -> str:
@@ -93,8 +119,8 @@ def information_request(request: Request, question: str, answer_by: date, by: Us
         f"Answer on the request's page, with documents or a revision as needed, {by_end_of(answer_by)}. "
         f"This extends no deadline: our determination is due on {due}, and rests on what is then on file."
     )
-    return letter_about(
-        request.case,
+    return _letter(
+        request,
         LetterKind.INFORMATION_REQUEST,
         by,
         topic="",
@@ -104,19 +130,24 @@ def information_request(request: Request, question: str, answer_by: date, by: Us
     )
 
 
+def _line(row: Row) -> str:
+    """A line with a key may hold a name that the seller chose."""
+    return row.line if row.key else as_ours(row.line)
+
+
 def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
     (first, *later), limit = comparison.totals, request.limit
     changed = [row for row in comparison.rows if row.effects]
     if not changed:
         lines = Table(
             ["Line", "As claimed and accepted"],
-            [[row.line, row.sellers] for row in comparison.rows],
+            [[_line(row), row.sellers] for row in comparison.rows],
             [0, 1],
         )
         return [Section("Line by line", table=lines)]
     rows = [
         [
-            row.line,
+            _line(row),
             row.sellers,
             row.monitors if row.effects else "Accepted",
             signed_amount(row.effects[0], limit) if row.effects else "",
@@ -150,7 +181,7 @@ def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
         )
     ]
     for index, block in enumerate(later, 1):
-        effects = [[row.line, signed_money(row.effects[index])] for row in changed if row.effects[index]]
+        effects = [[_line(row), signed_money(row.effects[index])] for row in changed if row.effects[index]]
         effects.append(
             [
                 f"From {money(block.requested)} to {money(block.determined)}",
@@ -160,8 +191,27 @@ def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
         sections.append(Section(f"Block {block.number}", table=Table(["Line", "Effect"], effects, [0], True)))
     return [
         *sections,
-        Section("Why each line was changed", [f"{row.line}. {row.reason}" for row in changed]),
+        Section(
+            "Why each line was changed",
+            [f"{_line(row)}. {row.reason if row.key else _OURS_TO_SET}" for row in changed],
+        ),
     ]
+
+
+def _named(valuation: StoredValuation) -> list[tuple[str, Titled]]:
+    """A block is known by its number, since its title changes when it becomes the only one."""
+    numbers = [f"Block {block.number}" for block in valuation.schedule]
+    found = zip_longest(numbers, valuation_derivations(valuation))
+    return [(number or each.title, each) for number, each in found if each.steps]
+
+
+def _derive(appendix: Appendix, sellers: StoredValuation, monitors: StoredValuation) -> None:
+    for yours, ours in matched(_named(sellers), _named(monitors)):
+        if yours and ours and yours.steps != ours.steps:
+            appendix.compare(one_name(yours.title, ours.title), yours.steps, ours.steps)
+        elif either := ours or yours:
+            whose = "" if yours and ours else f", in {'our' if ours else 'your'} calculation only"
+            appendix.derive(f"{either.title}{whose}", either.steps)
 
 
 def determination(
@@ -177,15 +227,15 @@ def determination(
         "" if request.limit == "floor" else f"Please respond by {day(request.case.due(Deadline.RESPONSE))}.",
         PROVISIONAL if monitors.is_provisional else "",
     ]
-    appendix = [Section(f"Ours: {each.title}", steps=each.steps) for each in valuation_derivations(monitors)]
-    if not approves or requested != determined:
-        ours = [section.steps for section in appendix]
-        yours = valuation_derivations(sellers)
-        appendix += [
-            Section(f"Yours: {each.title}", steps=each.steps) for each in yours if each.steps not in ours
-        ]
-    return letter_about(
-        request.case,
+    appendix, simulated = Appendix(), []
+    if request.limit != "exception":
+        _derive(appendix, monitors if approves and requested == determined else sellers, monitors)
+    if cited:
+        simulated = [simulation_section(cited, sellers.claimed_cpqr, monitors.claimed_cpqr)]
+        appendix.add(simulation_details(cited.run))
+        appendix.caution(simulation_caveats(cited.run))
+    return _letter(
+        request,
         LetterKind.REQUEST_APPROVED if approves else LetterKind.REQUEST_DISPUTED,
         by,
         topic=_topic(request),
@@ -194,10 +244,10 @@ def determination(
         sections=[
             *([Section("Reasons", [reasons])] if reasons else []),
             *_line_by_line(comparison, request),
-            *([simulation_section(cited, sellers.claimed_cpqr, monitors.claimed_cpqr)] if cited else []),
+            *simulated,
             Section("Next step", [_how_to_respond(request)]),
         ],
-        appendix=[] if request.limit == "exception" else appendix,
+        appendix=appendix.sections(),
     )
 
 
@@ -208,8 +258,8 @@ def denial(request: Request, reasons: str, fallback: StoredDerivation, by: User)
         "You can record your disagreement on the request's page "
         f"{by_end_of(case.due(request.response_deadline))}."
     )
-    return letter_about(
-        case,
+    return _letter(
+        request,
         LetterKind.REQUEST_DENIED,
         by,
         topic=_topic(request),
@@ -266,8 +316,8 @@ def outcome(request: Request, fallback: StoredDerivation, note: str, by: User) -
     }[request.referred_to_ferc]
     denied = f"We denied the request on {decided}." if request.is_denied else ""
     table = Table(["Stage", _unit(request)], rows, [0, 1])
-    return letter_about(
-        case,
+    return _letter(
+        request,
         LetterKind.REQUEST_OUTCOME,
         by,
         topic=f"outcome:{request.reference}",

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 from msoc_review.core.templatetags.ui import day, money
 from offers.letters.content import Section, Table
+from offers.letters.voice import as_ours, without_advice
 from offers.rules import units
 from simulations import presentation
 from simulations.models import Run
+
+_ON_THE_RUNS_PAGE_ONLY = ("Seed", "Engine version")
 
 
 class Cited(NamedTuple):
@@ -36,11 +39,25 @@ def simulation_section(cited: Cited, claimed: Decimal | None, determined: Decima
     if shown["output_warning"]:
         paragraphs.append(shown["output_warning"])
     if run.is_synthetic:
-        paragraphs.append("It rests on synthetic history, and cannot price a real unit.")
+        paragraphs.append("The simulation rests on synthetic history, and cannot price a real unit.")
+    return Section("CPQR: claimed and simulated", paragraphs)
+
+
+def simulation_details(run: Run) -> Section:
+    shown = presentation.context(run)
     rows = [
         [name, *map(money, (each["mean"], *each["tails"].values(), each["risk_premium"], each["cpqr"]))]
         for name, each in shown["methods"]
     ]
     table = Table(["Method", "Mean", *shown["tail_names"], "Premium", "CPQR"], rows, [0])
-    inputs = "; ".join(f"{label}: {value}" for label, value in presentation.inputs(run))
-    return Section("CPQR: claimed and simulated", paragraphs, table, [f"{inputs}.", *shown["caveats"]])
+    inputs = " ".join(
+        f"{label}: {value.partition(', SHA-256')[0]}."
+        for label, value in presentation.inputs(run)
+        if label not in _ON_THE_RUNS_PAGE_ONLY
+    )
+    return Section(f"Our simulation {run.reference}, in {units.PER_DAY_UCAP}", [inputs], table)
+
+
+def simulation_caveats(run: Run) -> list[str]:
+    caveats = [as_ours(without_advice(each)) for each in presentation.caveats(run)]
+    return [f"As to the simulation: {' '.join(caveats)}"] if caveats else []
