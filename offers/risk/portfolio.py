@@ -1,16 +1,18 @@
 """A seller's portfolio run: starting one, its page and its exports."""
 
-from django.contrib import messages
+from functools import partial
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from msoc_review.accounts.access import UserRequest, for_roles, sellers_of
 from msoc_review.accounts.models import Role
-from msoc_review.core.exports import download
+from msoc_review.accounts.printout_views import printed
+from msoc_review.accounts.printouts import Order
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import posted
-from msoc_review.core.pdf import PdfUnavailable, pdf_of
+from msoc_review.core.pdf import pdf_of
 from offers.display.tables import as_csv, notes_table
 from offers.models import Auction
 from offers.risk.forms import lacking_from
@@ -18,7 +20,7 @@ from offers.risk.portfolio_forms import PortfolioForm
 from offers.risk.portfolio_tables import Report
 from simulations.models import History, Run
 from simulations.services import runs
-from simulations.views.runs import any_run_or_404
+from simulations.views.runs import any_run_or_404, logged_send
 
 
 def _run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
@@ -53,16 +55,15 @@ def page(request: UserRequest, reference: str) -> HttpResponse:
     return render(request, "risk/portfolio_run.html", {"run": run, "report": Report(run)})
 
 
+def as_pdf(pk: int) -> bytes:
+    run = Run.objects.get(pk=pk)
+    return pdf_of("risk/portfolio_run_pdf.html", {"run": run, "report": Report(run)})
+
+
 def export(request: UserRequest, reference: str, suffix: str) -> HttpResponse:
     run = _run_or_404(request, reference, status=JobStatus.DONE)
+    send = partial(logged_send, request, run, f"portfolio-{run.reference}.{suffix}")
+    if suffix == "pdf":
+        return printed(request, Order(as_pdf, [run.pk], str(run)), send, back=run.get_absolute_url())
     report = Report(run)
-    if suffix == "csv":
-        content = as_csv([*report.tables(), notes_table(report.caveats())])
-    else:
-        try:
-            content = pdf_of("risk/portfolio_run_pdf.html", {"run": run, "report": report})
-        except PdfUnavailable as error:
-            messages.error(request, str(error))
-            return redirect(run)
-    runs.log(run, request.user, "downloaded", "Downloaded {}.")
-    return download(content, f"portfolio-{run.reference}.{suffix}")
+    return send(as_csv([*report.tables(), notes_table(report.caveats())]))

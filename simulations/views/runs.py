@@ -1,8 +1,8 @@
 """Runs: the list, a run's progress and result, and its exports."""
 
 import base64
+from functools import partial
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -11,11 +11,13 @@ from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
+from msoc_review.accounts.printout_views import printed
+from msoc_review.accounts.printouts import Order
 from msoc_review.core.charts import svg_response
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import paginate, refusals_as_messages
-from msoc_review.core.pdf import PdfUnavailable, pdf_of
+from msoc_review.core.pdf import pdf_of
 from simulations import presentation
 from simulations.charts import CHARTS
 from simulations.models import Run
@@ -95,23 +97,25 @@ def repeat(request: UserRequest, reference: str) -> HttpResponse:
     return redirect(run)
 
 
+def logged_send(request: UserRequest, run: Run, filename: str, content: bytes) -> HttpResponse:
+    runs.log(run, request.user, "downloaded", "Downloaded {}.")
+    return download(content, filename)
+
+
+def as_pdf(pk: int) -> bytes:
+    run = Run.objects.get(pk=pk)
+    pictures = {key: base64.b64encode(draw(run)).decode() for key, draw in CHARTS.items()}
+    context = {"run": run, "inputs": presentation.inputs(run), "pictures": pictures}
+    return pdf_of("simulations/run_pdf.html", context | presentation.context(run))
+
+
 def export(request: UserRequest, reference: str, what: str) -> HttpResponse:
     run = run_or_404(request, reference, status=JobStatus.DONE)
     name = f"cpqr-{run.reference}"
     if what == "pdf":
-        pictures = {key: base64.b64encode(draw(run)).decode() for key, draw in CHARTS.items()}
-        context = {
-            "run": run,
-            "inputs": presentation.inputs(run),
-            "pictures": pictures,
-            **presentation.context(run),
-        }
-        try:
-            response = download(pdf_of("simulations/run_pdf.html", context), f"{name}.pdf")
-        except PdfUnavailable as error:
-            messages.error(request, str(error))
-            return redirect(run)
-    elif what == "profile":
+        send = partial(logged_send, request, run, f"{name}.pdf")
+        return printed(request, Order(as_pdf, [run.pk], str(run)), send, back=run.get_absolute_url())
+    if what == "profile":
         response = csv_download(f"{name}-profile", *presentation.profile_table(run))
     else:
         response = csv_download(

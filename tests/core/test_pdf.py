@@ -61,3 +61,19 @@ def test_without_pango_the_error_gives_the_command(monkeypatch, manager, command
     monkeypatch.setattr(shutil, "which", lambda name: name == manager)
     with pytest.raises(PdfUnavailable, match=command):
         render_pdf("<p>Letter</p>")
+
+
+def test_a_pdf_is_tagged_and_archival():
+    """What ISO 19005-2 asks at level A, as far as pypdf can see it."""
+    html = '<html lang="en"><title>A cap</title><h1>Cap</h1><table><tr><th>MW</th></tr><tr><td>5</td></tr>'
+    reader = PdfReader(io.BytesIO(render_pdf(html)))
+    root = reader.root_object
+    xmp = root["/Metadata"].get_data().decode()
+    assert ('pdfaid:part="2"' in xmp, 'pdfaid:conformance="A"' in xmp) == (True, True)
+    assert (root["/Lang"], root["/MarkInfo"]["/Marked"].value, len(reader.trailer["/ID"])) == ("en", True, 2)
+    assert root["/OutputIntents"][0]["/S"] == "/GTS_PDFA1"
+    [document] = root["/StructTreeRoot"]["/K"]
+    assert [each.get_object()["/S"] for each in document.get_object()["/K"]] == ["/H1", "/Table"]
+    for font in (each.get_object() for each in reader.pages[0]["/Resources"]["/Font"].values()):
+        assert "/ToUnicode" in font
+        assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]

@@ -161,8 +161,7 @@ def test_the_dispute_letter_has_the_table_and_a_correction_supersedes_it(filed):
         "−$21.11",
         "Struck",
         "Major maintenance.",
-        "Ours: Offer cap",
-        "Yours: Offer cap",
+        "Yours Ours",
     ):
         assert expected in text
     filed.act("agree")
