@@ -43,6 +43,11 @@ class Cell(NamedTuple):
     look: Look = "plain"
 
 
+def _room(width: int, look: Look) -> int:
+    """How many characters fit. A column's width counts digits, which are wider than most letters."""
+    return int(width * 11 / _LOOKS[look].get("font_size", 10))
+
+
 class Page:
     def __init__(self, sheet: Any, widths: Sequence[int], style: Callable[[Look, str], Any]) -> None:
         self._sheet, self._widths, self._style = sheet, widths, style
@@ -51,7 +56,8 @@ class Page:
 
     def add(self, cells: Sequence[Cell]) -> None:
         sheet, row = self._sheet, self.rows
-        if (height := height_for([cell.value for cell in cells], self._widths)) != ROW:
+        rooms = map(_room, self._widths, [cell.look for cell in cells])
+        if (height := height_for([cell.value for cell in cells], rooms)) != ROW:
             sheet.set_row_pixels(row, height)
         for column, (value, number_format, formula, look) in enumerate(cells):
             style = self._style(look, number_format)
@@ -76,7 +82,7 @@ class Page:
 
     def add_across(self, text: str, look: Look) -> None:
         sheet, style = self._sheet, self._style(look, "")
-        height = height_for([text], [sum(self._widths)])
+        height = height_for([text], [_room(sum(self._widths), look)])
         sheet.set_row_pixels(self.rows, height * 3 // 2 if look == "title" else height)
         if len(self._widths) > 1:
             sheet.merge_range(self.rows, 0, self.rows, len(self._widths) - 1, "", style)

@@ -252,7 +252,7 @@ class Worksheet:
     def conclude_price(self, label: str, term: Term, source: str) -> Derivation:
         """A cap, floor or competitive level, none of which is ever below zero."""
         if term.value is not None and term.value < 0:
-            term = larger(term, 0)
+            term = larger(term, 0).or_live(term)  # A workbook holds every price at zero itself.
         return self.conclude(label, term, units.PER_DAY_UCAP, source)
 
     def derivation(self, value: Decimal | None) -> Derivation:

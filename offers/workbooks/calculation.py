@@ -27,7 +27,7 @@ class Quantity:
     value: Decimal | None
     unit: str
     source: str
-    parts: tuple["str | Quantity", ...] = ()  # Of its formula. None for an input, or a step with no formula.
+    parts: tuple["str | Quantity", ...] = ()  # Of its formula. An input has none.
     is_rounded: bool = False
 
     @property
@@ -59,6 +59,8 @@ class Quantity:
         if not self.parts:
             return "" if self.is_input or self.value is None else "Stored as a value, with no formula"
         text = "".join(part if isinstance(part, str) else f"[{part.label}]" for part in self.parts)
+        if all(isinstance(part, str) for part in self.parts):
+            return text
         return text + ", at least 0" * self._is_price + ", to two decimals" * self.is_rounded
 
 
@@ -84,12 +86,12 @@ class Calculation:
         self.is_from_earlier_release = False
         self.is_provisional = False
         self._known: dict[object, Quantity] = {}
-        self._factors: dict[str, Quantity] = {}
+        self._factors: dict[str, StoredDerivation] = {}
 
     def add_factor(self, derivation: StoredDerivation) -> None:
         """An unrounded figure, which later derivations take as an input by its title."""
         if derivation.steps and derivation.steps[-1].label == derivation.title:
-            self._factors[derivation.title] = self._add(derivation.title, derivation, rounds=False)
+            self._factors[derivation.title] = derivation
 
     def add_limit(self, title: str, derivation: StoredDerivation) -> Quantity | None:
         """None for a limit that does not apply, or that has no steps to show."""
@@ -117,8 +119,10 @@ class Calculation:
                 found[letter] = self._once(
                     section, step, self._parts(section, step, steps, found), step.value
                 )
+            elif step.label in self._factors:
+                found[letter] = self._add(step.label, self._factors[step.label], rounds=False)
             else:
-                found[letter] = self._factors.get(step.label) or self._once(section, step, (), step.value)
+                found[letter] = self._once(section, step, (), step.value)
         return found[letter]
 
     def _parts(

@@ -44,7 +44,7 @@ def _number_format(quantity: Quantity) -> str:
     if not quantity.unit.startswith("$"):
         return "General" if quantity.is_input or quantity.is_rounded else "0.000000"
     is_short = quantity.is_rounded or quantity.unit in (units.DOLLARS, units.PER_YEAR)
-    return CENTS if is_short else f"{CENTS}##"
+    return CENTS if is_short else CENTS + ("##" if quantity.is_input else "00")
 
 
 def reference(quantity: Quantity, address: str, look: Look = "plain") -> Cell:

@@ -76,7 +76,7 @@ def random_request(shape, seed):
     else:
         cpqr = {
             "basis": "formula",
-            "expected_performance": put("Expected performance", 0, 1.2),
+            "expected_performance": put("Expected performance", 0.3, 0.9),
             "balancing_ratio": put("Expected balancing ratio", 0.5, 1),
             "expected_hours": put("Expected assessment hours", 0, 150),
             "bonus_ratio": put("Bonus rate as a share of the charge rate", 0, 1),
@@ -105,7 +105,7 @@ def random_request(shape, seed):
         year=year,
         eford=None,
         ucap_factor=put("UCAP factor", 0.3, 1, 4),
-        net_eas=put("Net E&AS revenue", 0, 190000),
+        net_eas=put("Net E&AS revenue", 0, 190000 if shape == 1 else 9000),
     )
     debt = [shipped().get(DeliveryYear(start), "debt_rate") for start in (2022, 2023)]
     debt = [

@@ -163,7 +163,9 @@ def test_the_changed_inputs_cross_each_branch_both_ways(branch):
 @pytest.mark.parametrize("shape", REQUESTS)
 @pytest.mark.parametrize(("name", "seed"), [("dispute", "first"), ("other dispute", "second")])
 def test_both_sides_of_a_dispute_come_to_the_same_cent(redone, name, seed, shape):
-    assert totals_in(redone[name, shape]) == totals_of(compared(*random_request(shape, seed)[:3]))
+    expected = totals_of(compared(*random_request(shape, seed)[:3]))
+    assert totals_in(redone[name, shape]) == expected
+    assert expected[0][0] > 0
 
 
 def test_each_stored_value_is_what_its_formula_gives(books, redone):
