@@ -1,6 +1,7 @@
 """Rounding and writing amounts."""
 
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 ZERO = Decimal(0)
 CENT = Decimal("0.01")
@@ -28,6 +29,7 @@ def plain(value: Decimal, least: int = 0, most: int = 6) -> str:
     return (f"{whole}.{decimals}" if decimals else whole).replace("-", "−")
 
 
+@lru_cache(maxsize=64)  # Each block's findings repeat its offer's limits.
 def dollars(value: Decimal, most: int = 2) -> str:
     text = plain(value, min(2, most), most)
     return f"−${text[1:]}" if text.startswith("−") else f"${text}"
