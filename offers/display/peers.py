@@ -17,7 +17,7 @@ class Strip(NamedTuple):
 
 def strip(own: Decimal, amounts: Sequence[Decimal], quartiles: Sequence[Decimal]) -> Strip:
     """The scale starts at 0, so that a small difference looks small."""
-    least, most = min(0, own, *amounts), max(0, own, *amounts)
+    least, most = min(Decimal(0), own, *amounts), max(Decimal(0), own, *amounts)
 
     def at(amount: Decimal) -> int:
         return _LEFT + round(_SPAN * (amount - least) / (most - least or 1))

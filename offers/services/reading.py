@@ -1,5 +1,6 @@
 """Reading a PDF or an image on the page, without downloading it."""
 
+import os
 import subprocess
 import sys
 from datetime import timedelta
@@ -17,6 +18,7 @@ from offers.services import cases, documents
 
 _ENDINGS = (".pdf", ".png", ".jpg", ".jpeg", ".gif", ".webp", ".tif", ".tiff")
 _DRAWER = Path(core.__file__).with_name("page_picture.py")
+_ENVIRONMENT = ("HOME", "LD_LIBRARY_PATH", "PYTHONHOME", "PYTHONPATH")  # And none of the site's secrets.
 _PATIENCE_SECONDS = 25
 _ONE_SITTING = timedelta(hours=1)
 
@@ -36,12 +38,13 @@ def page_of(document: Document, number: int, *, by: User) -> Page:
     """The last page, for a number beyond it."""
     if not is_readable(document.filename):
         raise Refusal("Only PDFs and images can be read here. Download this one.")
-    # With -P, our own modules beside the script cannot shadow the libraries'. It gets none of our settings.
+    # With -P, our own modules beside the script cannot shadow the libraries'.
     command = [sys.executable, "-P", str(_DRAWER), str(number)]
+    kept = {name: os.environ[name] for name in _ENVIRONMENT if name in os.environ}
     try:
         with path_of(document.stored_as).open("rb") as file:
             done = subprocess.run(
-                command, stdin=file, capture_output=True, check=True, timeout=_PATIENCE_SECONDS, env={}
+                command, stdin=file, capture_output=True, check=True, timeout=_PATIENCE_SECONDS, env=kept
             )
     except subprocess.SubprocessError as error:
         raise Refusal(

@@ -112,6 +112,7 @@ DISPUTED = ("disputed", Decimal("147.27"))
 def test_a_dispute_takes_five_page_loads_with_a_reload_among_them(filed, live_server, client_of):
     with reviewing(filed, live_server, client_of) as (page, loads):
         expect(page.locator("#line-aoml")).to_contain_text("Median $30,000 of 1 peer")
+        expect(page.locator("#line-aoml")).to_contain_text("1 of them is this seller's")
         expect(page.locator("#line-cpqr")).to_contain_text("The seller's simulation")
         page.get_by_role("link", name="roster.pdf").click()
         page.locator("#reader").get_by_role("link", name="Next").click()

@@ -21,6 +21,7 @@ from offers.rules.worksheet import Worksheet
 from offers.services import parameters
 
 _APIR = "apir"
+_FILED = ("revision__lines", "revision__valuation__cpqr")
 _ONE_OF = {
     **{plant.key: own.key for own, plant in zip(lines.COSTS, lines.PLANT_COSTS, strict=True)},
     **{project.key: _APIR for project in lines.PROJECTS},
@@ -33,6 +34,7 @@ class Peers(NamedTuple):
     own: Decimal
     amounts: list[Decimal]  # Of the other units that claim the line, the least first.
     what: str
+    sisters: int  # How many of them this seller filed: with enough, it could set the median.
 
     @property
     def quartiles(self) -> list[Decimal]:
@@ -85,22 +87,22 @@ def by_line(request: Request, *, by: User) -> dict[str, Peers]:
         .exclude(case__resource__unit=case.resource.unit_id)
         .exclude(revision=None)
         .order_by("revision")
-        .values_list(
-            "case__resource__unit", "case__unit_mw", "method", "revision__lines", "revision__valuation__cpqr"
-        )
+        .values_list("case__resource__unit", "case__seller", "case__unit_mw", "method", *_FILED)
     )
-    claimed: dict[str, dict[int, Decimal]] = {}
+    claimed: dict[str, dict[int, tuple[Decimal, int]]] = {}
     claim = request.filed_claim
     with localcontext(ARITHMETIC):
-        for unit, mw, method, filed, cpqr in others:
+        for unit, seller, mw, method, filed, cpqr in others:
             for measure, amount in _amounts(Claim(Method(method), filed), mw, cpqr, year, figures):
                 if amount is not None:
-                    claimed.setdefault(measure, {})[unit] = amount
+                    claimed.setdefault(measure, {})[unit] = amount, seller
         risk = request.revision.valued.cpqr if request.revision else None
         own = dict(_amounts(claim, case.unit_mw, None if risk is None else str(risk), year, figures))
     found = {}
     for line in claim.among(lines.LINES.values()):
         measure = f"{line.key} {claim.method}" if line is lines.PRICE else _ONE_OF.get(line.key, line.key)
         if (amount := own.get(measure)) is not None:
-            found[line.key] = Peers(amount, sorted(claimed.get(measure, {}).values()), _what(line))
+            among = sorted(claimed.get(measure, {}).values())
+            sisters = sum(seller == case.seller_id for _, seller in among)
+            found[line.key] = Peers(amount, [each for each, _ in among], _what(line), sisters)
     return found

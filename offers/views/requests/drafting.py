@@ -25,7 +25,7 @@ from offers.rules.requests.valuation import project_of
 from offers.services import documents, evidence, parameters
 from offers.services.requests import drafting, moves, sharing, valuing
 from offers.views.lookups import case_or_404, request_or_404
-from offers.views.requests.page import claim_rows
+from offers.views.requests.claim_rows import claim_rows
 
 
 class Step(NamedTuple):
