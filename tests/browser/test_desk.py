@@ -77,7 +77,7 @@ def reviewing(world, live_server, client_of, **options):
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("dialog", lambda dialog: errors.append(dialog.type) or dialog.accept())
         page.goto("/queue/requests/")
-        page.get_by_role("link", name="Secret Station").click()
+        page.get_by_role("link", name="Secret Station").first.click()
         yield page, loads
         browser.close()
     assert errors == []
