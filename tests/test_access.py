@@ -178,6 +178,8 @@ def routes(w):
         "screening_chart": ("get", [*case, 1], INSIDERS),
         "offer": ("get", case, OWNERS),
         "offer_preview": ("post", case, OWNERS),
+        "offer_autosave": ("post", case, OWNERS),
+        **dict.fromkeys(("portfolios", "letters"), ("get", [], OWNERS | {"rival"})),
         "offer_withdraw": ("post", case, OWNERS),
         "decide": ("get", case, REVIEWER),
         "figures": ("get", case, MONITOR),
@@ -196,6 +198,7 @@ def routes(w):
         "request_edit": ("get", request, OWNERS),
         "request_step": ("get", [*request, "costs"], OWNERS),
         "request_preview": ("post", [*request, "costs"], OWNERS),
+        "request_autosave": ("post", [*request, "costs"], OWNERS),
         "request_withdraw": ("post", request, OWNERS),
         **{
             f"request_{move}": ("get", request, OWNERS)

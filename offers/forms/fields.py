@@ -1,11 +1,16 @@
 """The figures that several forms ask for."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
-from msoc_review.core.forms import FractionField, NumberField
+from msoc_review.core.forms import FractionField, NumberField, PercentField, typed
+from msoc_review.tables.values import BadValue, parse_number
 from offers.models import Case
 from offers.rules import DeliveryYear, Mopr, units
 from offers.rules.building_blocks import INPUTS
@@ -32,6 +37,67 @@ class YearField(forms.IntegerField):
 
     def __init__(self, *, minimum: int = 2000, maximum: int = 2099, **kwargs: Any) -> None:
         super().__init__(min_value=minimum, max_value=maximum, **kwargs)
+
+
+class _Doubtful(str):
+    """A bare number that could be a percentage or a fraction."""
+
+
+class PercentInput(forms.TextInput):
+    """Shows a % sign, and posts a mark to say so. Without the mark, a bare number is a fraction."""
+
+    def __init__(self, attrs: dict[str, Any], largest_fraction: Decimal | int) -> None:
+        super().__init__(attrs)
+        self.largest_fraction = largest_fraction
+
+    @staticmethod
+    def mark(name: str) -> str:
+        return f"{name}-in"
+
+    def _is_doubtful(self, bare: str) -> bool | None:
+        """None if it is no bare number."""
+        try:
+            return None if "$" in bare else 0 < abs(parse_number(bare)) <= self.largest_fraction
+        except BadValue:
+            return None
+
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
+        text = data.get(name)
+        if text and self.mark(name) in data and (is_doubtful := self._is_doubtful(text)) is not None:
+            return _Doubtful(text) if is_doubtful else f"{parse_number(text):f}%"
+        return text
+
+    def format_value(self, value: Any) -> str | None:
+        text = super().format_value(value)
+        bare = text and text.removesuffix("%")
+        return bare if bare and self._is_doubtful(bare) is False else text
+
+    def render(self, name: str, *args: Any, **kwargs: Any) -> SafeString:
+        return format_html(
+            '<span class="percent">{}<input type="hidden" name="{}" value="%"></span>',
+            super().render(name, *args, **kwargs),
+            self.mark(name),
+        )
+
+
+class MarkedPercentField(PercentField):
+    """Takes `80` for 80%. It asks about `0.8`, which a spreadsheet gives for the same share."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.widget = PercentInput(self.widget.attrs, self.maximum)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, _Doubtful):
+            number = parse_number(value)
+            raise forms.ValidationError(
+                f"Write {typed(number * 100)}% or {typed(number)}%, whichever you mean."
+            )
+        with suppress(BadValue):
+            least, most = (Decimal(each) * 100 for each in (self.minimum, self.maximum))
+            if str(value).endswith("%") and not least <= parse_number(value[:-1]) <= most:
+                raise forms.ValidationError(f"Enter a value from {typed(least)}% to {typed(most)}%.")
+        return super().to_python(value)
 
 
 def mw_field(label: str, *, minimum: Decimal = Decimal("0.001"), **kwargs: Any) -> NumberField:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django import forms
 
-from msoc_review.core.forms import FractionField, NumberField, PercentField, ProseField, VersionField, typed
-from offers.forms.fields import DeliveryYearField, YearField
+from msoc_review.core.forms import FractionField, NumberField, ProseField, VersionField, typed
+from offers.forms.fields import DeliveryYearField, MarkedPercentField, YearField
 from offers.models import Auction, Request
 from offers.rules import DeliveryYear
 from offers.rules.requests import lines
@@ -26,7 +27,7 @@ def _field(item: Item, label: str) -> forms.Field:
         case "fraction":
             return FractionField(**limits)
         case "percent":
-            return PercentField(**limits)
+            return MarkedPercentField(**limits)
         case "year":
             return YearField(**limits)
         case "delivery_year":
@@ -100,6 +101,17 @@ class LinesForm(forms.Form):
         for line in self.shown:
             cells = [(item, self[f"{line.key}-{item.name}"]) for item in self.items(line)]
             yield LineRow(line, title(line, self.claim.lines.get(line.key, {})), cells)
+
+    @cached_property
+    def sums(self) -> dict[str, Decimal | None]:
+        """Each whole cost line's avoidable dollars, and the sums, as `total` and `avoidable`."""
+        self.is_valid()  # It fills in `values`.
+        claim = Claim(self.claim.method, self.values) if self.is_bound else self.claim
+        costs = [line for line in self.shown if line in lines.ALL_COSTS]
+        totals = {line: total for line in costs if (total := claim.number(line, "total")) is not None}
+        parts = {line.key: total * claim.amount(line, "avoidable") for line, total in totals.items()}
+        sums = {"total": sum(totals.values(), Decimal(0)), "avoidable": sum(parts.values(), Decimal(0))}
+        return {**dict.fromkeys(line.key for line in costs), **parts, **sums} if costs else {}
 
     def read(self, line: Line) -> Values | None:
         """None when the line has a fault, which is then marked on its field."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django import forms
 
-from msoc_review.core.forms import ProseField, UploadField, VersionField
+from msoc_review.core.forms import ProseField, UploadsField, VersionField
 from offers.forms.fields import figure_fields, mw_field, price_field
 from offers.models import Auction, Case
 from offers.rules import Block, CapBasis, Segment
@@ -27,8 +27,8 @@ class OfferForm(forms.Form):
     version = VersionField()
     note = ProseField(label="Note to the reviewer", required=False, rows=2)
 
-    def __init__(self, data: Any, *, case: Case) -> None:
-        self.saved = terms.working_filing(case)
+    def __init__(self, data: Any, *, case: Case, saved: Filing | None = None) -> None:
+        self.saved = terms.working_filing(case) if saved is None else saved
         initial: dict[str, Any] = {
             "version": case.offer.edit_version,
             "note": self.saved.note,
@@ -105,5 +105,11 @@ class ElectionForm(forms.Form):
 
 
 class DocumentForm(forms.Form):
-    file = UploadField(label="File", help_text="Any format, up to 50 MB. The monitor can read it at once.")
+    file = UploadsField(
+        label="Files", help_text="Any format, up to 50 MB each. The monitor can read them at once."
+    )
     description = forms.CharField(label="What it shows", max_length=200, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["file"].widget.attrs["data-one-by-one"] = True

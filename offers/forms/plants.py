@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from msoc_review.core.forms import PercentField
+from offers.forms.fields import MarkedPercentField
 from offers.forms.lines import LinesForm
 from offers.models import Case, PlantCosts
 from offers.rules.requests.claims import Claim
@@ -26,7 +26,7 @@ class PlantForm(LinesForm):
         self.units, self.initial["allocation"] = units, "stated" if costs.shares else "icap"
         for case in units:
             share = costs.shares.get(case.reference)
-            self.fields[f"share-{case.reference}"] = PercentField(
+            self.fields[f"share-{case.reference}"] = MarkedPercentField(
                 label=f"Share of {case.resource.name}", required=False, initial=share and Decimal(share)
             )
 

@@ -16,7 +16,7 @@ from offers.rules.requests import lines
 from offers.rules.requests.claims import title
 from offers.rules.requests.lines import Method
 from offers.rules.requests.results import Comparison, Schedule
-from offers.services.requests import drafting, outcomes, reviewing, sharing, valuing
+from offers.services.requests import copying, drafting, outcomes, reviewing, sharing, valuing
 
 _METHOD_HELP = {
     Method.ACR: "your costs and projects, less net revenue, plus CPQR",
@@ -50,10 +50,27 @@ class StartForm(forms.Form):
             if method.uses_costs and sharing.on_offer(case, method)
         ]
         choices += [(method.value, f"{method.label}: {_METHOD_HELP[method]}") for method in methods]
+        self.sisters = {each.reference: each for each in copying.sisters(case) if each.kind in methods}
+        if self.sisters:
+            choices.append(("sister", "The same as for a sister unit, starting from its costs and projects"))
+            self.fields["sister"] = forms.ChoiceField(
+                label="Sister unit",
+                required=False,
+                choices=[(key, f"{each.case.resource}, {each.limit}") for key, each in self.sisters.items()],
+            )
         self.fields["choice"].choices = choices  # type: ignore[attr-defined]
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("choice") == "sister" and self.cleaned_data.get("sister") == "":
+            self.add_error("sister", "Choose the unit to start from.")
+
+    def sister(self) -> Request | None:
+        return self.sisters[self.cleaned_data["sister"]] if self.cleaned_data["choice"] == "sister" else None
+
     def chosen(self) -> tuple[Method, str]:
-        """With "copy" or "adopt" if it starts from another."""
+        """With "copy" or "adopt" if it starts from an earlier request or a co-owner's."""
+        if sister := self.sister():
+            return sister.kind, ""
         method, _, origin = self.cleaned_data["choice"].partition(":")
         return Method(method), origin
 
@@ -68,7 +85,7 @@ class LineDocumentForm(DocumentForm):
         if request.limit == "floor":
             choices.append((lines.OFFICER, "The officer's sworn, notarized certification"))
         self.fields["supports"].choices = [*choices, ("general", "The request in general")]  # type: ignore[attr-defined]
-        self.fields["file"].help_text = "Any format, up to 50 MB."
+        self.fields["file"].help_text = "Choose or drop several. Any format, up to 50 MB each."
 
 
 class SubmitForm(forms.Form):

@@ -1,6 +1,6 @@
 """The seller's moves on an offer."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
@@ -53,16 +53,21 @@ def _draft_record(case: Case, filing: Filing) -> Record | None:
 def _save_offers(cases: Sequence[Case]) -> None:
     for case in cases:
         case.offer.edit_version += 1
+        case.offer.unfinished = {}
     fields = [field.name for field in Offer._meta.concrete_fields if not field.primary_key]
     save_all([case.offer for case in cases], fields)
+
+
+def _set_draft(case: Case, filing: Filing) -> None:
+    case.offer.draft = _draft_record(case, filing)
+    if case.offer.state == OfferState.NOT_STARTED:
+        case.offer.state = OfferState.DRAFT
 
 
 def store_drafts(drafts: Sequence[tuple[Case, Filing]], by: User) -> None:
     """The caller holds the cases' locks, and has checked the move."""
     for case, filing in drafts:
-        case.offer.draft = _draft_record(case, filing)
-        if case.offer.state == OfferState.NOT_STARTED:
-            case.offer.state = OfferState.DRAFT
+        _set_draft(case, filing)
     _save_offers([case for case, _ in drafts])
     audit.append(
         event(
@@ -124,6 +129,21 @@ def save_draft(*, case: Case, filing: Filing, version: int, by: User) -> Case:
     if _draft_record(case, filing) != case.offer.draft:
         require_version(version, case.offer.edit_version, "The offer")
         store_drafts([(case, filing)], by)
+    elif case.offer.unfinished:
+        _save_offers([case])
+    return case
+
+
+@transaction.atomic
+def autosave(*, case: Case, filing: Filing, unfinished: Mapping[str, str], version: int, by: User) -> Case:
+    """Not logged: the monitor reads the log, and has no business watching a seller type."""
+    case = locked(case)
+    require_move(OFFER_MOVES["save"], case.offer.state, case, by)
+    require_version(version, case.offer.edit_version, "The offer")
+    _set_draft(case, filing)
+    case.offer.unfinished = dict(unfinished)
+    case.offer.edit_version += 1
+    case.offer.save()
     return case
 
 

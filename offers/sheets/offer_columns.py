@@ -22,6 +22,12 @@ _eford = partial(parse_fraction, below=1)
 _performance = partial(parse_fraction, maximum=MAX_PERFORMANCE)
 _hours = partial(parse_number, minimum=0, maximum=HOURS_IN_A_LEAP_YEAR)
 
+# A template shows these beside the price. Whatever they hold is passed over.
+SHOWN_LIMITS = tuple(
+    Column(name, lambda text, decimal_mark: None, unit=units.PER_DAY_UCAP)
+    for name in ("current_cap", "current_floor")
+)
+
 
 def offer_columns(parameters: ParameterSet) -> list[Column]:
     """Letter case, spaces and punctuation need no alias: "Net E&AS" is `net_eas` already."""

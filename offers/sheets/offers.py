@@ -11,7 +11,7 @@ from msoc_review.tables.reader import REQUIRED, Row, scan_table
 from msoc_review.tables.values import quoted
 from offers.rules import Block, OfferInput, ParameterSet
 from offers.rules.parameters import OUTSIDE_PJM
-from offers.sheets.offer_columns import offer_columns
+from offers.sheets.offer_columns import SHOWN_LIMITS, offer_columns
 
 IDENTITY = ("seller", "resource", "delivery_year", "auction")
 BLOCK_COLUMNS = ("segment", "block_mw", "price", "cpqr")
@@ -51,6 +51,7 @@ def scan_offers(
     columns = offer_columns(parameters)
     shared = [column.name for column in columns if column.name not in BLOCK_COLUMNS]
     agreed = [name for name in shared if name not in IDENTITY]
+    columns += SHOWN_LIMITS
     rows, errors, warnings = (table := scan_table(source, columns)).rows, table.errors, table.warnings
     if skip_blank_blocks:
         blanks = Counter(

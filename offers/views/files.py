@@ -12,12 +12,12 @@ from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.errors import Refusal
 from msoc_review.core.files import attachment
-from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import refusals_as_messages
 from offers.forms.offers import DocumentForm
 from offers.services import case_record, documents, letters, reading
 from offers.services.cases import log
+from offers.views import attaching
 from offers.views.case import render_case
 from offers.views.lookups import case_or_404, document_or_404, letter_or_404
 
@@ -27,15 +27,12 @@ from offers.views.lookups import case_or_404, document_or_404, letter_or_404
 def attach_document(request: UserRequest, reference: str) -> HttpResponse:
     case = case_or_404(request, reference)
     form = DocumentForm(request.POST, request.FILES)
-    if form.is_valid():
-        with refusals_on(form):
-            given = form.cleaned_data
-            document = documents.attach(
-                case=case, upload=given["file"], description=given["description"], by=request.user
-            )
-            messages.success(request, f"Attached {document.filename}.")
-            return redirect(case)
-    messages.error(request, "The document was not attached. The reason is beside its form.")
+    is_done = attaching.attach_all(request, form, case=case)
+    if attaching.is_in_background(request):
+        return attaching.outcome(form)
+    if is_done:
+        return redirect(case)
+    messages.error(request, "A document was not attached. The reason is beside its form.")
     return render_case(request, case, document_form=form)
 
 

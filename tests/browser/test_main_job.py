@@ -28,11 +28,12 @@ def test_from_login_through_dispute_to_the_letter(site):
         answer.check()
     seller.get_by_label("I am authorized").check()
     seller.get_by_role("button", name="Record certifications").click()
-    seller.get_by_text("Attach a document").click()
+    seller.get_by_text("Attach documents").click()
     seller.get_by_label("File").set_input_files(
         {"name": "memo.txt", "mimeType": "text/plain", "buffer": b"Memo"}
     )
     seller.get_by_role("button", name="Attach").click()
+    expect(seller.locator("#attached")).to_contain_text("memo.txt")
 
     seller.get_by_role("link", name="Enter offer").click()
     cap = cents((CT_GROSS_ACR - Decimal(8157) / 365) / Decimal("0.60"))

@@ -16,6 +16,7 @@ SCREENS = {
         ["/", "Open 11 resources", "Mockingbird Mills CT", "Enter offer"],
         ["/", "Open 11 resources", "Mockingbird Ridge CC"],
         ["/", "Mockingbird Ridge CC"],
+        ["/letters/"],
         ["/uploads/new/offers/"],
         ["/simulations/new/"],
         ["/analyses/"],

@@ -8,9 +8,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from msoc_review.accounts.access import require
-from msoc_review.accounts.models import Role, User
+from msoc_review.accounts.models import AuditEvent, Role, User
 from msoc_review.core.errors import Misfit, Refusal
-from offers.models import Case, Request, RequestRevision, live_request
+from offers.models import Case, Message, Request, RequestRevision, live_request
 from offers.models.workflow import RequestState
 from offers.rules.calendar import Deadline
 from offers.rules.records import to_record
@@ -20,7 +20,7 @@ from offers.rules.requests.checks import Background, Flag, late_claims, run_chec
 from offers.rules.requests.claims import Claim, Values
 from offers.rules.requests.lines import Method
 from offers.services import cases, conversation
-from offers.services.requests import moves, plant_checks, valuing
+from offers.services.requests import copying, moves, plant_checks, valuing
 
 # What the wings add to a submission, inside its transaction. `offers.apps` fills this in.
 ON_SUBMISSION: list[Callable[[Request], None]] = []
@@ -63,20 +63,6 @@ def previous_request(case: Case, slot: str) -> Request | None:
     )
 
 
-def _carried_over(previous: Request, case: Case) -> dict[str, Values]:
-    """Revenues, factors, simulations and quotes belong to their own year; a plant's costs, to its page."""
-    claim, stale = previous.filed_claim, {line.key for line in (*lines.SET_ELSEWHERE, lines.FACTOR)}
-    if previous.case.auction.start_year != case.auction.start_year:
-        stale |= {lines.REVENUE.key, lines.BILATERAL.key}
-        stale |= set() if claim.cpqr_basis == "formula" else {lines.CPQR.key}
-    stale |= set() if valuing.has_block_caps(case) else {line.key for line in lines.BLOCKS}
-    return {
-        key: {name: text for name, text in values.items() if name != lines.RUN}
-        for key, values in claim.lines.items()
-        if key not in stale
-    }
-
-
 def _require_open_to(case: Case, method: Method) -> None:
     if method not in valuing.methods_for(case):
         raise Refusal(f"“{method.label}” is not open to this resource in this auction.")
@@ -94,14 +80,20 @@ def require_startable(case: Case, method: Method) -> None:
 
 
 @transaction.atomic
-def start(*, case: Case, method: Method, copy: bool = False, by: User) -> Request:
+def start(
+    *, case: Case, method: Method, copy: bool = False, sister: Request | None = None, by: User
+) -> Request:
     require(by, Role.SELLER, seller_id=case.seller_id)
     case = cases.locked(case)
     require_startable(case, method)
     previous = previous_request(case, method.slot) if copy else None
     if copy and not (previous and previous.method == method):
         raise Refusal("There is no earlier request of this kind to copy.")
-    draft = _carried_over(previous, case) if previous else {}
+    draft = copying.from_earlier(previous, case) if previous else {}
+    if sister:
+        if sister not in copying.sisters(case):
+            raise Refusal("Only a request for another of this seller's units in this auction can be copied.")
+        draft = copying.from_sister(sister)
     request = Request.objects.create(case=case, limit=method.limit, method=method.value, draft=draft)
     origin = f", as a copy of the one for {previous.case.auction}" if previous else ""
     summary = f"Started a draft {method.limit} request{origin}."
@@ -117,15 +109,33 @@ def _keeping_run(values: Mapping[str, Values], draft: Mapping[str, Values]) -> M
     return values
 
 
+def _with_waiting_note(values: Mapping[str, Values], request: Request) -> Mapping[str, Values]:
+    """A CPQR's note may be typed before the run that gives its figure."""
+    now, note = values.get(lines.CPQR.key, {}), request.unfinished.get("cpqr-note")
+    return {**values, lines.CPQR.key: {**now, "note": note}} if note and lines.RUN in now else values
+
+
 def store_lines(request: Request, values: Mapping[str, Values], by: User) -> None:
     """The caller holds the lock, and has checked the move."""
-    draft = request.working_claim.with_lines(values).lines
-    if draft != request.draft:
-        request.draft = draft
-        request.edit_version += 1
-        request.save()
+    if _store(request, values, {}):
         summary = f"Saved a draft of the {request.limit} request."
         cases.log(request.case, by, "request.edit", summary, request=request.reference)
+
+
+def _store(request: Request, values: Mapping[str, Values], unfinished: Mapping[str, str]) -> bool:
+    """Setting a line drops what was half typed in it. Says whether any line changed."""
+    draft = request.working_claim.with_lines(values).lines
+    others = {name: text for name, text in request.unfinished.items() if line_of(name) not in values}
+    is_changed = draft != request.draft
+    if is_changed or {**others, **unfinished} != request.unfinished:
+        request.draft, request.unfinished = draft, {**others, **unfinished}
+        request.edit_version += 1
+        request.save()
+    return is_changed
+
+
+def line_of(field: str) -> str:
+    return field.partition("-")[0]
 
 
 def require_fit(case: Case, claim: Claim) -> None:
@@ -141,13 +151,25 @@ def require_own_lines(request: Request, keys: Collection[str]) -> None:
 @transaction.atomic
 def save_lines(*, request: Request, values: Mapping[str, Values], version: int, by: User) -> Request:
     request = moves.begin(request, "edit", by)
-    values = _keeping_run(values, request.draft)
+    values = _keeping_run(_with_waiting_note(values, request), request.draft)
     require_own_lines(request, [key for key in values if values[key]])
     claim = request.working_claim.with_lines(values)
     if claim.lines != request.draft:
         cases.require_version(version, request.edit_version, "The request")
-        require_fit(request.case, claim)
-        store_lines(request, values, by)
+    require_fit(request.case, claim)
+    store_lines(request, values, by)
+    return request
+
+
+@transaction.atomic
+def autosave(
+    *, request: Request, values: Mapping[str, Values], unfinished: Mapping[str, str], version: int, by: User
+) -> Request:
+    """Not logged: the monitor reads the log, and has no business watching a seller type."""
+    request = moves.begin(request, "edit", by)
+    cases.require_version(version, request.edit_version, "The request")
+    require_own_lines(request, values)
+    _store(request, _keeping_run(values, request.draft), unfinished)
     return request
 
 
@@ -244,6 +266,15 @@ def _overtaken_changes(request: Request) -> list[Flag]:
     ]
 
 
+def question_on(request: Request) -> Message | None:
+    """The latest one. The case's conversation may also hold questions on its other requests."""
+    asked = AuditEvent.objects.filter(
+        subject=request.case.reference, action="request.ask", data__request=request.reference
+    ).first()
+    questions = request.case.messages.filter(heading__startswith="Request for information")
+    return questions.filter(sent_at__lte=asked.at).last() if asked else None
+
+
 @transaction.atomic
 def answer(*, request: Request, text: str, discard_changes: bool = False, by: User) -> Request:
     """Answer a request for information without changing any figure."""
@@ -254,7 +285,7 @@ def answer(*, request: Request, text: str, discard_changes: bool = False, by: Us
             raise Refusal(
                 "You have changes that are not submitted. Submit them as a revision, or discard them."
             )
-        request.draft = request.filed_claim.lines
+        request.draft, request.unfinished = request.filed_claim.lines, {}
         request.edit_version += 1
     conversation.add(request.case, by, text, heading=f"Answer on the {request.limit} request")
     request.answer_by = None

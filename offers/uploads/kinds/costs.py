@@ -1,11 +1,11 @@
-"""A seller's ACR cost lines, for the draft requests of one auction."""
+"""A seller's costs, projects, revenue and CPQR, for the draft requests of one auction."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from msoc_review.accounts.models import Role
-from msoc_review.core.errors import Refusal
+from msoc_review.core.errors import Misfit, Refusal
 from msoc_review.core.forms import typed
 from msoc_review.core.templatetags.ui import money
 from msoc_review.tables.columns import Column
@@ -15,16 +15,20 @@ from msoc_review.tables.values import parse_fraction, parse_number, parse_year
 from offers.models import Case, live_request
 from offers.rules import units
 from offers.rules.requests import lines
-from offers.rules.requests.claims import Claim, Values
+from offers.rules.requests.claims import Claim, Values, title
 from offers.rules.requests.lines import Method
 from offers.services import sheets
 from offers.services.requests import drafting, moves, valuing
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
+from offers.uploads.kinds.request_lines import SPELLINGS, RequestLines
 
 _METHODS = {"cap": Method.ACR, "floor": Method.FLOOR_ACR}
 _FIGURES = ("total", "avoidable")
 _RATE = lines.ESCALATION.items[1]
-_LINE = Choice("an ACR line", {line.key: (line.label, line.label.partition(": ")[2]) for line in lines.COSTS})
+_LINE = Choice(
+    "a line of a request",
+    {line.key: (line.label, line.label.partition(": ")[2]) for line in lines.COSTS} | SPELLINGS,
+)
 
 
 class _Change(NamedTuple):
@@ -36,14 +40,16 @@ class _Change(NamedTuple):
 class CostImporter(CaseImporter):
     roles = (Role.SELLER,)
     needs_auction = True
-    purpose = "Avoidable costs for unit-specific requests, for many resources at once."
+    purpose = "Costs, projects, revenue and CPQR for unit-specific requests, for many resources at once."
     places = {"total": 2, "avoidable": 6, "inflation": 6}
     notes = (
-        "One row for each cost line. Rows with no total are passed over, and lines that are not "
+        "One row for each line. Rows with no figures are passed over, and lines that are not "
         "listed stay as they are.",
         "The lines go into the resource's draft request, which is started if there is none. "
         "Nothing is submitted.",
-        f"The lines are {'; '.join(line.label for line in lines.COSTS)}.",
+        f"The cost lines are {'; '.join(line.label for line in lines.COSTS)}.",
+        "PROJECT, REVENUE, BILATERAL and CPQR rows use the columns to the right of inflation. "
+        "Copy the PROJECT row for more projects.",
     )
     help = {
         "request": "Which request the line is for.",
@@ -51,7 +57,24 @@ class CostImporter(CaseImporter):
         "avoidable": "The share that is avoidable, such as 80%.",
         "data_year": "The year of the cost data. Give it, with inflation, on any of the resource's rows.",
         "inflation": "A yearly rate, such as 2.59%.",
+        "project": "On a PROJECT row. A project of the same name is updated.",
+        "first_year": "The first delivery year of recovery, such as 2026/2027.",
+        "net_eas": "On the REVENUE row: one projected figure, in place of the three years.",
+        "bilateral": "On the BILATERAL row.",
+        "cpqr": "On the CPQR row: a simulated figure. Or give an insurance premium, or A, B and H.",
+        "expected_performance": "A",
+        "balancing_ratio": "B",
+        "expected_hours": "H",
     }
+
+    @cached_property
+    def _others(self) -> RequestLines:
+        assert self.auction
+        return RequestLines(self.auction.revenue_years)
+
+    def places_of(self, column: str) -> int | None:
+        place = self._others.places.get(column)
+        return place.decimals if place else super().places_of(column)
 
     def columns(self) -> list[Column]:
         assert self.auction
@@ -78,10 +101,14 @@ class CostImporter(CaseImporter):
                 ("escalation rate",),
                 unit=units.RATIO,
             ),
+            *self._others.columns(),
         ]
 
     def choices(self) -> Mapping[str, Sequence[str]]:
-        return {"request": list(_METHODS), "line": [line.key.upper() for line in lines.COSTS]}
+        return {
+            "request": list(_METHODS),
+            "line": [key.upper() for key in (*(line.key for line in lines.COSTS), *SPELLINGS)],
+        }
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
         for case in self.cases().filter(is_retired=False):
@@ -100,6 +127,8 @@ class CostImporter(CaseImporter):
                         "data_year": claim.number(lines.ESCALATION, "data_year"),
                         "inflation": claim.number(lines.ESCALATION, "rate"),
                     }
+                for row in self._others.stored_rows(claim):
+                    yield {**sheets.identity(case), "request": claim.method.limit, **row}
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         assert self.auction
@@ -107,20 +136,41 @@ class CostImporter(CaseImporter):
         for case, row in self.read_cases(data):
             if row.values["total"] is None and row.values["avoidable"] is not None:
                 self.warn("The row has no total, so it was passed over.", row.number, "total")
+            self._check_columns(row)
             groups.setdefault((case, row.values["request"]), []).append(row)
         self._changes: list[_Change] = []
         for done, ((case, limit), group) in enumerate(groups.items()):
             self.progress(done / len(groups))
             try:
-                if any(row.values["total"] is not None for row in group):
+                if any(map(self._has_figures, group)):
                     yield self._item(case, _METHODS[limit], group)
             except Refusal as refusal:
                 self.refuse(str(refusal), group[0].number)
 
+    def _has_figures(self, row: Row) -> bool:
+        if row.values["line"] in SPELLINGS:
+            return bool(self._others.given(row.values))
+        return row.values["total"] is not None
+
+    def _check_columns(self, row: Row) -> None:
+        line = row.values["line"]
+        if line in SPELLINGS and row.values["total"] is not None:
+            self.refuse(
+                f"Only a cost line has a total. {line.upper()} has columns of its own.", row.number, "total"
+            )
+        for name in self._others.given(row.values):
+            if (kind := self._others.places[name].kind) != line:
+                self.warn(f"This was not used: it counts only on a {kind.upper()} row.", row.number, name)
+
     def _lines(self, rows: list[Row], before: Claim) -> dict[str, Values]:
         found: dict[str, Values] = {}
         for row, values in rows:
-            if values["total"] is not None:
+            if values["line"] in SPELLINGS:
+                try:
+                    found |= self._others.read(values, before, found)
+                except Misfit as misfit:
+                    self.refuse(str(misfit), row, misfit.field)
+            elif values["total"] is not None:
                 key = values["line"]
                 if key in found:
                     self.refuse(f"{key.upper()} is given twice for this resource.", row, "line")
@@ -168,7 +218,11 @@ class CostImporter(CaseImporter):
         valuation = valuing.valuation(case, claim)
         value = valuation.schedule[0].value
         caveat = ", on provisional parameters" if valuation.is_provisional else ""
-        names = ", ".join(key.upper() for key in values if key != lines.ESCALATION.key)
+        names = ", ".join(
+            title(line, values[line.key]) if line in lines.PROJECTS else line.short
+            for line in claim.among(lines.LINES[key] for key in values)
+            if line is not lines.ESCALATION
+        )
         detail = f"{names}. " + (
             f"The {method.limit} comes to {money(value)}{caveat}."
             if value is not None

@@ -14,7 +14,7 @@ from offers.rules import AuctionKind, CapBasis, DeliveryYear, OfferInput, Segmen
 from offers.rules.filing import CLAIMS, Filing
 from offers.rules.results import Result
 from offers.services import declarations, offers, screening, sheets, terms
-from offers.sheets.offer_columns import offer_columns
+from offers.sheets.offer_columns import SHOWN_LIMITS, offer_columns
 from offers.sheets.offers import IDENTITY, SheetOffer, scan_offers
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, CaseImporter, Item
 from offers.uploads.kinds.blocks import checked_blocks
@@ -47,17 +47,24 @@ class OfferImporter(CaseImporter):
         "net_eas": "Your estimate, used until the monitor enters its own.",
         "ucap_factor": "Your estimate, used until the monitor enters its own.",
         "block_mw": "In steps of 0.1 MW.",
+        "current_cap": "To read only: the cap when this was downloaded. Later blocks may have their own.",
+        "current_floor": "To read only: the floor when this was downloaded, if one applies and is known.",
     }
 
     def columns(self) -> list[Column]:
-        return [column for column in offer_columns(self.parameters) if column.name in sheets.OFFER_COLUMNS]
+        own = [column for column in offer_columns(self.parameters) if column.name in sheets.OFFER_COLUMNS]
+        return [*own, *SHOWN_LIMITS]
 
     def choices(self) -> Mapping[str, Sequence[str]]:
         assert self.auction
         return {"cap_basis": declarations.electable(self.auction), "segment": list(Segment)}
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
-        return sheets.offer_rows(self.cases(), self.user)
+        for case in self.cases():
+            offer = terms.offer_input(case, terms.filing_seen_by(self.user, case))
+            limits = terms.limits_of(offer, self.parameters)
+            for row in sheets.offer_rows([case], self.user):
+                yield {**row, "current_cap": limits.cap.value, "current_floor": limits.floor.value}
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         sheet = scan_offers(data, self.parameters, skip_blank_blocks=True)

@@ -1,29 +1,34 @@
-"""The seller's guided form. Every step saves the draft."""
+"""The seller's guided form. It saves the draft as it is typed."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import problems_of, refusals_on
 from msoc_review.core.pages import posted
+from offers.forms.autosave import Typing
 from offers.forms.lines import LinesForm
 from offers.forms.requests import LineDocumentForm, StartForm, SubmitForm
 from offers.models import Request
 from offers.rules.calendar import Deadline
 from offers.rules.requests import lines
 from offers.rules.requests.apir import crf, recovery_for_age
+from offers.rules.requests.checklist import Need
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Line
 from offers.rules.requests.valuation import project_of
-from offers.services import documents, evidence, parameters
+from offers.services import evidence, parameters
 from offers.services.requests import drafting, moves, sharing, valuing
+from offers.views import attaching
+from offers.views.autosave import autosaved
 from offers.views.lookups import case_or_404, request_or_404
 from offers.views.requests.claim_rows import claim_rows
 
@@ -65,13 +70,28 @@ def _project_crfs(filing: Request, claim: Claim) -> dict[str, str]:
     return found
 
 
-def _sidebar(filing: Request, claim: Claim) -> dict[str, Any]:
+def _unfinished(filing: Request, apart_from: str = "") -> list[Need]:
+    """The draft holds such a line as it last made sense, which is not what the seller means to file."""
+    waiting, needs = {drafting.line_of(name) for name in filing.unfinished}, []
+    for name, step in steps_of(filing).items():
+        if name != apart_from and any(line.key in waiting for line in step.lines):
+            faulty = {drafting.line_of(field) for field in _typing(filing, name, None).form.errors}
+            needs += [
+                Need(name, f"Finish or clear {line.short}, under {step.title}", False, True)
+                for line in step.lines
+                if line.key in faulty
+            ]
+    return needs
+
+
+def _sidebar(filing: Request, claim: Claim, step: str) -> dict[str, Any]:
     return {
         "filing": filing,
         "case": filing.case,
         "valuation": valuing.valuation(filing.case, claim),
         "default": valuing.default_limit(filing.case, claim),
-        "needs": valuing.needs(filing, claim),
+        "step": step,
+        "needs": _unfinished(filing, apart_from=step) + valuing.needs(filing, claim),
         "crfs": _project_crfs(filing, claim),
     }
 
@@ -87,7 +107,15 @@ def start(request: UserRequest, reference: str) -> HttpResponse:
             if origin == "adopt":
                 filing = sharing.adopt(case=case, method=method, by=request.user)
             else:
-                filing = drafting.start(case=case, method=method, copy=bool(origin), by=request.user)
+                filing = drafting.start(
+                    case=case, method=method, copy=bool(origin), sister=form.sister(), by=request.user
+                )
+            if sister := form.sister():
+                messages.info(
+                    request,
+                    f"Copied the costs and projects of {sister.case.resource}, dollar for dollar. "
+                    "Change what differs. Revenue, CPQR and documents are this unit's own.",
+                )
             if origin == "copy":
                 messages.info(
                     request,
@@ -97,16 +125,33 @@ def start(request: UserRequest, reference: str) -> HttpResponse:
     return render(request, "requests/start.html", {"case": case, "form": form, "is_closed": is_closed})
 
 
-def _lines_form(request: UserRequest, filing: Request, step: str) -> LinesForm:
+def _lines_form(filing: Request, step: str, data: Any, claim: Claim | None = None) -> LinesForm:
     shown = steps_of(filing).get(step, Step("")).lines
     if not shown:
         raise Http404
     return LinesForm(
-        posted(request),
+        data,
         auction=filing.case.auction,
-        claim=filing.working_claim,
+        claim=claim or filing.working_claim,
         shown=shown,
         version=filing.edit_version,
+    )
+
+
+def _typing(filing: Request, step: str, data: Any) -> Typing[LinesForm]:
+    return Typing(partial(_lines_form, filing, step), filing.unfinished, data)
+
+
+def _keep(request: UserRequest, filing: Request, step: str, typing: Typing[LinesForm]) -> None:
+    """Whole lines go into the draft. One with a fault stays as it was, and its text is kept beside it."""
+    values = {line.key: filing.draft.get(line.key, {}) for line in typing.form.shown} | typing.form.values
+    saved = _lines_form(filing, step, None, filing.working_claim.with_lines(values))
+    drafting.autosave(
+        request=filing,
+        values=values,
+        unfinished=typing.left_over(saved),
+        version=filing.edit_version,
+        by=request.user,
     )
 
 
@@ -130,8 +175,7 @@ def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
         else case.auction.start_year - case.resource.in_service_year
     )
     context = {
-        "form": outcome,
-        "step": step,
+        **outcome,
         "steps": steps,
         "deactivation_due": [case.due(Deadline.DEACTIVATION_NOTICE), case.due(Deadline.DEACTIVATION)],
         "taken_in": claim_rows(filing, filing.working_claim.only(lines.SET_ELSEWHERE), []),
@@ -142,48 +186,46 @@ def edit(request: UserRequest, reference: str, step: str = "") -> HttpResponse:
         if age is None
         else recovery_for_age(parameters.current(), case.auction.delivery_year, age),
         "closed": moves.refusals(filing, request.user)[drafting.submission_move(filing)],
-        **_sidebar(filing, filing.working_claim),
+        **_sidebar(filing, filing.working_claim, step),
     }
     return render(request, f"requests/steps/{step}.html", context)
 
 
-def _lines(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
-    form = _lines_form(request, filing, step)
-    if form.is_valid():
-        with refusals_on(form):
+def _lines(request: UserRequest, filing: Request, step: str) -> dict[str, Any] | HttpResponse:
+    typing = _typing(filing, step, posted(request))
+    form, wanted, order = typing.form, request.POST.get("go", ""), list(steps_of(filing))
+    errand = {
+        "simulate": reverse("case_run_new", args=[filing.case.reference]),
+        "explore": reverse("request_explore", args=[filing.reference]),
+    }.get(wanted)
+    with refusals_on(form):
+        if request.method == "POST" and typing.is_valid():
             drafting.save_lines(
                 request=filing, values=form.values, version=form.cleaned_data["version"], by=request.user
             )
-            order = list(steps_of(filing))
-            wanted = request.POST.get("go")
-            return redirect(
-                "request_step", filing.reference, wanted if wanted in order else order[order.index(step) + 1]
-            )
-    return form
+            following = wanted if wanted in order else order[order.index(step) + 1]
+            return redirect(errand) if errand else redirect("request_step", filing.reference, following)
+        # The figure that the step lacks may be the very one that the errand is for.
+        if errand and typing.is_merged and not typing.clashes:
+            _keep(request, filing, step, typing)
+            return redirect(errand)
+    return {"form": form, "typing": typing}
 
 
-def _documents(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
+def _documents(request: UserRequest, filing: Request, step: str) -> dict[str, Any] | HttpResponse:
     form = LineDocumentForm(
         *([request.POST, request.FILES] if request.method == "POST" else []), request=filing
     )
-    if form.is_valid():
-        with refusals_on(form):
-            given = form.cleaned_data
-            document = documents.attach(
-                case=filing.case,
-                upload=given["file"],
-                description=given["description"],
-                request=filing,
-                lines=given["supports"],
-                by=request.user,
-            )
-            messages.success(request, f"Attached {document.filename}.")
-            return redirect("request_step", filing.reference, step)
-    return form
+    is_done = attaching.attach_all(request, form, case=filing.case, filing=filing)
+    if form.is_bound and attaching.is_in_background(request):
+        return attaching.outcome(form)
+    return redirect("request_step", filing.reference, step) if is_done else {"form": form}
 
 
-def _submit(request: UserRequest, filing: Request, step: str) -> forms.Form | HttpResponse:
+def _submit(request: UserRequest, filing: Request, step: str) -> dict[str, Any] | HttpResponse:
     form = SubmitForm(posted(request), request=filing)
+    for need in _unfinished(filing) if form.is_bound else []:
+        form.add_error(None, f"{need.text}.")
     if form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data
@@ -196,18 +238,25 @@ def _submit(request: UserRequest, filing: Request, step: str) -> forms.Form | Ht
             )
             messages.success(request, f"{filed.revision} is submitted.")
             return redirect(filing)
-    return form
+    return {"form": form}
 
 
 @require_POST
 @for_roles(Role.SELLER)
 def preview(request: UserRequest, reference: str, step: str) -> HttpResponse:
     filing = request_or_404(request, reference)
-    form = _lines_form(request, filing, step)
-    problems = list(problems_of(form).values())
+    form = _lines_form(filing, step, request.POST)
     context = {
-        "problems": problems,
-        "step": step,
-        **_sidebar(filing, filing.working_claim.with_lines(form.values)),
+        "form": form,
+        "problems": list(problems_of(form).values()),
+        **_sidebar(filing, filing.working_claim.with_lines(form.values), step),
     }
     return render(request, "requests/parts/sidebar_live.html", context)
+
+
+@require_POST
+@for_roles(Role.SELLER)
+def autosave(request: UserRequest, reference: str, step: str) -> HttpResponse:
+    filing = request_or_404(request, reference)
+    typing = _typing(filing, step, request.POST)
+    return autosaved(typing, partial(_keep, request, filing, step, typing))

@@ -105,7 +105,7 @@ def answer(request: UserRequest, filing: Request) -> HttpResponse:
             text=form.cleaned_data["answer"], discard_changes=form.cleaned_data.get("discard", False), **who
         )
 
-    return _plain(request, form, "answer", act)
+    return _plain(request, form, "answer", act, question=drafting.question_on(filing))
 
 
 @_page_of("agree")

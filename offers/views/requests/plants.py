@@ -20,6 +20,8 @@ def plant_costs(request: UserRequest, reference: str) -> HttpResponse:
         messages.error(request, "This resource is not recorded as part of a plant. The monitor records that.")
         return redirect(case)
     form = PlantForm(posted(request), costs=plants.costs_of(case), units=units)
+    if request.headers.get("HX-Request"):
+        return render(request, "requests/parts/sums_live.html", {"form": form})
     if form.is_valid():
         with refusals_on(form):
             allocated = plants.save(

@@ -352,3 +352,66 @@ def test_an_export_is_filtered_and_keeps_numbers_and_text_apart(world, client_of
         CalamineWorkbook.from_filelike(io.BytesIO(response.content)).get_sheet_by_index(0).to_python()
     )
     assert (row[header.index("resource")], row[header.index("cap")]) == ("=1+1", 13.77)
+
+
+WHOLE = (
+    "seller,resource,line,total,avoidable,data_year,inflation,"
+    "project,investment,first_year,recovery_years,net_eas,cpqr,insurance_premium"
+)
+
+
+def whole_request(*rows):
+    return "\n".join([WHOLE, *(f"Owner Power,Secret Station,{row}" for row in rows)])
+
+
+def test_one_sheet_carries_a_whole_request_and_its_template_changes_nothing(world, send, client_of):
+    rows = [
+        "AOML,3750000,80%,2023,3%,,,,,,,",
+        'Project,,,,,Upgrade,"$1,000",2023/24,5,,,',
+        "Revenue,,,,,,,,,(500),,",
+        "CPQR,,,,,,,,,,4.08,",
+    ]
+    send("costs", whole_request(*rows))
+    project = {"name": "Upgrade", "investment": "1000", "first_year": "2023/2024", "recovery_years": "5"}
+    expected = {
+        "aoml": CLAIM["aoml"],
+        "escalation": CLAIM["escalation"],
+        "project_1": project,
+        "revenue": {"basis": "projected", "projected": "-500"},
+        "cpqr": {"basis": "simulation", "amount": "4.08"},
+    }
+    assert Request.objects.get().draft == expected
+    for ending in ("csv", "xlsx"):
+        url = reverse(f"upload_template_{ending}", args=["costs"])
+        again = send("costs", client_of(world.owner).get(url, {"auction": world.auction.pk}).content)
+        assert (statuses(again), again.warnings) == (["unchanged"], [])
+    send("costs", whole_request("Project,,,,,Upgrade,2000,,,,,", "CPQR,,,,,,,,,,,90000"))
+    assert Request.objects.get().draft == expected | {
+        "project_1": project | {"investment": "2000"},
+        "cpqr": {"basis": "insurance", "premium": "90000"},
+    }
+
+
+def test_a_whole_requests_faults_are_named_by_row_and_column(world, send):
+    rows = [
+        "Project,,,,,Upgrade,1000,,5,,,",
+        "Project,,,,,Roof,1000,2023/24,2.5,,,",
+        "CPQR,,,,,,,,,,4,90000",
+        "Revenue,500,,,,,,,,,,",
+    ]
+    assert sorted(places(send("costs", whole_request(*rows)))) == [
+        (2, "first_year"),
+        (3, "recovery_years"),
+        (4, "line"),
+        (5, "total"),
+    ]
+
+
+def test_the_offer_template_shows_the_cap_and_cannot_set_it(world, send, client_of):
+    world.prepare()
+    world.submit("20")
+    url = reverse("upload_template_csv", args=["offers"])
+    sheet = client_of(world.owner).get(url, {"auction": world.auction.pk}).content.decode()
+    assert ("current_cap" in sheet, sheet.splitlines()[1].endswith(",13.77,")) == (True, True)
+    upload = send("offers", sheet.replace(",13.77,", ",99,"))
+    assert (statuses(upload), upload.preview[0]["verdict"]) == (["unchanged"], "above_cap")

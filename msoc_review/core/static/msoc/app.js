@@ -1,22 +1,5 @@
-// Conveniences only: every page works without this file.
+// Conveniences only: every page works without this file, and without those in forms/.
 "use strict";
-
-function revealSpareRows() {
-  for (const group of document.querySelectorAll("[data-rows]")) {
-    const rows = [...group.querySelectorAll("[data-row]")];
-    const button = group.querySelector("[data-add-row]");
-    const used = (row) => [...row.querySelectorAll("input[type=text]")].some((input) => input.value);
-    const shown = Math.max(rows.findLastIndex(used) + 1, Number(group.dataset.rows));
-    rows.slice(shown).forEach((row) => (row.hidden = true));
-    button.hidden = shown >= rows.length;
-    button.addEventListener("click", () => {
-      const [next, another] = rows.filter((row) => row.hidden);
-      next.hidden = false;
-      next.querySelector("input").focus();
-      button.hidden = !another;
-    });
-  }
-}
 
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-select-all]")) {
@@ -24,7 +7,7 @@ document.addEventListener("change", ({ target }) => {
       box.checked = target.checked;
     }
   }
-  if (target.matches("[data-max-mb]")) {
+  if (target.matches("[data-max-mb]:not([data-one-by-one])")) {
     const limit = Number(target.dataset.maxMb);
     const size = [...target.files].reduce((total, file) => total + file.size, 0);
     target.setCustomValidity(size > limit * 2 ** 20 ? `The limit is ${limit} MB.` : "");
@@ -43,7 +26,7 @@ document.addEventListener("submit", (event) => {
   if (question && !window.confirm(question)) return event.preventDefault();
   // A second click would abandon the first request, and with it the page that says it worked.
   const form = event.target;
-  if (form.method !== "post" || event.submitter?.formAction.includes("export=")) return;
+  if (event.defaultPrevented || form.method !== "post" || event.submitter?.formAction.includes("export=")) return;
   if (Date.now() - Number(form.dataset.sentAt ?? 0) < 1500) return event.preventDefault();
   form.dataset.sentAt = Date.now();
 });
@@ -54,7 +37,6 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
 }
 document.addEventListener("htmx:afterSwap", ({ detail }) => detail.target.classList.remove("stale"));
 
-revealSpareRows();
 // Unused filters would fill a phone's first screen.
 const phone = window.matchMedia("(max-width: 40rem)");
 for (const filters of document.querySelectorAll("[data-fold-on-phone]")) {
