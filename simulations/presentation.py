@@ -9,6 +9,7 @@ from msoc_review.core.templatetags.ui import fixed, money, number, percent
 from msoc_review.tables.writing import Value
 from simulations.engine import DEFAULT_YEARS, output_warning
 from simulations.engine.expectation import mean_output
+from simulations.history.outage_classes import class_name
 from simulations.models import HistoryKind, Run
 from simulations.recipe import DRAWN, has_own_output, model_of
 
@@ -140,7 +141,7 @@ def inputs(run: Run) -> list[tuple[str, str]]:
         ("Performance model", f"{model_name(run)}: {meaning}" if meaning else model_name(run)),
         *sources,
         ("Zone", recipe["zone"]),
-        ("Outage class", (recipe["outage_class"] or "").replace("_", " ")),
+        ("Outage class", class_name(recipe["outage_class"] or "")),
         ("Actions left out", ", ".join(recipe["leave_out"])),
         ("Charge rate (PPR)", f"{money(settings['charge_rate'])}/MWh"),
         ("Bonus rate (CPBR)", f"{money(bonus)}/MWh"),

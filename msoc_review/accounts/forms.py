@@ -62,11 +62,3 @@ class PolicyForm(forms.Form):
     two_factor = forms.ChoiceField(
         label="Two-step login is", choices=TwoFactorRule.choices, widget=forms.RadioSelect
     )
-
-
-class SearchForm(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-
-    @property
-    def text(self) -> str:
-        return str(self.cleaned_data["q"]) if self.is_valid() else ""

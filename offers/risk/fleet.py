@@ -13,10 +13,11 @@ from msoc_review.accounts.exports import exported
 from msoc_review.accounts.models import Role
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import PENDING
-from msoc_review.core.pages import counted, paginate, posted
+from msoc_review.core.lists import Listing
+from msoc_review.core.pages import counted, posted
 from offers.models import Auction
 from offers.risk import jobs
-from offers.risk.fleet_table import COLUMNS, EXPORTED, not_simulated, ordered, rows_of, summary
+from offers.risk.fleet_table import COLUMNS, EXPORTED, not_simulated, rows_of, summary
 from offers.risk.forms import SeedForm, lacking_from
 from offers.risk.inputs import UsualInputs
 from simulations import presentation
@@ -35,6 +36,10 @@ def _progress(auction: Auction) -> dict[str, Any]:
         "pending": pending,
         "ended": total - pending,
     }
+
+
+def _listing(request: UserRequest, rows: list[dict[str, Any]]) -> Listing:
+    return Listing(request, rows, COLUMNS, search=["resource", "seller", "=zone"], order=["-cpqr"], size=100)
 
 
 @for_roles(Role.REVIEWER)
@@ -56,33 +61,24 @@ def fleet(request: UserRequest, pk: int) -> HttpResponse:
             )
             messages.success(request, f"Queued {counted(count, 'simulation')}.")
             return redirect("fleet", pk)
-    order = request.GET.get("sort", "")
-    order = order if order.removeprefix("-") in [key for key, *_ in COLUMNS] else "-cpqr"
     usual = UsualInputs()
-    rows = ordered(rows_of(auction, usual), order)
+    rows = rows_of(auction, usual)
     if export := exported(
-        request, "cpqr-by-resource", EXPORTED, ([row[key] for key in EXPORTED] for row in rows)
+        request,
+        "cpqr-by-resource",
+        EXPORTED,
+        ([row[key] for key in EXPORTED] for row in _listing(request, rows)),
     ):
         return export
     simulated, assumed = [row for row in rows if row["run"]], usual.assumed(auction).stored
     context = {
         "form": form,
-        "page": paginate(request, simulated, 100),
+        **_listing(request, simulated).context_below,
         "resources": len(rows),
         "not_simulated": not_simulated(rows, bool(simulated)),
         "assumed": assumed,
         "method": presentation.METHOD_NAMES[assumed.method],
         "model": presentation.MODEL_NAMES[assumed.performance],
-        "columns": [
-            (
-                key,
-                label,
-                is_figure,
-                key if order == f"-{key}" or (not is_figure and order != key) else f"-{key}",
-            )
-            for key, label, is_figure in COLUMNS
-        ],
-        "order": order,
         "lacking": lacking_from(History.objects.usable().filter(is_shared=True)),
         "sample": jobs.latest_batch(auction).exclude(recipe={}).defer("result").first(),
         **summary(simulated),

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import F
 
 from msoc_review.core.job_model import JobStatus
+from msoc_review.core.lists import Column, figure
 from offers.models import Auction, Case, Request
 from offers.models.workflow import RequestState
 from offers.risk import balance, jobs
@@ -19,24 +20,26 @@ from simulations.engine import output_warning
 from simulations.models import Run
 from simulations.services import rechecks
 
-# Each column's key in the address and the export, its heading, and whether it holds figures.
-COLUMNS = (
-    ("resource", "Resource", False),
-    ("seller", "Seller", False),
-    ("technology", "Technology", False),
-    ("zone", "Zone", False),
-    ("ucap_factor", "UCAP factor", True),
-    ("expected_output", "Expected output", True),
-    ("mean", "Mean", True),
-    ("extreme", "Extreme", True),
-    ("cpqr", "CPQR", True),
-    ("standard_error", "Standard error", True),
-    ("claimed", "Claimed", True),
-    ("excess", "Claimed less simulated", True),
-)
+# By each column's key in the address and the export.
+COLUMNS = {
+    "resource": Column("Resource", "resource"),
+    "seller": Column("Seller", "seller"),
+    "technology": Column(
+        "Technology", "technology", choices=[(each.label, each.label) for each in Technology]
+    ),
+    "zone": Column("Zone", "zone"),
+    "ucap_factor": figure("UCAP factor", "ucap_factor"),
+    "expected_output": figure("Expected output", "expected_output"),
+    "mean": figure("Mean", "mean"),
+    "extreme": figure("Extreme", "extreme"),
+    "cpqr": figure("CPQR", "cpqr"),
+    "standard_error": figure("Standard error", "standard_error"),
+    "claimed": figure("Claimed", "claimed"),
+    "excess": figure("Claimed less simulated", "excess"),
+}
 # The export keeps the order of release 0.1.0's columns, and adds to their end.
 EXPORTED = (
-    *(key for key, *_ in COLUMNS if key != "expected_output"),
+    *(key for key in COLUMNS if key != "expected_output"),
     *("status", "reason", "notes", "synthetic", "run"),
     *("method", "model", "expected_output", "ucap_mw", "expected_charges", "expected_bonuses", "out_of_date"),
 )
@@ -150,14 +153,3 @@ def summary(simulated: list[dict[str, Any]]) -> dict[str, Any]:
         "common_notes": sorted(set.intersection(*notes)) if notes else [],
         "is_synthetic": any(row["synthetic"] for row in simulated),
     }
-
-
-def ordered(rows: list[dict[str, Any]], order: str) -> list[dict[str, Any]]:
-    """Blanks come last in either direction."""
-    key = order.removeprefix("-")
-    known = sorted(
-        (row for row in rows if row[key] is not None),
-        key=lambda row: row[key].casefold() if isinstance(row[key], str) else row[key],
-        reverse=order != key,
-    )
-    return known + [row for row in rows if row[key] is None]

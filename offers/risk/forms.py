@@ -20,6 +20,7 @@ from offers.services import parameters
 from simulations.engine import MAX_SEED, BadInput, Settings, running_output
 from simulations.forms import OptionsForm
 from simulations.history import OUTAGE_CLASSES
+from simulations.history.outage_classes import class_name
 from simulations.models import UNIT_KINDS, History, HistoryKind
 from simulations.presentation import METHOD_NAMES, MODEL_MEANINGS, MODEL_NAMES
 from simulations.recipe import DRAWN, Recipe, Source
@@ -135,7 +136,7 @@ class RunForm(RiskForm, SeedForm):
     zone = _zone_field("It decides which emergencies count.")
     outage_class = forms.ChoiceField(
         required=False,
-        choices=[("", "None"), *((name, name.replace("_", " ").capitalize()) for name in OUTAGE_CLASSES)],
+        choices=[("", "None"), *((name, class_name(name).capitalize()) for name in OUTAGE_CLASSES)],
         help_text="For a unit with no record, and where its record is thin.",
     )
     ucap_factor = FractionField(label="UCAP factor", minimum=MIN_FACTOR, required=False)

@@ -11,7 +11,7 @@ from simulations.engine import BadInput, Profile, Range
 
 from .emergencies import Emergencies
 from .exposure import exposure
-from .outage_classes import OUTAGE_CLASSES
+from .outage_classes import OUTAGE_CLASSES, class_name
 from .outages import Outages
 from .output import Output
 from .performance import class_rates, like_class, outputs_by_range, own_rates
@@ -66,9 +66,7 @@ def build_profile(
             rates = own_rates(weather, outages, outage_class, notes=notes, warnings=warnings)
         elif outage_class:
             rates = class_rates(weather, outage_class)
-            notes.append(
-                f"Outage rates follow the {outage_class.replace('_', ' ')} class curve in every range."
-            )
+            notes.append(f"Outage rates follow the {class_name(outage_class)} class curve in every range.")
         hours = total_by_range(weather.range_of)
         ranges = tuple(
             Range(

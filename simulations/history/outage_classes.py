@@ -15,6 +15,11 @@ OUTAGE_CLASSES: Mapping[str, tuple[float, ...]] = {
 }
 
 
+def class_name(outage_class: str) -> str:
+    """As it reads in a sentence."""
+    return outage_class.replace("_", " ").replace("psh", "pumped storage")
+
+
 def class_rate(outage_class: str, fahrenheit: Floats) -> Floats:
     """Interpolated, and flat beyond the curve's ends."""
     return np.interp((fahrenheit - 32) / 1.8, _CURVES["celsius"], OUTAGE_CLASSES[outage_class])

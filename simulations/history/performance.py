@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from simulations.engine import Profile
 
 from .events import by_hour, stretches
-from .outage_classes import class_rate
+from .outage_classes import class_name, class_rate
 from .outages import Outages
 from .output import Output
 from .ranges import BOUNDS, describe, hours_within, ratio, total_by_range
@@ -65,7 +65,7 @@ def own_rates(
         return rates
     where = f"where the outage record has under {MIN_HOURS} hours: {describe(thin)}."
     if outage_class:
-        notes.append(f"The {outage_class.replace('_', ' ')} class curve stands in {where}")
+        notes.append(f"The {class_name(outage_class)} class curve stands in {where}")
         return np.where(thin, class_rates(weather, outage_class), rates)
     warnings.append(
         f"The unit's overall rate stands in {where} That understates outages in extreme weather. "

@@ -8,14 +8,45 @@ from django.views.decorators.http import require_POST
 from msoc_review.accounts.access import UserRequest
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.core.forms import refusals_on
-from msoc_review.core.pages import paginate, posted, refusals_as_messages
+from msoc_review.core.job_model import JobStatus
+from msoc_review.core.lists import Column, Kind, Listing
+from msoc_review.core.pages import posted, refusals_as_messages
 from simulations.forms import OptionsForm
-from simulations.models import History
+from simulations.models import History, HistoryKind
 from simulations.services import histories, rechecks
 
 
 def _history_or_404(request: UserRequest, reference: str) -> History:
     return get_object_or_404(History.objects.visible_to(request.user), reference=reference)
+
+
+def _standing(history: History) -> str:
+    """As `history_status.html` shows it."""
+    marks = {
+        "retired": history.is_retired,
+        "doubted": history.doubt,
+        "ready": history.status == JobStatus.DONE,
+        "pending": history.is_pending,
+        "asked": history.report.get("asked"),
+    }
+    return next((mark for mark, applies in marks.items() if applies), "failed")
+
+
+_STANDINGS = [
+    ("failed", "Not read"),
+    ("asked", "Needs an answer"),
+    ("doubted", "Read it again"),
+    ("pending", "Being read"),
+    ("ready", "Ready"),
+    ("retired", "Retired"),
+]
+_COLUMNS = {
+    "name": Column("Name", "name"),
+    "kind": Column("Kind", "kind", choices=HistoryKind.choices),
+    "seller": Column("Whose", "seller__name"),
+    "status": Column("Status", _standing, Kind.RANKED, _STANDINGS),
+    "uploaded": Column("Uploaded", "created_at", Kind.TIME),
+}
 
 
 def history_list(request: UserRequest) -> HttpResponse:
@@ -35,8 +66,9 @@ def history_list(request: UserRequest) -> HttpResponse:
         "sha256": "sha256",
         "to_read_again": "doubt",
     }
-    return exported_list(request, "histories", columns, visible) or render(
-        request, "simulations/histories.html", {"page": paginate(request, visible)}
+    listing = Listing(request, visible, _COLUMNS, search=["name", "seller__name"])
+    return exported_list(request, "histories", columns, listing) or render(
+        request, "simulations/histories.html", listing.context
     )
 
 

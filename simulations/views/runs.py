@@ -9,19 +9,31 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
-from msoc_review.accounts.forms import SearchForm
 from msoc_review.accounts.models import Role
 from msoc_review.accounts.printout_views import printed
 from msoc_review.accounts.printouts import Order
 from msoc_review.core.charts import svg_response
 from msoc_review.core.exports import csv_download, download
 from msoc_review.core.job_model import JobStatus
-from msoc_review.core.pages import paginate, refusals_as_messages
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.pages import refusals_as_messages
 from msoc_review.core.pdf import pdf_of
 from simulations import presentation
 from simulations.charts import CHARTS
 from simulations.models import Run
 from simulations.services import runs
+
+_COLUMNS = {
+    "title": Column("Run", "title"),
+    "seller": Column("Seller", "seller__name"),
+    "method": Column(
+        "Method and model", lambda run: f"{presentation.method_name(run)} {presentation.model_name(run)}"
+    ),
+    "status": Column("Status", "status", Kind.RANKED, JobStatus.choices),
+    "mean": figure("Mean", "mean"),
+    "cpqr": figure("CPQR", "cpqr"),
+    "started": Column("Started", "created_at", Kind.TIME),
+}
 
 
 def any_run_or_404(request: UserRequest, reference: str, **conditions: object) -> Run:
@@ -38,9 +50,9 @@ def run_or_404(request: UserRequest, reference: str, **conditions: object) -> Ru
 
 @for_roles(Role.SELLER, Role.REVIEWER)
 def run_list(request: UserRequest) -> HttpResponse:
-    search = SearchForm(request.GET)
-    visible = Run.objects.visible_to(request.user).filter(batch="", title__icontains=search.text)
-    page = paginate(request, visible.select_related("seller", "created_by").defer("result"))
+    visible = Run.objects.visible_to(request.user).filter(batch="")
+    runs = visible.select_related("seller", "created_by").defer("result")
+    listing = Listing(request, runs, _COLUMNS, search=["title", "seller__name", "=reference"])
     columns: Columns = {
         "run": "reference",
         "title": "title",
@@ -55,8 +67,8 @@ def run_list(request: UserRequest) -> HttpResponse:
         "method": presentation.method_name,
         "model": presentation.model_name,
     }
-    return exported_list(request, "simulations", columns, page.paginator.object_list) or render(
-        request, "simulations/runs.html", {"page": page, "search": search}
+    return exported_list(request, "simulations", columns, listing) or render(
+        request, "simulations/runs.html", listing.context
     )
 
 
