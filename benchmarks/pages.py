@@ -19,6 +19,8 @@ REDRAWN = "The overview's chart, drawn anew after a change"
 PAGES = {
     "Queue": "/queue/",
     "Queue of one auction": "/queue/?auction={auction}",
+    "Queue by resource name": "/queue/?sort=resource",
+    "Queue by worst price": "/queue/?sort=-worst_price",
     "Case": "/cases/{case}/",
     "Overview": "/auctions/{auction}/",
     "The overview's chart": "/auctions/{auction}/supply.svg",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from msoc_review.accounts.exports import Columns
+from msoc_review.core.ordering import natural_key
 from offers.models import Case
 from offers.models.workflow import SCREENED_OFFER
 from offers.rules import CapBasis, Mopr, OfferInput, ParameterSet, screen_offer
@@ -17,6 +18,8 @@ from offers.rules.limits import Limits
 from offers.rules.money import ZERO
 from offers.rules.notified import CapStretch, Notified
 from offers.services import governing, parameters, terms
+
+_BATCH = 500
 
 
 class CaseLimits(NamedTuple):
@@ -85,15 +88,19 @@ def _with_offer(limits: CaseLimits, figures: ParameterSet) -> CaseLimits:
     return limits._replace(verdict=screening.verdict.value, withheld_mw=screening.withheld_mw)
 
 
-def in_order(cases: QuerySet[Case]) -> QuerySet[Case]:
-    """By seller and name. A resource that is retired or sold stays only where its offer does."""
-    taking_part = Q(is_retired=False) | Q(offer__state__in=SCREENED_OFFER)
-    return cases.filter(taking_part).order_by("seller__name", "resource__name", "pk")
+def taking_part(cases: QuerySet[Case]) -> QuerySet[Case]:
+    """A resource that is retired or sold stays only where its offer does."""
+    return cases.filter(Q(is_retired=False) | Q(offer__state__in=SCREENED_OFFER))
 
 
 def listed(cases: QuerySet[Case]) -> Iterator[Case]:
-    loaded: QuerySet[Case] = in_order(cases).in_full()  # type: ignore[attr-defined]
-    return loaded.defer("offer__screening__result", "offer__curve").iterator(500)
+    """By seller and name, as lists order them."""
+    names = taking_part(cases).values_list("seller__name", "seller", "resource__name", "pk")
+    lines = sorted((natural_key(seller), whose, natural_key(name), pk) for seller, whose, name, pk in names)
+    loaded = Case.objects.in_full().defer("offer__screening__result", "offer__curve")
+    for start in range(0, len(lines), _BATCH):
+        keys = [pk for *_, pk in lines[start : start + _BATCH]]
+        yield from map(loaded.in_bulk(keys).__getitem__, keys)
 
 
 def of_cases(cases: QuerySet[Case]) -> Iterator[CaseLimits]:

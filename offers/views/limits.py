@@ -31,7 +31,7 @@ def limit_list(request: UserRequest, pk: int) -> HttpResponse:
     name = f"limits-{auction.start_year}-{auction.kind}"
     listing = Listing(
         request,
-        limits.in_order(cases),
+        limits.taking_part(cases),
         _COLUMNS,
         search=columns.CASE_SEARCH,
         order=["seller", "resource"],

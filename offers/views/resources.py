@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.exports import exported
-from msoc_review.accounts.models import Role
+from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.lists import Column, Listing, figure
 from msoc_review.core.pages import posted, refusals_as_messages
@@ -21,8 +21,6 @@ from offers.services import sales, setup, sheets
 from offers.views import columns
 
 _COLUMNS = {
-    "resource": Column("Resource", "name"),
-    "seller": Column("Seller", "seller__name"),
     "technology": columns.technology(),
     "zone": Column("Zone", "zone"),
     "status": Column(
@@ -36,10 +34,15 @@ _COLUMNS = {
 
 @for_roles(Role.ADMINISTRATOR)
 def resource_list(request: UserRequest) -> HttpResponse:
+    sellers = list(Seller.objects.values_list("reference", "name"))
+    names = {
+        "resource": Column("Resource", "name"),
+        "seller": Column("Seller", "seller__reference", choices=sellers),
+    }
     listing = Listing(
         request,
         Resource.objects.select_related("seller", "unit").prefetch_related("sales__buyer"),
-        _COLUMNS,
+        names | _COLUMNS,
         search=("name", "seller__name", "=code", "=zone", "unit__name", "plant"),
         order=["seller", "resource"],
     )

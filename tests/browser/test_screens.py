@@ -2,6 +2,7 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from tests.demo_figures import DELIVERY_YEAR, YEAR
 
@@ -27,6 +28,7 @@ SCREENS = {
         ["/"],
         ["/queue/"],
         ["/queue/", "Specimen Ridge Coal", "Decide"],
+        ["/queue/?sort=resource&q=mockingbird"],
         ["/queue/requests/"],
         ["/queue/requests/", "Specimen Ridge Coal"],
         ["/queue/requests/", "Specimen Ridge Coal", "Correct the determination"],
@@ -50,6 +52,7 @@ SCREENS = {
         ["/users/"],
         ["/users/new/"],
         ["/resources/"],
+        ["/sellers/"],
         ["/resources/new/"],
         ["/auctions/new/"],
         ["/parameters/"],
@@ -92,6 +95,17 @@ def test_main_screens(site, role):
         if found := faults_of(page):
             faults[" > ".join([address, *links])] = found
     assert faults == {}
+
+
+def test_bulk_buttons_stay_in_view_and_their_pages_fit(site):
+    page = site("reviewer")
+    for name in ("Approve…", "Dispute with one reason…"):
+        page.goto("/queue/")
+        page.get_by_label("Tick all").check()
+        expect(button := page.get_by_role("button", name=name, exact=True)).to_be_in_viewport()
+        button.click()
+        expect(page.get_by_role("heading", name="Left out")).to_be_in_viewport()
+        assert faults_of(page) == []
 
 
 def test_the_login_page(site):
