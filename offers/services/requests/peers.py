@@ -68,8 +68,8 @@ def _amounts(
 
 def _what(line: Line) -> str:
     if line in lines.PROJECTS:
-        return "$/MW-year, all projects"
-    return "$/MW-year UCAP" if line in (lines.CPQR, lines.PRICE) else "$/MW-year"
+        return "per MW-year, all projects"
+    return "per MW-year UCAP" if line in (lines.CPQR, lines.PRICE) else "per MW-year"
 
 
 def by_line(request: Request, *, by: User) -> dict[str, Peers]:

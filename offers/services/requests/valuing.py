@@ -5,6 +5,7 @@ from decimal import Decimal, localcontext
 
 from msoc_review.core.forms import typed
 from offers.models import Case, Request
+from offers.models.workflow import UNDER_REVIEW, RequestState
 from offers.rules import CapBasis, Mopr, ParameterSet
 from offers.rules.building_blocks import OfferSheet
 from offers.rules.derivations import StoredDerivation, as_stored
@@ -21,6 +22,8 @@ from offers.rules.requests.valuation import ClaimSheet, Terms, value_claim
 from offers.rules.stakes import dollars_at_stake
 from offers.rules.worksheet import Derivation
 from offers.services import governing, parameters, terms
+
+UNSETTLED = (RequestState.DRAFT, *UNDER_REVIEW)
 
 
 def terms_of(case: Case, figures: ParameterSet | None = None) -> Terms:
@@ -51,6 +54,15 @@ def has_block_caps(case: Case) -> bool:
 
 def valuation(case: Case, claim: Claim) -> StoredValuation:
     return StoredValuation.of(value_claim(claim, terms_of(case)))
+
+
+def requested(request: Request) -> StoredValuation:
+    """On today's figures, for as long as a determination would use them."""
+    if request.determination:
+        return request.determination.compared.sellers
+    if request.revision and request.state not in UNSETTLED:
+        return request.revision.valued
+    return valuation(request.case, request.filed_claim if request.revision else request.working_claim)
 
 
 def market_revenue(case: Case, claim: Claim) -> Decimal | None:

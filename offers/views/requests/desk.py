@@ -33,7 +33,7 @@ def _as_typed(request: UserRequest, form: DeskForm) -> HttpResponse:
         review_drafts.keep(request=filing, typed=form.unsaved(filing), by=request.user)
     except Refusal:
         return HttpResponse(status=409)
-    context = {"filing": filing, "desk": desk_lines.outcome(form.proposal(), form), "is_update": True}
+    context = {"filing": filing, "desk": desk_lines.outcome(form.proposal(), form)}
     return render(request, "requests/desk/update.html", context)
 
 

@@ -66,6 +66,10 @@ def outcome(proposed: Request, form: DeskForm | None) -> Context:
     }
 
 
+def _unclaimed(line: Line) -> str:
+    return "The monitor's figure" if line is lines.REVENUE else "Not claimed"
+
+
 def _last_time(line: Line, claim: Claim, previous: Request) -> Context:
     """A project is known by its name, as its number can change."""
     before, key = previous.filed_claim, line.key
@@ -74,7 +78,7 @@ def _last_time(line: Line, claim: Claim, previous: Request) -> Context:
         same = (each.key for each in lines.PROJECTS if before.text(each, "name").casefold() == name)
         key = next(same, "") if name else ""
     years, decided = previous.case.auction.revenue_years, previous.determination
-    found = {"claimed": summary(line, before.lines[key], years) if key in before.lines else "Not claimed"}
+    found = {"claimed": summary(line, before.lines[key], years) if key in before.lines else _unclaimed(line)}
     if previous.is_denied:
         found["determined"] = "Denied"
     elif decided and key in decided.changes:
@@ -109,9 +113,8 @@ def desk(
         if not (key in claimed or editor or is_touched or is_standing):
             continue
         among = compared.get(key)
-        unclaimed = "The monitor's figure" if line is lines.REVENUE else "Not claimed"
         row = {
-            **claimed.get(key, {"key": key, "title": line.label, "figures": unclaimed}),
+            **claimed.get(key, {"key": key, "title": line.label, "figures": _unclaimed(line)}),
             "editor": editor,
             "is_open": key in found["problems"],
             "checks": [each for each in checks if each.line == key],

@@ -57,6 +57,7 @@ withdraw = _button("withdraw", drafting.withdraw)
 
 def _show(request: UserRequest, form: forms.MoveForm, template: str, **more: Any) -> HttpResponse:
     context = {"filing": form.request, "case": form.request.case, "form": form, **more}
+    context["requested"] = valuing.requested(form.request).schedule
     return render(request, f"requests/moves/{template}.html", context)
 
 

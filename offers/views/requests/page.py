@@ -14,31 +14,20 @@ from offers.display.apir import apir_tables
 from offers.forms.desk import DeskForm
 from offers.forms.requests import MessageForm
 from offers.models import Document, Message, Request, RequestRevision
-from offers.models.workflow import FLOOR_STAGES, STAGES, UNDER_REVIEW, RequestState
+from offers.models.workflow import FLOOR_STAGES, STAGES
 from offers.rules.derivations import StoredDerivation
 from offers.rules.requests import lines
 from offers.rules.requests.apir_table import apir_table
 from offers.rules.requests.changes import changed_claim, differences
 from offers.rules.requests.claims import Claim
 from offers.rules.requests.lines import Method
-from offers.rules.requests.results import StoredValuation, prices
+from offers.rules.requests.results import prices
 from offers.services import evidence, governing, market
 from offers.services.requests import drafting, moves, review_drafts, reviewing, sharing, valuing
 from offers.views.case import letters_of
 from offers.views.lookups import request_or_404
 from offers.views.requests import desk_lines
 from offers.views.requests.claim_rows import claim_rows
-
-_UNSETTLED = (RequestState.DRAFT, *UNDER_REVIEW)
-
-
-def _valuation(filing: Request, claim: Claim) -> StoredValuation:
-    """On today's figures, for as long as the determination would use them."""
-    if filing.determination:
-        return filing.determination.compared.sellers
-    if filing.revision and filing.state not in _UNSETTLED:
-        return filing.revision.valued
-    return valuing.valuation(filing.case, claim)
 
 
 def _progress(filing: Request) -> list[tuple[str, str]]:
@@ -107,11 +96,11 @@ def render_request(
     documents = list(attached.values("reference", "filename", "description", "lines"))
     refusals = moves.refusals(filing, user)
     default = valuing.default_limit(case, claim)
-    valuation = _valuation(filing, claim)
+    valuation = valuing.requested(filing)
     submitted = filing.revision.valued.schedule if filing.revision else None
     context = {
         "as_submitted": None if submitted == valuation.schedule else submitted,
-        "is_settled": filing.state not in _UNSETTLED,
+        "is_settled": filing.state not in valuing.UNSETTLED,
         "refused": refused,
         "filing": filing,
         "can": {name: not refusal for name, refusal in refusals.items()},

@@ -168,7 +168,7 @@ def rivals(standard):
 def test_peers_reach_reviewers_and_nobody_else(standard, rivals, desk_of, client_of):
     desk = desk_of()
     # A quarter of the way is 10,111 + 0.75 × 10,000; three quarters, 40,111 + 0.25 × 40,000.
-    assert "$30,000 $/MW-year Median $30,111 of 4 peers Quartiles $17,611 to $50,111" in words(desk.open())
+    assert "$30,000 per MW-year Median $30,111 of 4 peers Quartiles $17,611 to $50,111" in words(desk.open())
     desk.issue({"aoml-avoidable": "50%", "aoml-reason": "Shared."})
     assert "Median $30,111" in words(desk.open())
 
