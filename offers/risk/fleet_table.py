@@ -144,6 +144,7 @@ def summary(simulated: list[dict[str, Any]]) -> dict[str, Any]:
     notes = [set(row["note_list"]) for row in simulated]
     return {
         "balance": balance.total(shares) if shares else None,
+        "lacks_factors": bool(simulated) and not any(row["ucap_factor"] for row in simulated),
         "may_balance": all(row["status"] != JobStatus.CANCELLED for row in simulated)
         and all(each.label in _BESIDE_THE_BALANCE for each in departures),
         "out_of_date": sum(row["out_of_date"] for row in simulated),

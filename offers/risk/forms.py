@@ -311,7 +311,7 @@ class HistoryForm(OptionsForm):
             )
         if kind == HistoryKind.OUTAGES:
             self.fields["icap_mw"] = mw_field(
-                "Capacity of the whole unit", required=False, help_text="Its position if blank."
+                "Capacity of the whole unit", required=False, help_text="The one on file if blank."
             )
         self.order_fields(["name", "resource", "seller", "uploads"])
 

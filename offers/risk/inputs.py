@@ -7,7 +7,7 @@ from functools import cache
 from django.db.models import Q
 
 from msoc_review.core.errors import Refusal
-from msoc_review.core.templatetags.ui import money
+from msoc_review.core.templatetags.ui import money, number
 from offers.models import Case
 from offers.rules import Technology
 from offers.rules.simulation_inputs import areas_of, outage_class_of
@@ -30,6 +30,23 @@ def assumed_price_note(price: Decimal | None) -> str:
     return f"The stop-loss was filled in with an assumed BRA price of {money(price)}."
 
 
+def record_notes(record: History | None, case: Case) -> list[str]:
+    """A seller could raise its CPQR by the record's period, or by a capacity that deepens every derate."""
+    if record is None or record.kind not in UNIT_KINDS or record.technologies:
+        return []
+    notes, options = [], record.options
+    if record.created_by.is_seller:
+        period = f", for {options['first_day']} to {options['last_day']}" if options.get("first_day") else ""
+        notes.append(f"The unit's record is as the seller uploaded it{period}.")
+    stated = options.get("icap_mw")
+    if record.kind == HistoryKind.OUTAGES and stated and Decimal(stated) != case.unit_mw:
+        notes.append(
+            f"The record's derates are measured against {number(Decimal(stated))} MW, "
+            f"but the unit has {number(case.unit_mw)} MW."
+        )
+    return notes
+
+
 def ucap_behind(record: History | None, case: Case, factor: Decimal) -> Decimal:
     """What hourly output is measured against. A class's is that of its own plant, at the unit's factor."""
     capacity = record.options.get("icap_mw") if record and record.technologies else None
@@ -45,7 +62,8 @@ class UsualInputs:
 
     def __init__(self, *, seller_id: int | None = None, assumed: Assumed | None = None) -> None:
         own = Q(kind__in=UNIT_KINDS) if seller_id is None else Q(kind__in=UNIT_KINDS, seller=seller_id)
-        self._newest_first = list(History.objects.usable().filter(Q(is_shared=True) | own).defer("report"))
+        usable = History.objects.usable().filter(Q(is_shared=True) | own)
+        self._newest_first = list(usable.select_related("created_by").defer("report"))
         self._of_unit = {each.unit: each for each in reversed(self._newest_first) if each.unit}
         self._of_class = {name: each for each in reversed(self._newest_first) for name in each.technologies}
         self.parameters = parameters.current()
@@ -114,6 +132,6 @@ class UsualInputs:
             ucap_mw=float(ucap_behind(record, case, factor)) if factor and model == DRAWN else None,
             leave_out=assumed.leave_out,
             ucap_factor=ucap_factor,
-            notes=[note for note, applies in notes.items() if applies],
+            notes=[*(note for note, applies in notes.items() if applies), *record_notes(record, case)],
             performance=model,
         )

@@ -133,6 +133,8 @@ def start(request: UserRequest, reference: str | None = None) -> HttpResponse:
         with refusals_on(form):
             subject, title = case.reference if case else "", form.cleaned_data["title"]
             notes = _notes(form.recipe.settings, rates, asked["assumed_bra_price"]) if rates else []
+            if case and not form.cleaned_data["profile"]:
+                notes += inputs.record_notes(form.cleaned_data["record"], case)
             return redirect(
                 runs.start(
                     recipe=replace(form.recipe, notes=[*notes, *form.recipe.notes]),

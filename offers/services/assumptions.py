@@ -63,6 +63,10 @@ class Assumed:
         log = shared_log() if unwanted else None
         return tuple(each for each in log.report["actions"] if spelling_key(each) in unwanted) if log else ()
 
+    @cached_property
+    def _retired(self) -> set[str]:
+        return set(History.objects.filter(is_retired=True).values_list("reference", flat=True))
+
     def bonus_rate(self, charge_rate: float) -> float | None:
         ratio = self.stored.bonus_ratio
         return None if ratio == 1 else float(to_cents(Decimal(str(charge_rate)) * ratio))
@@ -96,6 +100,10 @@ class Assumed:
         if model_of(run.recipe) != "slides" and (factor := factor_of(case)) and run.recipe["ucap_factor"]:
             # Or the seller's estimate would go on shaping the monitor's own run.
             used["UCAP factor"], assumed["UCAP factor"] = number(run.recipe["ucap_factor"]), number(factor)
+        for kind, source in run.recipe["sources"].items():
+            if source["reference"] in self._retired:  # Or a record that was thrown out would still count.
+                label = HistoryKind(kind).label.lower()
+                used[label], assumed[label] = "a retired history", "one in use"
         return [
             Departure(label, text, assumed[label]) for label, text in used.items() if text != assumed[label]
         ]

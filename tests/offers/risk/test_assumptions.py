@@ -16,7 +16,7 @@ from simulations.models import History, Run
 from simulations.services import histories, runs
 from tests.offers.risk.conftest import CLAIMING, start_from_the_page
 from tests.offers.views.test_request_pages import as_shown
-from tests.simulations.fixtures import PROFILE, finish, invented
+from tests.simulations.fixtures import PROFILE, add_outages, finish, invented
 from tests.world import text_of_letter, text_of_pdf
 
 pytestmark = pytest.mark.usefixtures("ready")
@@ -250,3 +250,20 @@ def test_units_with_no_record_are_listed_until_a_class_profile_is_shared(world, 
 def test_a_model_that_needs_a_factor_asks_for_it(world, client_of, model):
     refused = start_from_the_page(world, client_of(world.owner), performance=model, ucap_factor="")
     assert list(refused.context["form"].errors) == ["ucap_factor"]
+
+
+def test_the_monitors_run_says_that_a_record_is_the_sellers_and_when_it_is_retired(world, client_of):
+    record = add_outages(world)
+    History.objects.filter(pk=record.pk).update(options=record.options | {"icap_mw": "1000"})
+    client = client_of(world.reviewer)
+    page = fleet_of(world, client)
+    assert "record is as the seller uploaded it" in page.text
+    assert "measured against 1,000 MW, but the unit has 100 MW" in page.text
+    assert page.context["departures"] == []
+    client.post(reverse("history_retire", args=[record.reference]))
+    assert fleet_of(world, client, run=False).context["departures"] == ["outage record"]
+
+
+def test_the_fleet_says_that_its_totals_need_ucap_factors(world, client_of):
+    world.auction.cases.update(ucap_factor=None, eford=None)
+    assert "no run has a UCAP factor" in fleet_of(world, client_of(world.reviewer)).text
