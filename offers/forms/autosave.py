@@ -46,7 +46,7 @@ def _tidied(form: forms.Form, texts: Mapping[str, Any]) -> Texts:
     def tidy(name: str) -> str:
         field = form.fields[name]
         try:
-            return _shown(field, field.clean(field.widget.value_from_datadict(data, {}, name)))  # type: ignore[arg-type]
+            return _shown(field, field.clean(field.widget.value_from_datadict(data, {}, name)))
         except forms.ValidationError:
             return typed[name]
 

@@ -39,8 +39,8 @@ class YearField(forms.IntegerField):
         super().__init__(min_value=minimum, max_value=maximum, **kwargs)
 
 
-class _Doubtful(str):
-    """A bare number that could be a percentage or a fraction."""
+# Follows a bare number that could be a percentage or a fraction, so that kept text stays in doubt.
+_DOUBT = "?"
 
 
 class PercentInput(forms.TextInput):
@@ -64,13 +64,13 @@ class PercentInput(forms.TextInput):
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         text = data.get(name)
         if text and self.mark(name) in data and (is_doubtful := self._is_doubtful(text)) is not None:
-            return _Doubtful(text) if is_doubtful else f"{parse_number(text):f}%"
+            return f"{text}{_DOUBT}" if is_doubtful else f"{parse_number(text):f}%"
         return text
 
     def format_value(self, value: Any) -> str | None:
-        text = super().format_value(value)
-        bare = text and text.removesuffix("%")
-        return bare if bare and self._is_doubtful(bare) is False else text
+        text = str(super().format_value(value) or "")
+        sign = {True: _DOUBT, False: "%", None: None}[self._is_doubtful(text[:-1])]
+        return text[:-1] if text and text[-1] == sign else text or None
 
     def render(self, name: str, *args: Any, **kwargs: Any) -> SafeString:
         return format_html(
@@ -88,15 +88,14 @@ class MarkedPercentField(PercentField):
         self.widget = PercentInput(self.widget.attrs, self.maximum)
 
     def to_python(self, value: Any) -> Decimal | None:
-        if isinstance(value, _Doubtful):
-            number = parse_number(value)
-            raise forms.ValidationError(
-                f"Write {typed(number * 100)}% or {typed(number)}%, whichever you mean."
-            )
+        text = str(value).strip()
         with suppress(BadValue):
-            least, most = (Decimal(each) * 100 for each in (self.minimum, self.maximum))
-            if str(value).endswith("%") and not least <= parse_number(value[:-1]) <= most:
-                raise forms.ValidationError(f"Enter a value from {typed(least)}% to {typed(most)}%.")
+            number, least, most = parse_number(text[:-1]), self.minimum * 100, self.maximum * 100
+            if text.endswith(_DOUBT):
+                either = f"{typed(number * 100)}% or {typed(number)}%"
+                raise forms.ValidationError(f"Write {either}, whichever you mean.")
+            if text.endswith("%") and not least <= number <= most:
+                raise forms.ValidationError(f"Enter a value from {least:.0f}% to {most:.0f}%.")
         return super().to_python(value)
 
 

@@ -126,7 +126,7 @@ def _store(request: Request, values: Mapping[str, Values], unfinished: Mapping[s
     """Setting a line drops what was half typed in it. Says whether any line changed."""
     draft = request.working_claim.with_lines(values).lines
     others = {name: text for name, text in request.unfinished.items() if line_of(name) not in values}
-    is_changed = draft != request.draft
+    is_changed: bool = draft != request.draft
     if is_changed or {**others, **unfinished} != request.unfinished:
         request.draft, request.unfinished = draft, {**others, **unfinished}
         request.edit_version += 1

@@ -3,11 +3,13 @@
 from html.parser import HTMLParser
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from msoc_review.accounts.models import AuditEvent
 from msoc_review.core.errors import Refusal
+from offers.forms.fields import MarkedPercentField
 from offers.models import Request
 from offers.rules.requests.lines import Method
 from offers.services import terms
@@ -165,6 +167,14 @@ def test_a_percentage_is_never_guessed(world, tab, text, is_marked, stored):
     else:
         tab("costs").press({})  # It reads back as it was shown.
         assert draft() == {**CLAIM, "ame": cost(1, stored)}
+
+
+def test_a_doubtful_percentage_stays_in_doubt_when_a_form_keeps_it():
+    field = MarkedPercentField()
+    kept = str(field.widget.value_from_datadict({"share": "1", "share-in": "%"}, {}, "share"))
+    assert field.widget.format_value(kept) == "1"
+    with pytest.raises(ValidationError, match="100% or 1%"):
+        field.clean(field.widget.value_from_datadict({"share": kept}, {}, "share"))
 
 
 def test_the_cost_form_has_totals(world, tab):

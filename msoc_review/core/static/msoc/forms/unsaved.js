@@ -14,7 +14,9 @@ function differs(field) {
   return field.value !== field.defaultValue;
 }
 
-const isWorthKeeping = (form) => form?.method === "post" && !form.querySelector("[type=password], [name=code]");
+// A form marked data-autosaves looks after itself, and a login is no work.
+const isWorthKeeping = (form) =>
+  form?.method === "post" && !form.matches("[data-autosaves], :has([type=password], [name=code])");
 
 // A form that came back with errors holds work that was never stored.
 const refused = [...document.forms].filter((form) => isWorthKeeping(form) && form.querySelector(".errorlist, .notice.error"));
