@@ -32,7 +32,7 @@ _DRILL = re.compile(r"(?<![a-z])(?<!not a )(?<!non-)(?<!no )drills?(?![a-z])")
 _SAYS_DRILL = re.compile(
     r"^\W*(?:pjm )?drill\W*(?:$|[-:*]|only)|\bthis is (?:only )?a (?:pjm )?(?:drill|test)\b"
 )
-_REMARK = re.compile(r"priority|status|category|description|(message|comment|note|remark)(s|text)?")
+_REMARK = re.compile(r"priority|description|(message|comment|note|remark)(s|text)?")
 _NO_EMERGENCY = re.compile(r"\b(alert|warning|advisory)\b")
 _DRILL_FLAGS = (
     *("PJM drill", "is drill", "test", "is test", "exercise"),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from msoc_review.tables import split_times
@@ -14,7 +14,8 @@ from msoc_review.tables.reader import REQUIRED, Table, scan_table
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
 
-from .stated import CLOCK_COLUMNS
+from .reading import Clock
+from .stated import CLOCK_COLUMNS, clock_above
 from .time_columns import name_of
 
 _CLOCKS = ("", "utc", "ept", "est", "et")
@@ -22,6 +23,11 @@ _TIME_OF_DAY = re.compile(r"^(?!.*date).*(time|hour)")
 _HOUR_ENDING = re.compile(r"\bhe\b|hour.?ending", re.IGNORECASE)
 _LONGEST_CELL = 32_767
 _DAY = Column("date", aliases=("day", "event date", "operating day"))
+
+
+@dataclass(frozen=True, slots=True)
+class EventTable(Table):
+    title_clock: Clock | None
 
 
 def _time_column(name: str, *also: str) -> Column:
@@ -51,10 +57,11 @@ def scan_events(
     *,
     may_be_open: bool = False,
     is_label: Callable[[str], bool] | None = None,
-) -> Table:
+) -> EventTable:
     """Like `scan_table`. Each heading that `is_label` knows is read too, as a column of that name."""
     finder = HeaderFinder(columns)
-    header = finder.find(read_grids(source, finder.is_heading))[1].line
+    grid, found = finder.find(read_grids(source, finder.is_heading))
+    header = found.line
     headings = [str(cell) for cell in header.cells]
     names = {name_of(heading) for heading in headings}
     labels = [each for each in headings if name_of(each) in CLOCK_COLUMNS or (is_label and is_label(each))]
@@ -85,7 +92,8 @@ def scan_events(
     if _HOUR_ENDING.search(table.headings.get("start", "")) and "end" in table.headings:
         message = "An hour ending is a whole hour. Give the times at which each event began and ended."
         table.errors.append(Problem(message, header.number, "start"))
-    return table
+    titles = (line for line in grid.lines if line.number < header.number)
+    return EventTable(table.rows, table.errors, table.warnings, table.headings, clock_above(titles))
 
 
 def _join(table: Table, name: str, day_column: str, time_column: str) -> None:

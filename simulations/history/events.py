@@ -12,6 +12,7 @@ from msoc_review.tables.reader import Table
 from msoc_review.tables.times import HOUR, Seconds, TimeCell, Times, read_times, taken_as_first, utc_bounds
 from msoc_review.tables.values import BadValue
 
+from .event_table import EventTable
 from .reading import IN_EACH_CELL, BadHistory, Clock, choose_clock
 from .series_table import Floats
 from .stated import CLOCK_COLUMNS, with_clock_column
@@ -30,7 +31,7 @@ class Events:
 
 
 def timed(
-    table: Table, *, given: tzinfo | None = None, usual: Clock | None = None, longest_days: int
+    table: EventTable, *, given: tzinfo | None = None, usual: Clock | None = None, longest_days: int
 ) -> Events:
     """Raises `BadTable` with the table's own errors too. An end of None is read as the start."""
     rows = [row for row in table.rows if {"start", "end"} <= row.values.keys()]
@@ -69,8 +70,8 @@ def timed(
     return Events(table, starts, ends, clock)
 
 
-def on_stated_clock(table: Table, times: Times) -> tuple[Times, Clock | None]:
-    """The cells' own offsets come first, then the headings, and then a column of clocks."""
+def on_stated_clock(table: EventTable, times: Times) -> tuple[Times, Clock | None]:
+    """The cells' own offsets come first, then the headings, a column of clocks and a title."""
     if not times.needs_clock:
         return times, IN_EACH_CELL
     clock, column = (
@@ -82,7 +83,7 @@ def on_stated_clock(table: Table, times: Times) -> tuple[Times, Clock | None]:
         times, clock = with_clock_column(
             times, table.headings[column], [texts[each.row] for each in times.cells]
         )
-    return times, clock if times.needs_clock else IN_EACH_CELL
+    return times, (clock or table.title_clock) if times.needs_clock else IN_EACH_CELL
 
 
 def _heading_clock(table: Table) -> Clock | None:

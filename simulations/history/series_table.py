@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
 import numpy as np
@@ -18,11 +18,12 @@ from msoc_review.tables.problems import BadTable, Problem
 from msoc_review.tables.reader import decimal_mark_in
 from msoc_review.tables.spelling import spelling_key
 from msoc_review.tables.stamps import parse_stamp
-from msoc_review.tables.times import HOUR, Times
+from msoc_review.tables.times import Times
 from msoc_review.tables.units import without_unit
 from msoc_review.tables.values import BadValue, DecimalMark, parse_number, quoted
 
 from .reading import IN_EACH_CELL, Clock
+from .reshaped_times import as_meant
 from .several import Chooser, listed
 from .stated import CLOCK_COLUMNS, clock_above, with_clock_column
 from .time_columns import TimeColumns, find_time_columns, is_time_heading, name_of, read_time_columns
@@ -126,7 +127,7 @@ class SeriesTable:
             errors += error.errors
         if errors:
             raise BadTable(errors)
-        times = _undrifted(times)
+        times = as_meant(times)
         named = [each for each in self.headings if name_of(each) in CLOCK_COLUMNS]
         if named and times.needs_clock and not self._heading_clock():
             times, self.column_clock = with_clock_column(times, named[0], self.column(*CLOCK_COLUMNS))
@@ -156,19 +157,6 @@ class SeriesTable:
             bad = [line for line in self.lines if line.cells[self.value_at] in faults][: limits.MAX_ERRORS]
             errors += [Problem(faults[cells[self.value_at]], row, self.value_heading) for row, cells in bad]
         return np.array([known.get(cell, np.nan) for cell in cells]), left_out
-
-
-def _undrifted(times: Times) -> Times:
-    """A spreadsheet that adds an hour row by row falls just short, and then writes 13:59 for 14:00."""
-    past = times.wall % HOUR
-    short = past == HOUR - 60
-    if not short.any() or short.all() or past[~short].any():
-        return times
-    wall = times.wall + 60 * short
-    if len(np.unique(wall // HOUR)) <= len(np.unique(times.wall // HOUR)):
-        return times
-    warning = times.cells[int(short.argmax())].problem("and others at 59 minutes were read as the next hour.")
-    return replace(times, wall=wall, warnings=[*times.warnings, warning])
 
 
 def _value(cell: Cell, mark: DecimalMark) -> float | str:

@@ -35,7 +35,7 @@ from msoc_review.tables.values import BadValue, quoted
 from offers.rules.analyses.balancing import INTERVAL, Intervals, Load
 from simulations.history import emergencies
 from simulations.history.areas import split_areas
-from simulations.history.event_table import drop_rows, scan_events
+from simulations.history.event_table import EventTable, drop_rows, scan_events
 from simulations.history.events import on_stated_clock, timed
 from simulations.history.megawatts import require_megawatts
 from simulations.history.one_series import parting_column
@@ -292,7 +292,7 @@ def _drop_notes(table: Table) -> None:
         table.warnings.append(Problem("The row looks like a note or a total, so it was not read.", row))
 
 
-def _periods(table: Table) -> tuple[Seconds, Seconds]:
+def _periods(table: EventTable) -> tuple[Seconds, Seconds]:
     """Each row's start and end. Raises `BadTable` with the table's own errors too."""
     if "end" in table.headings:
         for row, values in table.rows:

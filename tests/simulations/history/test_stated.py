@@ -168,3 +168,25 @@ def test_a_region_of_pjm_is_not_the_whole_and_an_alert_is_pointed_out():
     )
     assert (log.event_areas, clock(log.starts)) == ([["DOM"]], ["11:00"])
     assert "alert, warning or advisory" in log.report.warnings[0]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("heading", "between"), [("Date,Hour Ending", ","), ("Hour Ending", " ")])
+def test_a_spreadsheet_shows_the_hour_ending_24_as_0(heading, between, order):
+    """Over the night that the clocks go back, with each value the count of hours so far."""
+    hours = [(4, hour) for hour in range(1, 25)] + [(5, hour) for hour in (1, 2, *range(2, 25))]
+    rows = [f"2023-11-0{day}{between}{hour % 24}:00,{n}" for n, (day, hour) in enumerate(hours)]
+    output = history.read_output(file(f"{heading},mw", *rows[::order]), tz="America/New_York")
+    assert f"{moment(output.hours[0] * HOUR):%d %H}" == "04 04"
+    assert list(output.mw) == list(output.hours - output.hours[0]) == list(range(49))
+
+
+def test_a_second_station_may_begin_at_midnight():
+    rows = [f"{name},{DAY} {hour}:00,{hour}" for name in "AB" for hour in range(24)]
+    weather = history.read_weather(file("station,time,temp_f", *rows), tz="UTC")
+    assert list(weather.fahrenheit) == list(range(24))
+
+
+def test_a_title_gives_a_logs_clock():
+    log = history.read_emergencies(file("All times UTC", LOG, f"{A},{B},RTO,max gen,0.8"))
+    assert clock(log.starts) == ["11:00"]
