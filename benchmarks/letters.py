@@ -1,7 +1,7 @@
 """Each kind of letter in the demo, and a dispute of ten blocks, against as many pages of plain text.
 
 Run as `python -m benchmarks.letters`. The longest letter of each kind is timed from its stored words to
-PDF bytes. The plain text is unstyled paragraphs on Letter paper, with the last page half full,
+PDF bytes, in CPU time. The plain text is unstyled paragraphs on Letter paper, with the last page half full,
 rendered with WeasyPrint's defaults.
 """
 
@@ -9,6 +9,7 @@ import io
 import sys
 from functools import cache, partial
 from statistics import median
+from time import process_time
 from timeit import timeit
 from typing import Any
 
@@ -66,7 +67,7 @@ def main() -> int:
     for kind, letter in sorted(longest.items()):
         pages = _pages(as_pdf(letter))
         jobs = (partial(as_pdf, letter), partial(_plain, _paragraphs_for(pages)))
-        rounds = [[timeit(job, _COLLECTING, number=1) for job in jobs] for _ in range(15)]
+        rounds = [[timeit(job, _COLLECTING, process_time, number=1) for job in jobs] for _ in range(15)]
         ours, plain = map(median, zip(*rounds, strict=True))
         met &= verdict(f"{kind}, {pages} pages, {ours:.2f} s against {plain:.2f} s", ours / plain, 3)
     return 0 if met else 1

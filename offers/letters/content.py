@@ -82,6 +82,10 @@ class Content:
         return "\n".join(filter(None, [self.addressee, attention, self.address]))
 
     @property
+    def has_short_appendix(self) -> bool:
+        return sum(len(each.working) + len(each.steps) for each in self.appendix) < 10
+
+    @property
     def references(self) -> str:
         letter = f"Letter {self.reference or '(numbered when issued)'}"
         return "\n".join(filter(None, [self.date, letter, self.case and f"Case {self.case}"]))

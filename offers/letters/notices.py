@@ -13,10 +13,19 @@ from msoc_review.core.templatetags.ui import day, money, number
 from offers.letters.content import Content, Section, Table, attention_of, by_end_of
 from offers.models import Auction, Case, LetterKind
 from offers.models.workflow import UNDER_REVIEW
-from offers.rules import CapBasis
+from offers.rules import CapBasis, sources
 from offers.rules.notified import Notified
 
 TOPIC = "limits"
+_MEANING = Section(
+    "What they mean",
+    [
+        "PJM lowers an offer to its cap if you fail the market power test and the offer would raise the "
+        f"clearing price. We give this notice of your caps under {sources.CAP_RULES}.",
+        "A resource that is subject to the minimum offer price rule (MOPR) may not be offered below its "
+        f"floor ({sources.MOPR_RULES}).",
+    ],
+)
 
 
 class Line(NamedTuple):
@@ -69,7 +78,7 @@ def _all(lines: Sequence[Line]) -> Section:
         notes.append(
             "A floor above its cap is also the highest allowed offer, unless your commitment raised it."
         )
-    columns = ["Resource", "Basis of the cap", "Position, MW", "Offer cap", "MOPR floor"]
+    columns = ["Resource", "Basis of the cap", "MW ICAP", "Offer cap", "MOPR floor"]
     return Section("Caps and floors, in $/MW-day UCAP", table=Table(columns, rows, [0, 1]), notes=notes)
 
 
@@ -87,8 +96,8 @@ def notice(auction: Auction, seller: Seller, lines: Sequence[Line], by: User) ->
     kind = LetterKind.LIMITS_CORRECTED if corrects else LetterKind.LIMITS
     changed = counted(sum(line.was != line.now for line in lines), "resource")
     steps = [
-        "This notice's page shows how we derived each figure. The figures are fixed as of this "
-        "letter: if one moves, we will send you a correction."
+        "On our site, this notice shows how we derived each figure. The figures are fixed as of "
+        "this letter: if one moves, we will send you a correction."
     ]
     if auction.is_open:
         steps.append(f"Offers are due with PJM {by_end_of(auction.window_closes)}.")
@@ -107,6 +116,11 @@ def notice(auction: Auction, seller: Seller, lines: Sequence[Line], by: User) ->
         decision=f"We correct our notice for {changed}. All your caps and floors are listed again below."
         if corrects
         else f"These are the offer caps and MOPR floors of your {changed} in this auction.",
-        sections=[*([_changes(lines)] if corrects else []), _all(lines), Section("Next step", steps)],
+        sections=[
+            *([_changes(lines)] if corrects else []),
+            _all(lines),
+            _MEANING,
+            Section("Next step", steps),
+        ],
         signer=by.name,
     )

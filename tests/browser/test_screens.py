@@ -108,6 +108,25 @@ def test_bulk_buttons_stay_in_view_and_their_pages_fit(site):
         assert faults_of(page) == []
 
 
+def test_a_notice_fits_a_phone(site):
+    page = site("seller")
+    page.set_viewport_size({"width": 375, "height": 800})
+    for name in ("Open 11 resources", "Notice of caps and floors"):
+        page.get_by_role("main").get_by_role("link", name=name).first.click()
+    assert page.locator(".letter .scroll").evaluate("(box) => box.scrollWidth - box.clientWidth") == 0
+
+
+def test_a_pdf_that_the_worker_makes_downloads_by_itself(site):
+    page = site("seller")
+    page.get_by_role("link", name="Open 11 resources").first.click()
+    page.get_by_role("main").get_by_role("link", name="Report", exact=True).click()
+    with page.expect_download(timeout=90_000) as download:
+        page.get_by_role("link", name="Download the PDF").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+    assert "The PDF is ready" in page.get_by_role("main").inner_text()
+    assert faults_of(page) == []
+
+
 def test_the_login_page(site):
     page = site("rival")
     page.get_by_role("button", name="Log out").click()
