@@ -1,8 +1,8 @@
 // The review desk keeps what is typed, and opens documents beside the lines. It works without this file.
-"use strict";
+import { hasWork } from "./forms/unsaved.js";
 
 function keepAsTyped(form, status) {
-  let timer = null, isSending = false, hasFailed = false, waitingButton = null, isLeaving = false;
+  let timer = null, isSending = false, hasFailed = false, waitingButton = null;
 
   function send() {
     clearTimeout(timer);
@@ -39,14 +39,11 @@ function keepAsTyped(form, status) {
     waitingButton = event.submitter;
   });
   window.addEventListener("submit", (event) => {
-    if (event.target !== form || event.defaultPrevented) return;
-    clearTimeout(timer);
-    isLeaving = true;
+    if (event.target === form && !event.defaultPrevented) clearTimeout(timer);
   });
-  window.addEventListener("beforeunload", (event) => {
-    if (isLeaving || !(timer || isSending || hasFailed)) return;
-    send();
-    event.preventDefault();
+  hasWork.set(form, () => {
+    if (timer || hasFailed) send();
+    return isSending;
   });
   form.addEventListener("toggle", ({ target }) => {
     if (target.open && target.contains(document.activeElement) && target.matches(".desk-editor")) {
