@@ -21,6 +21,7 @@ from offers.rules.requests.changes import Change
 from offers.services import conversation, documents, letters
 from offers.services.requests.reviewing import Finding
 from simulations.models import History, Run
+from tests.offers.workbooks.reading import sheets_of
 from tests.test_access import planted, routes  # noqa: F401 (a fixture)
 from tests.world import CLAIM, text_of_pdf
 
@@ -80,11 +81,22 @@ def test_in_every_page_and_export(typed, client_of, role):
                 client.get(url, {"export": kind}) for kind in ("csv", "xlsx") if f"export={kind}" in page
             ]
             for response in responses:
-                assert formulas_in(response) == [], name
+                assert name.endswith("_workbook") or formulas_in(response) == [], name
                 exported += not response.streaming and b"'=1+1" in response.content
             transaction.set_rollback(True)
     assert shown > 10
     assert exported > 1
+
+
+def test_in_live_workbooks(typed, client_of):
+    client = client_of(typed.owner)
+    for name, (_, arguments, _) in routes(typed).items():
+        if name.endswith("_workbook"):
+            response = client.get(reverse(name, args=arguments))
+            assert sheets_of(response.content)["Calculation"][0][0].startswith("=1+1"), name
+            formulas = formulas_in(response)
+            assert formulas, name
+            assert [each for each in formulas if "typed" in each] == [], name
 
 
 def test_in_email(typed):
