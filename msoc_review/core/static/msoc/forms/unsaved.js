@@ -35,6 +35,7 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
 });
 
 window.addEventListener("beforeunload", (event) => {
+  if (navigator.userActivation?.hasBeenActive === false) return; // The browser would not ask.
   const changed = [...edited].filter((field) => field.isConnected && differs(field)).map((field) => field.form);
   const forms = [...new Set([...changed, ...refused, ...hasWork.keys()])];
   if (forms.some((form) => form !== sent && form.isConnected && (hasWork.get(form)?.() ?? true))) event.preventDefault();
