@@ -6,8 +6,20 @@ from django.shortcuts import redirect, render
 
 from msoc_review.accounts.access import UserRequest, for_roles
 from msoc_review.accounts.models import Role
-from msoc_review.core.pages import paginate
-from offers.models import Auction, Case, Letter
+from msoc_review.core.lists import Column, Kind, Listing, figure
+from offers.models import Auction, Case, Letter, LetterKind
+
+_PORTFOLIOS = {
+    "auction": Column("Auction", lambda row: str(row["auction"])),
+    "seller": Column("Seller", "seller__name"),
+    "total": figure("Resources", "total"),
+}
+_LETTERS = {
+    "kind": Column("Letter", "kind", choices=LetterKind.choices),
+    "about": Column("About", lambda letter: letter.about),
+    "auction": Column("Auction", lambda letter: str(letter.auction)),
+    "signed": Column("Date", "signed_at", Kind.TIME),
+}
 
 
 @for_roles(Role.SELLER)
@@ -21,14 +33,20 @@ def portfolios(request: UserRequest) -> HttpResponse:
     ]
     if len(rows) == 1:
         return redirect("portfolio", rows[0][0].pk, rows[0][1].reference)
-    return render(request, "offers/portfolios.html", {"rows": rows})
+    named = [dict(zip(_PORTFOLIOS, row, strict=True)) for row in rows]
+    listing = Listing(request, named, _PORTFOLIOS, search=["auction__title", "seller__name"])
+    return render(request, "offers/portfolios.html", listing.context)
 
 
 @for_roles(Role.SELLER)
 def letters(request: UserRequest) -> HttpResponse:
     own = Letter.objects.visible_to(request.user).defer("content")
-    page = paginate(request, own.select_related("case__resource", "auction", "seller"))
+    search = ["case__resource__name", "seller__name", "=reference"]
+    listing = Listing(
+        request, own.select_related("case__resource", "auction", "seller"), _LETTERS, search=search
+    )
+    page = listing.page
     superseded = set(
         own.filter(supersedes__in=[each.pk for each in page]).values_list("supersedes", flat=True)
     )
-    return render(request, "offers/letters.html", {"page": page, "superseded": superseded})
+    return render(request, "offers/letters.html", {**listing.context, "superseded": superseded})

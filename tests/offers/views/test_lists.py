@@ -133,8 +133,13 @@ def test_every_column_of_every_list_sorts_and_filters(world, client_of):
     )
     of_auction = ("auction", "limits", "withheld", "notices", "certifications", "clearings")
     urls = [*map(reverse, plain), *(reverse(name, args=[world.auction.pk]) for name in of_auction)]
-    client = client_of(world.admin)
-    for url in [*urls, portfolio(world), sheet.get_absolute_url(), wrong.get_absolute_url()]:
+    urls += [portfolio(world), sheet.get_absolute_url(), wrong.get_absolute_url()]
+    world.decide("dispute", "It is above the cap.")
+    pages = {
+        world.admin: [*urls, reverse("histories")],
+        world.consultant: [*map(reverse, ("letters", "portfolios", "runs"))],
+    }
+    for client, url in [(client_of(user), url) for user, own in pages.items() for url in own]:
         listing = client.get(url).context["listing"]
         total = listing.page.paginator.count
         for key, column in listing.columns.items():
