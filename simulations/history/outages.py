@@ -197,8 +197,13 @@ def _events(
     return list(events.values()), left_out
 
 
+def _may_name_a_unit(heading: str) -> bool:
+    """A bare "Name" may be the event's, but a question is better than pooling units."""
+    return names_a_unit(heading) or spelling_key(heading) in ("name", "gen")
+
+
 def _unit_columns(table: Table) -> list[str]:
-    return [name for name in table.headings if names_a_unit(name)]
+    return [name for name in table.headings if _may_name_a_unit(name)]
 
 
 def _labels(table: Table, name: str) -> list[str]:
@@ -217,7 +222,7 @@ def _keep_one_unit(table: Table, series: str | None) -> None:
 
 
 def _read(file: File, *, icap_mw: float, clock: tzinfo | None, series: str | None) -> Events:
-    table = scan_events(file.data, COLUMNS, may_be_open=True, is_label=names_a_unit)
+    table = scan_events(file.data, COLUMNS, may_be_open=True, is_label=_may_name_a_unit)
     _keep_one_unit(table, series)
     for number, values in table.rows:
         if values.get("end") and _STILL_OPEN.fullmatch(spelling_key(values["end"])):

@@ -91,7 +91,9 @@ def test_an_open_event_is_reported_and_needs_a_period():
         forced_mw(file("type,start", "U1,2024-01-17 05:00"))
 
 
-@pytest.mark.parametrize("heading", ["Unit Code", "unit", "GADS Unit ID", "Generator", "Plant Name"])
+@pytest.mark.parametrize(
+    "heading", ["Unit Code", "unit", "GADS Unit ID", "Generator", "Plant Name", "Name", "Gen"]
+)
 def test_units_are_never_pooled(heading):
     rows = ("101,U1,2024-01-17 00:00,2024-01-17 01:00", "102,U1,2024-01-17 01:00,2024-01-17 03:00")
     header = f"{heading},type,start,end"
