@@ -1,15 +1,15 @@
 """The seller's calculation beside the monitor's."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
-from offers.rules.money import plain
+from offers.rules.money import ARITHMETIC, dollars, plain
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change, changed_claim, difference, effects
 from offers.rules.requests.claims import Claim, summary, title
 from offers.rules.requests.drift import drifts
 from offers.rules.requests.results import Comparison, Row, StoredValuation, Total
-from offers.rules.requests.valuation import Terms, value_claim
+from offers.rules.requests.valuation import ClaimSheet, Terms, value_claim
 
 DRIFT_REASON = (
     "This is not the seller's to set, and it changed after the filing. The case's history says when."
@@ -41,6 +41,16 @@ def _drift_rows(claim: Claim, filed: StoredValuation, terms: Terms) -> Iterator[
         values = after
 
 
+def _figures(line: lines.Line, claim: Claim, terms: Terms) -> str:
+    """A claim that takes the monitor's revenue holds no number for it, so the number is added."""
+    words = summary(line, claim.lines.get(line.key, {}), terms.revenue_years)
+    if line is not lines.REVENUE or claim.revenue_basis != "monitor":
+        return words
+    with localcontext(ARITHMETIC):
+        revenue = ClaimSheet(claim, terms, frozenset()).market_revenue().value
+    return f"The monitor's figure: {'not entered' if revenue is None else f'{dollars(revenue)}/MW-year'}"
+
+
 def _line_rows(
     claim: Claim, changes: Mapping[str, Change], parts: Mapping[str, list[Decimal | None]], terms: Terms
 ) -> Iterator[Row]:
@@ -48,10 +58,8 @@ def _line_rows(
     for key, line in lines.LINES.items():
         if line is lines.FACTOR or not (key in claim.lines or key in changes):
             continue
-        sellers, monitors = (
-            summary(line, each.lines.get(key, {}), terms.revenue_years) for each in (claim, altered)
-        )
-        if key in changes and changes[key].values is None:
+        sellers, monitors = (_figures(line, each, terms) for each in (claim, altered))
+        if key in changes and changes[key].values is None and line is not lines.REVENUE:
             monitors = "Struck"
         if line in lines.BLOCKS and (freed := claim.amount(line, "mw") - altered.amount(line, "mw")):
             monitors += f" ({plain(abs(freed))} MW move {'to' if freed > 0 else 'from'} block 1 and its cap)"

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -186,6 +187,24 @@ def test_a_change_in_the_monitors_own_figures_is_shown_as_a_part():
         "0.94",
         ["-67.07"],
     )  # From $143.29
+
+
+@pytest.mark.parametrize("change", [{"basis": "monitor"}, None])
+@pytest.mark.parametrize(
+    ("figures", "shown"),
+    [
+        ({"net_eas": Decimal(14000)}, "$14,000.00/MW-year"),
+        ({"net_eas": None, "net_eas_years": ((2019, Decimal(900)), (2020, Decimal(101)))}, "$500.50/MW-year"),
+        ({"net_eas": None}, "not entered"),
+    ],
+)
+def test_the_monitors_revenue_is_shown_with_its_number(change, figures, shown):
+    claim = Claim(Method.ACR, {**CLAIM, "revenue": {"basis": "projected", "projected": "6350"}})
+    given = terms()._replace(resource=replace(offer(), **figures))
+    filed = StoredValuation.of(value_claim(claim, given))
+    row = compare(claim, filed, {"revenue": Change(change, "Ours.")}, given).rows[-1]
+    assert row.monitors == f"The monitor's figure: {shown}"
+    assert "$6,350" in row.sellers
 
 
 cost_lines = st.builds(cost, st.integers(0, 3_000_000), st.decimals(0, 1, places=2).map(str))
