@@ -25,6 +25,12 @@ def words(response):
     return " ".join(strip_tags(response.text).split())
 
 
+def unzipped(response):
+    """Every part of a record or a workbook, so that hidden sheets and notes count too."""
+    with zipfile.ZipFile(io.BytesIO(response.getvalue())) as archive:
+        return " ".join(archive.read(name).decode(errors="replace") for name in archive.namelist())
+
+
 class Desk:
     def __init__(self, client, request):
         self.client, self.request = client, request
@@ -174,15 +180,34 @@ def test_peers_reach_reviewers_and_nobody_else(standard, rivals, desk_of, client
 
     reference, read = desk.request.reference, [text_of_letter(standard.case.letters.get())]
     pages = [reverse("request", args=[reference]), reverse("request_revision", args=[reference, 1])]
+    files = [
+        reverse("case_record", args=[standard.case.reference]),
+        reverse("request_workbook", args=[reference]),
+        reverse("revision_workbook", args=[reference, 1]),
+        reverse("determination_workbook", args=[reference]),
+    ]
     for reader in (standard.owner, standard.consultant, standard.admin):
         client = client_of(reader)
         read += [client.get(url).text for url in (*pages, standard.case.get_absolute_url())]
-        record = client.get(reverse("case_record", args=[standard.case.reference])).getvalue()
-        with zipfile.ZipFile(io.BytesIO(record)) as archive:
-            read += [archive.read(name).decode(errors="replace") for name in archive.namelist()]
+        read += [unzipped(client.get(url)) for url in files]
         with pytest.raises(Refusal):
             peers.by_line(desk.request, by=reader)
     assert re.findall(r"\b(?:30,?111|17,?611|50,?111|80,?111|Median|desk-strip)\b", " ".join(read)) == []
+
+
+def test_a_correction_under_way_reaches_no_workbook(standard, desk_of, client_of):
+    desk = desk_of()
+    desk.issue({"aoml-avoidable": "50%", "aoml-reason": "As issued."})
+    routes = ("request_workbook", "determination_workbook")
+    page = desk.client.get(reverse("request_changes", args=[desk.request.reference]))
+    desk.post("request_changes", {"aoml-total": "2,345,678", "aoml-reason": "Unissued, saved."}, page=page)
+    assert desk.stored().changes["aoml"]["reason"] == "Unissued, saved."
+    page = desk.client.get(reverse("request_changes", args=[desk.request.reference]))
+    desk.type({"reasons": "Unissued, typed."}, page)
+    assert ReviewDraft.objects.exists()
+    client = client_of(standard.owner)
+    read = " ".join(unzipped(client.get(reverse(route, args=[desk.request.reference]))) for route in routes)
+    assert re.findall(r"As issued|Unissued|2,?345,?678", read) == ["As issued"]
 
 
 def test_a_units_part_of_its_plants_costs_counts_with_its_own(standard):
