@@ -226,7 +226,7 @@ class CostImporter(CaseImporter):
         detail = f"{names}. " + (
             f"The {method.limit} comes to {money(value)}{caveat}."
             if value is not None
-            else "More figures are needed in the form."
+            else f"Not yet known: {valuation.wanted}."
         )
         return Item(
             rows[0].number,

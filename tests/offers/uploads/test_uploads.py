@@ -213,6 +213,12 @@ def test_cost_lines_start_a_draft_request(world, send):
     assert ("$76.22" in upload.preview[0]["detail"], Request.objects.get().draft) == (True, CLAIM)
 
 
+def test_a_preview_of_costs_names_what_the_cap_still_lacks(world, send):
+    head = "seller,resource,line,total,avoidable,data_year,inflation"
+    upload = send("costs", f"{head}\nOwner Power,Secret Station,AOML,1000,80%,2023,3%")
+    assert upload.preview[0]["detail"] == "AOML. Not yet known: Net E&AS revenue; EFORd."
+
+
 def test_resources_are_added_and_changed(world, send):
     sheet = (
         "seller,resource,code,technology,zone,icap_mw\nOwner Power,Secret Station,,CT,PECO,120\nNew "
