@@ -7,7 +7,7 @@ from offers.rules.money import ARITHMETIC, dollars, plain
 from offers.rules.requests import lines
 from offers.rules.requests.changes import Change, changed_claim, difference, effects
 from offers.rules.requests.claims import Claim, summary, title
-from offers.rules.requests.drift import drifts
+from offers.rules.requests.drift import FACTOR, NOT_ENTERED, drifts
 from offers.rules.requests.results import Comparison, Row, StoredValuation, Total
 from offers.rules.requests.valuation import ClaimSheet, Terms, value_claim
 
@@ -31,13 +31,17 @@ def compare(claim: Claim, filed: StoredValuation, changes: Mapping[str, Change],
 
 def _drift_rows(claim: Claim, filed: StoredValuation, terms: Terms) -> Iterator[Row]:
     values = [each.value for each in filed.schedule]
+    estimate = claim.number(lines.FACTOR, "ucap_factor")
     for drift in drifts(filed.figures, terms):
         moved = value_claim(claim, drift.terms)
         after = [moved.value_of(each.number) for each in filed.schedule]
         if None in after:  # Its effect shows with the next figure's.
             continue
         if after != values:
-            yield Row(drift.name, drift.then, drift.now, list(map(difference, values, after)), DRIFT_REASON)
+            then = drift.then
+            if (drift.name, then) == (FACTOR, NOT_ENTERED) and estimate is not None:
+                then = f"{plain(estimate)} (estimated)"
+            yield Row(drift.name, then, drift.now, list(map(difference, values, after)), DRIFT_REASON)
         values = after
 
 

@@ -11,9 +11,11 @@ from offers.rules.money import dollars, plain
 from offers.rules.requests.results import MonitorsFigures
 from offers.rules.requests.valuation import Terms
 
+FACTOR = "The monitor's UCAP factor"
+NOT_ENTERED = "Not entered"
 _FIGURES = {
     "The monitor's net revenue": ("net_eas", "net_eas_years"),
-    "The monitor's UCAP factor": ("ucap_factor", "eford"),
+    FACTOR: ("ucap_factor", "eford"),
     "The unit's ICAP": ("unit_mw", "icap_mw"),
 }
 
@@ -29,8 +31,8 @@ def _shown(terms: Terms) -> list[str]:
     sheet = OfferSheet(terms.resource, terms.parameters)
     revenue, factor = sheet.revenue().value, sheet.factor().value
     return [
-        "Not entered" if revenue is None else f"{dollars(revenue)}/MW-year",
-        "Not entered" if factor is None else plain(factor),
+        NOT_ENTERED if revenue is None else f"{dollars(revenue)}/MW-year",
+        NOT_ENTERED if factor is None else plain(factor),
         f"{plain(terms.resource.whole_unit_mw)} MW",
     ]
 

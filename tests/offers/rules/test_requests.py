@@ -189,6 +189,12 @@ def test_a_change_in_the_monitors_own_figures_is_shown_as_a_part():
     )  # From $143.29
 
 
+def test_the_monitors_first_factor_is_set_against_the_sellers_estimate():
+    claim = {**CLAIM, "factor": {"ucap_factor": "0.5"}}
+    first = compared(claim, {}, filed_under=terms(eford=None))["rows"][0]
+    assert (first["sellers"], first["monitors"], first["effects"]) == ("0.5 (estimated)", "0.94", ["-67.07"])
+
+
 @pytest.mark.parametrize("change", [{"basis": "monitor"}, None])
 @pytest.mark.parametrize(
     ("figures", "shown"),
