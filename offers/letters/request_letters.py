@@ -30,7 +30,7 @@ from offers.models import LetterKind, Request
 from offers.rules import units
 from offers.rules.calendar import Deadline
 from offers.rules.derivations import StoredDerivation
-from offers.rules.requests.lines import Method
+from offers.rules.requests.lines import REVENUE, Method
 from offers.rules.requests.results import Comparison, Row, Schedule, StoredValuation
 
 _OURS_TO_SET = "You do not set this figure, and it changed after you filed. The case's history says when."
@@ -135,21 +135,26 @@ def _line(row: Row) -> str:
     return row.line if row.key else as_ours(row.line)
 
 
+def _figures(row: Row, words: str) -> str:
+    """Revenue's figures hold only the product's words, which name the two sides."""
+    return as_ours(words) if row.key == REVENUE.key else words
+
+
 def _line_by_line(comparison: Comparison, request: Request) -> list[Section]:
     (first, *later), limit = comparison.totals, request.limit
     changed = [row for row in comparison.rows if row.effects]
     if not changed:
         lines = Table(
             ["Line", "As claimed and accepted"],
-            [[_line(row), row.sellers] for row in comparison.rows],
+            [[_line(row), _figures(row, row.sellers)] for row in comparison.rows],
             [0, 1],
         )
         return [Section("Line by line", table=lines)]
     rows = [
         [
             _line(row),
-            row.sellers,
-            row.monitors if row.effects else "Accepted",
+            _figures(row, row.sellers),
+            _figures(row, row.monitors) if row.effects else "Accepted",
             signed_amount(row.effects[0], limit) if row.effects else "",
         ]
         for row in comparison.rows

@@ -57,6 +57,8 @@ def decide(request: UserRequest, reference: str) -> HttpResponse:
 @for_roles(*MONITOR)
 def figures(request: UserRequest, reference: str) -> HttpResponse:
     case = case_or_404(request, reference)
+    from_desk = request.GET.get("request")
+    back = next((each for each in case.requests.all() if each.reference == from_desk), case)
     claims = {name: number(value) for name, value in terms.submitted_filing(case).claims.items()}
     form = FiguresForm(posted(request), case=case, claims=claims)
     if form.is_valid():
@@ -64,8 +66,8 @@ def figures(request: UserRequest, reference: str) -> HttpResponse:
             version = form.cleaned_data["version"]
             changed = monitor.set_figures(case=case, figures=form.figures(), version=version, by=request.user)
             messages.success(request, "The monitor's figures are saved." if changed else "Nothing changed.")
-            return redirect(case)
-    return render(request, "offers/figures.html", {"case": case, "form": form})
+            return redirect(back)
+    return render(request, "offers/figures.html", {"case": case, "form": form, "back": back})
 
 
 @require_POST

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from decimal import Decimal
+from html import unescape
 
 import pytest
 from django.urls import reverse
@@ -99,6 +100,18 @@ def test_a_review_starts_from_the_monitors_revenue(desk_of):
     assert shown in words(desk.open())
     desk.issue()
     assert desk.determined() == ("disputed", "123.94")
+    assert "The monitor's figure: $10,000.00/MW-year −$16.66" in unescape(words(desk.open()))
+    assert "Our figure: $10,000.00" in text_of_letter(desk.request.case.letters.get())
+
+
+def test_entering_the_monitors_figures_leads_back_to_the_desk(standard, desk_of):
+    standard.set_figures(net_eas=None)
+    desk = desk_of()
+    (link,) = set(re.findall(r'href="([^"]*/figures/[^"]*)"', desk.open().text))
+    form = desk.client.get(link).context["form"]
+    typed = {each.name: each.value() or "" for each in form} | {"net_eas": "10,000"}
+    assert desk.client.post(link, typed).url == desk.request.get_absolute_url()
+    assert "→ $123.94 Approve" in words(desk.open())
 
 
 def test_one_tick_accepts_the_sellers_revenue_and_a_correction_starts_from_it(desk_of):
