@@ -15,6 +15,7 @@ from msoc_review.core.exports import csv_download, download
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.lists import Column, Kind, Listing, figure
+from msoc_review.core.ordering import natural_key
 from msoc_review.core.pages import posted
 from msoc_review.tables.problems import Problem, grouped
 from msoc_review.tables.xlsx import template_bytes
@@ -104,7 +105,11 @@ def _closed(request: UserRequest, kind: UploadKind) -> list[tuple[Case, Deadline
 
 def sheet_of(importer: Importer) -> tuple[list[str], Iterator[list[Any]]]:
     header = [column.name for column in importer.columns()]
-    return header, ([cell(row.get(name)) for name in header] for row in importer.stored_rows())
+    rows = sorted(  # The sort is stable, so a resource's blocks and lines keep their order.
+        importer.stored_rows(),
+        key=lambda row: [natural_key(row.get(name, "")) for name in ("seller", "resource")],
+    )
+    return header, ([cell(row.get(name)) for name in header] for row in rows)
 
 
 def index(request: UserRequest) -> HttpResponse:

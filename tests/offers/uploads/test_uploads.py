@@ -421,3 +421,11 @@ def test_the_offer_template_shows_the_cap_and_cannot_set_it(world, send, client_
     assert ("current_cap" in sheet, sheet.splitlines()[1].endswith(",13.77,")) == (True, True)
     upload = send("offers", sheet.replace(",13.77,", ",99,"))
     assert (statuses(upload), upload.preview[0]["verdict"]) == (["unchanged"], "above_cap")
+
+
+def test_a_template_lists_resources_in_natural_order(world, client_of):
+    for name in ("CT 10", "CT 2"):
+        world.add_case(name)
+    url = reverse("upload_template_csv", args=["offers"])
+    sheet = client_of(world.owner).get(url, {"auction": world.auction.pk}).content.decode()
+    assert [row["resource"] for row in csv.DictReader(io.StringIO(sheet))][:2] == ["CT 2", "CT 10"]
