@@ -17,6 +17,26 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
 
+app.conf.broker_connection_max_retries = None  # A worker waits for the broker however long it takes.
+app.conf.broker_connection_retry_on_startup = True
+app.conf.task_acks_late = True
+app.conf.task_ignore_result = True  # A job's status lives in our own tables.
+app.conf.worker_cancel_long_running_tasks_on_connection_loss = False
+app.conf.worker_hijack_root_logger = False
+app.conf.worker_prefetch_multiplier = 1
+app.conf.beat_schedule = {
+    # Each sweep expires when the next is due, so they do not pile up behind a busy worker.
+    "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
+    "simulations-sweep": {"task": "simulations.tasks.sweep", "schedule": 10, "options": {"expires": 10}},
+    "email": {"task": "msoc_review.accounts.tasks.send_email", "schedule": 15, "options": {"expires": 15}},
+    "accounts-sweep": {
+        "task": "msoc_review.accounts.tasks.sweep",
+        "schedule": 60,
+        "options": {"expires": 60},
+    },
+    "reminders": {"task": "offers.tasks.send_reminders", "schedule": 300, "options": {"expires": 300}},
+}
+
 SIMULATIONS_QUEUE = "simulations"
 # They have workers of their own, so that no batch holds up a letter.
 app.conf.task_routes = {

@@ -104,25 +104,6 @@ CACHES = {
 
 BROKER_SOCKET = environment.broker_socket(DATA_DIR)
 CELERY_BROKER_URL = environment.broker_url(BROKER_SOCKET)
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for the broker however long it takes.
-CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_TASK_ACKS_LATE = True
-CELERY_TASK_IGNORE_RESULT = True  # A job's status lives in our own tables.
-CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BEAT_SCHEDULE = {
-    # Each sweep expires when the next is due, so they do not pile up behind a busy worker.
-    "offers-sweep": {"task": "offers.tasks.sweep", "schedule": 20, "options": {"expires": 20}},
-    "simulations-sweep": {"task": "simulations.tasks.sweep", "schedule": 10, "options": {"expires": 10}},
-    "email": {"task": "msoc_review.accounts.tasks.send_email", "schedule": 15, "options": {"expires": 15}},
-    "accounts-sweep": {
-        "task": "msoc_review.accounts.tasks.sweep",
-        "schedule": 60,
-        "options": {"expires": 60},
-    },
-    "reminders": {"task": "offers.tasks.send_reminders", "schedule": 300, "options": {"expires": 300}},
-}
 
 globals().update(environment.email(DATA_DIR))
 EMAIL_TIMEOUT = 10

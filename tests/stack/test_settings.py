@@ -109,7 +109,7 @@ def test_starting_together_agrees_on_one_private_key(tmp_path):
 
 
 def test_an_installed_package_keeps_its_data_with_the_user(tmp_path, monkeypatch):
-    monkeypatch.setattr(environment, "PACKAGE_DIR", tmp_path / "site-packages" / "msoc_review")
+    monkeypatch.setattr(environment.folders, "PACKAGE_DIR", tmp_path / "site-packages" / "msoc_review")
     monkeypatch.delenv("MSOC_DATA_DIR")
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "share"))
     assert environment.data_dir() == tmp_path / "share" / "msoc-review"
