@@ -38,6 +38,7 @@ app.conf.beat_schedule = {
 }
 
 SIMULATIONS_QUEUE = "simulations"
+QUEUES = {"worker": "celery", "simulations": SIMULATIONS_QUEUE}  # By the role that works on each.
 # They have workers of their own, so that no batch holds up a letter.
 app.conf.task_routes = {
     f"simulations.tasks.{name}": {"queue": SIMULATIONS_QUEUE} for name in ("work", "read_history")

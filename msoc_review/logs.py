@@ -6,8 +6,15 @@ import traceback
 from collections.abc import Iterator
 from copy import copy
 
-_SECRETS = re.compile(r"(?<=/accounts/invitation/)\S+|(?<=/password/reset/key/)\S+|(?<=://)[^\s/]+(?=@)")
+_SECRETS = re.compile(
+    r"(?<=/accounts/invitation/)\S+|(?<=/password/reset/key/)\S+|(?<=://)[^\s/]+(?=@)"
+    r"|(?<=with args beginning with: ).+"  # Redis repeats a command that it does not know, even a login.
+)
 _ABOUT_THE_CONNECTION = ("OperationalError", "InterfaceError")
+
+
+def without_secrets(text: str) -> str:
+    return _SECRETS.sub("…", text)
 
 
 def _named(error: BaseException) -> str:
@@ -38,4 +45,4 @@ class DiscreetFormatter(logging.Formatter):
             record.args = tuple(_named(each) if isinstance(each, Exception) else each for each in record.args)
         error = record.exc_info[1] if record.exc_info else None
         record.exc_info, record.exc_text = None, "".join(_trace(error)).rstrip()
-        return _SECRETS.sub("…", super().format(record))
+        return without_secrets(super().format(record))

@@ -17,16 +17,19 @@ _paused_until = 0.0
 
 def enqueue(task: str, *args: object) -> None:
     """Queue the named task when the transaction commits. If the broker is down, a sweep does it later."""
-    transaction.on_commit(partial(_publish, task, args))
+    transaction.on_commit(partial(publish, task, args))
 
 
-def _publish(task: str, args: tuple[object, ...]) -> None:
+def publish(task: str, args: tuple[object, ...], **options: object) -> None:
+    """One try, now, on a connection of its own."""
     global _paused_until
     if time.monotonic() < _paused_until:
         return
     try:
         with impatient_connection() as connection:
-            app.send_task(task, args, connection=connection, retry=False)
-    except BROKER_ERRORS as error:
+            app.send_task(task, args, connection=connection, retry=False, **options)
+    except Exception as error:  # The change is stored by now, so its page must not fail.
         _paused_until = time.monotonic() + PAUSE_SECONDS
-        logger.warning("The broker did not take %s, so a sweep will queue it later: %s", task, error)
+        # `serve` reports a broker's trouble once, and a command needs no broker.
+        level = logging.INFO if isinstance(error, BROKER_ERRORS) else logging.WARNING
+        logger.log(level, "The broker did not take %s, so a sweep will queue it later: %s", task, error)

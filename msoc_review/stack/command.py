@@ -13,9 +13,11 @@ from django import db
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
+from msoc_review.celery import QUEUES
 from msoc_review.stack import claims, health, installation, processes, schema
 from msoc_review.stack.base import PlainCommand
 from msoc_review.stack.layout import Layout
+from msoc_review.stack.models import LastRun
 from msoc_review.stack.supervisor import Supervisor
 
 BROKER_START_SECONDS = 10
@@ -108,20 +110,23 @@ def _start_broker(supervisor: Supervisor) -> None:
         supervisor.start(processes.broker(path, settings.DATA_DIR))
         hint = f"See {settings.DATA_DIR / 'broker.log'}."
     if not supervisor.watch(until=health.broker_answers, timeout=BROKER_START_SECONDS):
-        raise CommandError(f"The broker does not answer. {hint} {health.broker_error() or ''}".strip())
+        raise CommandError(f"The broker does not answer. {hint} {health.broker_trouble()}".strip())
 
 
 def _start_site(supervisor: Supervisor, layout: Layout, listener: socket.socket | None) -> None:
     """Waits for this host's own processes only: hosts may start in any order."""
-    children = [processes.beat()] if "beat" in layout.roles else []
+    children = []
+    if "beat" in layout.roles:
+        children.append(processes.beat())
+        LastRun.note(LastRun.Of.BEAT)  # It has as long to start as it may later be silent.
     silent: dict[str, Callable[[], bool]] = {}
     if listener:
         children.append(processes.web(listener.fileno(), layout.counts["web"]))
         silent["web"] = partial(_web_answers, layout.local_address)
-    for role in processes.QUEUES:
+    for role in QUEUES:
         if role in layout.roles:
             children.append(processes.worker(role, layout.counts[role]))
-            silent[role] = partial(health.workers_answer, [processes.node_name(role)])
+            silent[role] = partial(health.worker_answers, processes.node_name(role))
 
     def all_answer() -> bool:
         for role in [role for role, answers in silent.items() if answers()]:

@@ -1,19 +1,26 @@
-"""Whether the database, the broker and the workers all answer."""
+"""Whether the database, the broker, the workers and beat are all at work."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 
 from django import db
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from kombu.pidbox import Mailbox
 
-from msoc_review.celery import BROKER_ERRORS, app, impatient_connection
-from msoc_review.stack.processes import QUEUES
+from msoc_review.celery import BROKER_ERRORS, QUEUES, app, impatient_connection
+from msoc_review.logs import without_secrets
+from msoc_review.stack.models import LastRun
 
 WORKER_TIMEOUT_SECONDS = 2
+STARVED_AFTER_SECONDS = 180
+BEAT_SILENCE_ALLOWED = timedelta(minutes=2)
+
+Replies = dict[str, float]  # By a worker's name, the seconds since it last took a task.
 
 
 @login_not_required
@@ -26,22 +33,45 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 def probe() -> dict[str, bool]:
-    broker = broker_answers()
-    worker = broker and workers_answer(f"{role}-" for role in QUEUES)
-    return {"database": _database_answers(), "broker": broker, "worker": worker}
+    database, broker = _database_answers(), broker_answers()
+    return {
+        "database": database,
+        "broker": broker,
+        "worker": broker and _every_queue_is_served(),
+        "beat": database and beat_is_alive(),
+    }
 
 
 def broker_answers() -> bool:
-    return broker_error() is None
+    return not broker_trouble()
 
 
-def broker_error() -> Exception | None:
+def broker_trouble() -> str:
+    """Why the broker can take no job, or nothing if it can."""
     try:
         with impatient_connection() as connection:
-            connection.default_channel.client.ping()
-    except BROKER_ERRORS as error:
-        return error
-    return None
+            # A write, since a read-only or full server still answers PING.
+            connection.default_channel.client.set("msoc-review-health", "", ex=60)
+    except Exception as error:  # Something that is not Redis can make its client raise anything.
+        return without_secrets(str(error)) or type(error).__name__
+    return ""
+
+
+def beat_is_alive() -> bool:
+    with suppress(db.Error):
+        since = timezone.now() - BEAT_SILENCE_ALLOWED
+        return LastRun.objects.filter(of=LastRun.Of.BEAT, at__gte=since).exists()
+    return False
+
+
+def workers() -> dict[str, list[str]]:
+    """For each role, the workers that answer. It takes the whole timeout, as nobody knows their number."""
+    replies = _ask_workers(until=lambda replies: False)
+    return {role: sorted(_of_role(role, replies)) for role in QUEUES}
+
+
+def worker_answers(name: str) -> bool:
+    return name in _ask_workers(until=lambda replies: name in replies)
 
 
 def _database_answers() -> bool:
@@ -54,21 +84,42 @@ def _database_answers() -> bool:
     return True
 
 
-class _AllHeard(Exception):
-    """Ends the wait for replies, whose number nobody knows."""
+def _every_queue_is_served() -> bool:
+    """A worker answers even when all its processes hang. So if tasks wait, it must have taken one lately."""
+    try:
+        with impatient_connection() as connection:
+            waiting = {role: connection.default_channel.client.llen(queue) for role, queue in QUEUES.items()}
+    except BROKER_ERRORS:
+        return False
+
+    def all_served(replies: Replies) -> bool:
+        return all(
+            any(not count or seconds < STARVED_AFTER_SECONDS for seconds in _of_role(role, replies).values())
+            for role, count in waiting.items()
+        )
+
+    return all_served(_ask_workers(until=all_served))
 
 
-def workers_answer(prefixes: Iterable[str]) -> bool:
-    """Whether, for each prefix, some worker whose name starts with it answers."""
-    silent = set(prefixes)
+def _of_role(role: str, replies: Replies) -> Replies:
+    return {name: seconds for name, seconds in replies.items() if name.startswith(f"{role}-")}
 
-    def hear(reply: dict[str, object]) -> None:
-        silent.difference_update([prefix for prefix in silent for name in reply if name.startswith(prefix)])
-        if not silent:
-            raise _AllHeard
 
-    with suppress(_AllHeard, *BROKER_ERRORS), impatient_connection() as connection:
-        # `app.control.ping` would publish through Celery's shared pool, which has no timeouts.
+class _HeardEnough(Exception):
+    """Ends the wait for replies."""
+
+
+def _ask_workers(*, until: Callable[[Replies], bool]) -> Replies:
+    replies: Replies = {}
+
+    def hear(reply: dict[str, dict[str, float]]) -> None:
+        # A worker of an earlier release answers that it does not know the question.
+        replies.update({name: answer.get("seconds", 0) for name, answer in reply.items()})
+        if until(replies):
+            raise _HeardEnough
+
+    with suppress(_HeardEnough, *BROKER_ERRORS), impatient_connection() as connection:
+        # `app.control` would publish through Celery's shared pool, which waits and retries.
         mailbox = Mailbox(app.conf.control_exchange, type="fanout", connection=connection)
-        mailbox.multi_call("ping", timeout=WORKER_TIMEOUT_SECONDS, callback=hear)
-    return not silent
+        mailbox.multi_call("since_last_task", timeout=WORKER_TIMEOUT_SECONDS, callback=hear)
+    return replies

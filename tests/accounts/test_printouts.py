@@ -34,7 +34,7 @@ def test_a_person_waits_on_a_page_while_the_worker_makes_it(
     world, report, client_of, monkeypatch, django_capture_on_commit_callbacks
 ):
     sent = []
-    monkeypatch.setattr("msoc_review.core.jobs._publish", lambda *message: sent.append(message))
+    monkeypatch.setattr("msoc_review.core.jobs.publish", lambda *message: sent.append(message))
     client = client_of(world.owner)
     with django_capture_on_commit_callbacks(execute=True):
         waiting = order(client, report)

@@ -28,7 +28,7 @@ PROJECT = {"name": "Winterization", "investment": "365000", "first_year": "2030/
 @pytest.fixture
 def filed(committing, monkeypatch):
     """Costs, a project, a simulation and three documents; and a smaller request that waits behind it."""
-    monkeypatch.setattr(jobs, "_publish", lambda *_: None)  # No worker runs: nothing here waits for one.
+    monkeypatch.setattr(jobs, "publish", lambda *_: None)  # No worker runs: nothing here waits for one.
     world = Standard()
     world.file_request(COSTS, case=world.ready(world.add_case("Next Unit")))
     history = add_history(PROFILE, world.owner, kind="profile", seller=world.seller)

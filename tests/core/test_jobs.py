@@ -21,12 +21,13 @@ def example(*args):
 
 
 @pytest.fixture
-def socket_path(monkeypatch):
+def socket_path(monkeypatch, caplog):
     """Where jobs are sent. Nothing listens there yet."""
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # tmp_path can be too long for a socket.
         path = Path(folder, "broker.sock")
         monkeypatch.setenv("CELERY_BROKER_URL", f"redis+socket://{path}")
         monkeypatch.setattr(jobs, "_paused_until", 0.0)
+        caplog.set_level("INFO", jobs.logger.name)
         yield path
 
 

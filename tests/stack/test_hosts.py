@@ -56,7 +56,7 @@ def test_hosts_that_start_together_share_logins_jobs_and_files(new_site, tmp_pat
             assert hashlib.sha256(users.send("seller", f"/{kind}s/{reference}/").body).hexdigest() == digest
 
         workers.stop()
-        assert one.health() == (503, {"database": True, "broker": True, "worker": False})
+        assert one.health() == (503, {"database": True, "broker": True, "worker": False, "beat": True})
         assert on_one.submit(case).status == 302
     for host in hosts:
         assert [path.name for path in host.data_dir.iterdir() if path.name != "mail"] == ["stack.lock"]

@@ -8,7 +8,7 @@ import pytest
 
 from tests.stack.harness import MANAGE, live_processes, manage, running_stack, wait_until
 
-HEALTHY = (200, {"database": True, "broker": True, "worker": True})
+HEALTHY = (200, {"database": True, "broker": True, "worker": True, "beat": True})
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def test_is_unhealthy_while_a_process_hangs(stack, word, expected):
     pid = stack.child(word)
     os.kill(pid, signal.SIGSTOP)
     try:
-        assert stack.health() == (503, expected)
+        assert stack.health() == (503, expected | {"beat": True})
         assert stack.health("?only=database") == (200, {"database": True})
     finally:
         os.kill(pid, signal.SIGCONT)
