@@ -1,29 +1,26 @@
 """How django-allauth behaves here."""
 
-import logging
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from django.http import HttpRequest
 
-from msoc_review.accounts import audit
-from msoc_review.accounts.models import User
-
-logger = logging.getLogger(__name__)
+from msoc_review.accounts import audit, notifications
+from msoc_review.accounts.models import MailKind, User
 
 
 class InvitationOnlyAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
-    def format_email_subject(self, subject: str) -> str:
-        return f"[MSOC Review] {subject}"
+    def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
+        # allauth's link follows the request's Host. A failure is not shown: it would tell a stranger that
+        # the address has an account.
+        notifications.send_link(user, MailKind.PASSWORD_RESET)
 
-    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        try:
-            super().send_mail(template_prefix, email, context)
-        except OSError as error:  # An error page would tell a stranger that the address has an account.
-            logger.warning("A password reset could not be emailed: %s", type(error).__name__)
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """allauth's key includes the request's Host, so each spelling of that would get its own count."""
+        return str(credentials.get("email", credentials.get("username", ""))).lower()
 
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)

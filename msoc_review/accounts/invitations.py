@@ -1,28 +1,12 @@
 """An invitation is a link that lets a user with no password choose one. It works once."""
 
-import logging
-
-from django.conf import settings
-from django.contrib.auth.tokens import PasswordResetTokenGenerator
-from django.core.mail import send_mail
 from django.db import transaction
-from django.template.loader import render_to_string
-from django.urls import reverse
 
-from msoc_review.accounts import audit
+from msoc_review.accounts import audit, links
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 
-logger = logging.getLogger(__name__)
 EXPIRED = "This invitation has been used, replaced or has expired."
-
-
-class _Tokens(PasswordResetTokenGenerator):
-    key_salt = "msoc_review.invitation"
-
-
-def days_valid() -> int:
-    return int(settings.PASSWORD_RESET_TIMEOUT) // 86_400
 
 
 @transaction.atomic
@@ -33,22 +17,13 @@ def new_link(*, user: User, by: User | None) -> str:
     user.set_unusable_password()
     user.save(update_fields=["password"])
     audit.record(by, "user.invited", f"Invited {user.email}.", internal=True)
-    return f"{settings.SITE_URL}{reverse('invitation', args=[user.pk, _Tokens().make_token(user)])}"
-
-
-def send(user: User, link: str) -> bool:
-    body = render_to_string("accounts/invitation.txt", {"user": user, "link": link, "days": days_valid()})
-    try:
-        send_mail("[MSOC Review] Your invitation", body, None, [user.email])
-    except OSError as error:
-        logger.warning("An invitation could not be emailed: %s", type(error).__name__)
-        return False
-    return True
+    return links.invitation(user)
 
 
 def invited_user(pk: int, token: str) -> User | None:
     user = User.objects.filter(pk=pk).first()
-    return user if user and user.standing == "invited" and _Tokens().check_token(user, token) else None
+    is_valid = user and user.standing == "invited" and links.InvitationTokens().check_token(user, token)
+    return user if is_valid else None
 
 
 @transaction.atomic

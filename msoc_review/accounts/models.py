@@ -130,15 +130,25 @@ class Policy(models.Model):
         return self.get_two_factor_display()
 
 
+class MailKind(models.TextChoices):
+    NOTICE = "notice"
+    INVITATION = "invitation"
+    PASSWORD_RESET = "password_reset"
+
+
 class Notification(models.Model):
-    """A line of email that is owed to a user."""
+    """A line of email that is owed to a user, or a link, which is made only as it is sent."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    text = models.TextField()
+    kind = models.CharField(max_length=16, choices=MailKind, default=MailKind.NOTICE)
+    text = models.TextField()  # Empty for a link, and for a notice that the user may no longer read.
     path = models.CharField(max_length=200)
     once = models.CharField(max_length=100, null=True)  # noqa: DJ001 (nulls do not collide)
+    created_at = models.DateTimeField(default=timezone.now)
     send_after = models.DateTimeField(default=timezone.now)
+    claimed_until = models.DateTimeField(null=True)  # While a process is sending it.
     attempts = models.PositiveSmallIntegerField(default=0)
+    reason = models.CharField(max_length=200, blank=True)  # Why the last attempt failed.
     sent_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.db.models import F
 
-from msoc_review.accounts import audit
+from msoc_review.accounts import audit, notifications
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, Seller, User
 from msoc_review.core.errors import Refusal
@@ -43,6 +43,9 @@ def save_user(*, user: User, sellers: Sequence[Seller] = (), by: User | None) ->
         raise Refusal(f"{user.email} has an account already.")
     if user.pk:
         verb = "changed"
+        before = User.objects.get(pk=user.pk)
+        if not user.is_active or user.role != before.role or set(before.sellers.all()) - set(sellers):
+            notifications.withhold(user)
         user.save(update_fields=["name", "role", "is_active"])
         if not user.is_active:  # Or enabling them again would bring their sessions back.
             User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)

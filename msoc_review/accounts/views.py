@@ -8,11 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from msoc_review.accounts import audit, invitations, notifications, services, two_factor
+from msoc_review.accounts import audit, invitations, links, notifications, services, two_factor
 from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import FirstPasswordForm, SellerForm, UserForm
-from msoc_review.accounts.models import Role, Seller, User
+from msoc_review.accounts.models import MailKind, Role, Seller, User
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.lists import Column, Kind, Listing, figure
 from msoc_review.core.pages import posted, refusals_as_messages
@@ -104,9 +104,9 @@ def _invite(request: UserRequest, user: User) -> HttpResponse:
     context = {
         "person": user,
         "link": link,
-        "sent": invitations.send(user, link),
+        "failure": notifications.send_link(user, MailKind.INVITATION),
         "delivered": notifications.is_delivered(),
-        "days": invitations.days_valid(),
+        "days": links.days_valid(),
     }
     return render(request, "accounts/invited.html", context)
 
