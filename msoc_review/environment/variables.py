@@ -1,7 +1,7 @@
 """Reading a variable, and URLs that may hold a password."""
 
 import os
-from contextlib import suppress
+import re
 from urllib.parse import urlsplit
 
 ENCODE_PASSWORD = "In a password, write / as %2F, # as %23 and ? as %3F."
@@ -12,9 +12,18 @@ def text(name: str, default: str = "") -> str:
 
 
 def splits_cleanly(url: str) -> bool:
-    """A bare / in a password ends the host early, and a library's error would then quote the password."""
-    with suppress(ValueError):
+    """A bare /, ? or # in a password ends the host early. A library's error would then quote the password."""
+    try:
         parts = urlsplit(url)
         parts.port  # noqa: B018 (raises unless it is a number)
-        return "@" in parts.netloc or ":" not in parts.netloc or "@" not in url.partition("?")[0]
-    return False
+        url.encode()
+    except ValueError:
+        return False
+    if ":" not in parts.netloc:  # No password has begun.
+        return True
+    # Such a password leaves the real host behind a later @. An option's value may hold one too.
+    return not (
+        "@" in parts.fragment
+        or "@" in parts.path
+        or re.search(r"(^|&)[^=&]*@" if parts.path else "@", parts.query)
+    )
