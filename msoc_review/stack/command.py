@@ -1,5 +1,6 @@
 """The part that `demo` and `serve` share."""
 
+import logging
 import os
 import signal
 import socket
@@ -20,14 +21,17 @@ from msoc_review.stack.layout import Layout
 from msoc_review.stack.models import LastRun
 from msoc_review.stack.supervisor import Supervisor
 
+logger = logging.getLogger(__name__)
+
 BROKER_START_SECONDS = 10
+BROKER_CHECK_SECONDS = 5
 SITE_START_SECONDS = 120
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class StackCommand(PlainCommand):
     def prepare(self) -> list[str]:
-        """Runs once the database and broker are up. Returns lines to print under the address."""
+        """Runs once the database is up. Returns lines to print under the address."""
         raise NotImplementedError
 
     def layout(self, options: dict[str, Any]) -> Layout:
@@ -64,10 +68,11 @@ class StackCommand(PlainCommand):
             self.say(f"Starting, with data in {settings.DATA_DIR}")
             _join_installation(new_key=new_key)
             _start_broker(supervisor)
+            broker_works = _report_broker(worked=True)
             notes = self.prepare()
             _start_site(supervisor, layout, listener)
             self.say(f"\n{layout.describe()}", *notes, "\nCtrl-C stops it.")
-            supervisor.watch(until=lambda: parent not in (None, os.getppid()))
+            _stay(supervisor, until=lambda: parent not in (None, os.getppid()), broker_works=broker_works)
 
     def say(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))
@@ -103,14 +108,31 @@ def _join_installation(*, new_key: bool) -> None:
 
 
 def _start_broker(supervisor: Supervisor) -> None:
-    hint = "Check REDIS_URL."
     if path := settings.BROKER_SOCKET:
         if path.parent != settings.DATA_DIR:
             claims.socket_folder(path.parent)
         supervisor.start(processes.broker(path, settings.DATA_DIR))
-        hint = f"See {settings.DATA_DIR / 'broker.log'}."
-    if not supervisor.watch(until=health.broker_answers, timeout=BROKER_START_SECONDS):
-        raise CommandError(f"The broker does not answer. {hint} {health.broker_trouble()}".strip())
+        supervisor.watch(until=health.broker_answers, timeout=BROKER_START_SECONDS)
+
+
+def _stay(supervisor: Supervisor, *, until: Callable[[], bool], broker_works: bool) -> None:
+    while not supervisor.watch(until=until, timeout=BROKER_CHECK_SECONDS):
+        broker_works = _report_broker(worked=broker_works)
+
+
+def _report_broker(*, worked: bool) -> bool:
+    """Says so when it stops or starts working. Returns whether it works."""
+    trouble = health.broker_trouble()
+    if trouble and worked:
+        logger.warning(
+            "The broker does not answer, or takes no jobs. %s Pages work; mail, letters and other jobs wait "
+            "until it is back. The cause: %s",
+            f"See {settings.DATA_DIR / 'broker.log'}." if settings.BROKER_SOCKET else "Check REDIS_URL.",
+            trouble,
+        )
+    elif not trouble and not worked:
+        logger.warning("The broker is back, and jobs will resume.")
+    return not trouble
 
 
 def _start_site(supervisor: Supervisor, layout: Layout, listener: socket.socket | None) -> None:
@@ -119,25 +141,20 @@ def _start_site(supervisor: Supervisor, layout: Layout, listener: socket.socket 
     if "beat" in layout.roles:
         children.append(processes.beat())
         LastRun.note(LastRun.Of.BEAT)  # It has as long to start as it may later be silent.
-    silent: dict[str, Callable[[], bool]] = {}
     if listener:
         children.append(processes.web(listener.fileno(), layout.counts["web"]))
-        silent["web"] = partial(_web_answers, layout.local_address)
-    for role in QUEUES:
-        if role in layout.roles:
-            children.append(processes.worker(role, layout.counts[role]))
-            silent[role] = partial(health.worker_answers, processes.node_name(role))
+    silent = [role for role in QUEUES if role in layout.roles]
+    supervisor.start(*children, *(processes.worker(role, layout.counts[role]) for role in silent))
 
-    def all_answer() -> bool:
-        for role in [role for role, answers in silent.items() if answers()]:
-            del silent[role]
-        return not silent
+    def no_worker_is_awaited() -> bool:
+        silent[:] = [role for role in silent if not health.worker_answers(processes.node_name(role))]
+        return not silent or not health.broker_answers()
 
-    supervisor.start(*children)
-    if not supervisor.watch(until=all_answer, timeout=SITE_START_SECONDS):
-        raise CommandError(
-            f"No answer from the {' or '.join(silent)} process after {SITE_START_SECONDS} seconds."
-        )
+    web_answers = partial(_web_answers, layout.local_address)
+    if listener and not supervisor.watch(until=web_answers, timeout=SITE_START_SECONDS):
+        raise CommandError(f"No answer from the web process after {SITE_START_SECONDS} seconds.")
+    if not supervisor.watch(until=no_worker_is_awaited, timeout=SITE_START_SECONDS):
+        logger.warning("No answer yet from the %s process. Its jobs wait.", " or ".join(silent))
     db.connections.close_all()
 
 

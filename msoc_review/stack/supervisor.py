@@ -19,8 +19,9 @@ from msoc_review.stack.processes import Process
 
 logger = logging.getLogger(__name__)
 
-MAX_RESTARTS = 5
-RESTART_WINDOW_SECONDS = 300
+MAX_RESTARTS = 5  # Of a vital process. The others are restarted for ever.
+PAUSES_SECONDS = (0, 1, 2, 4, 8, 15, 30)
+STEADY_SECONDS = 60
 STOP_GRACE_SECONDS = 10
 POLL_SECONDS = 0.2
 PR_SET_PDEATHSIG = 1
@@ -30,7 +31,9 @@ PR_SET_PDEATHSIG = 1
 class Child:
     process: Process
     popen: subprocess.Popen[bytes]
-    restarts: list[float] = field(default_factory=list)
+    started_at: float = field(default_factory=time.monotonic)
+    restarts: int = 0  # Since it last ran steadily.
+    restart_at: float | None = None  # Set while it is dead.
 
 
 class Supervisor:
@@ -46,7 +49,7 @@ class Supervisor:
 
     def __exit__(self, *exception: object) -> None:
         for group in reversed(self._groups):
-            _stop(group)
+            _stop([child for child in group if child.restart_at is None])  # A dead one's id may be reused.
 
     def start(self, *processes: Process) -> None:
         self._groups.append([])
@@ -62,22 +65,15 @@ class Supervisor:
             time.sleep(POLL_SECONDS)
             for group in self._groups:
                 for child in group:
-                    if child.popen.poll() is not None:
-                        self._restart(child)
+                    self._tend(child)
         return True
 
-    def _restart(self, child: Child) -> None:
-        _kill_descendants(child)
-        name, status, now = child.process.name, child.popen.returncode, time.monotonic()
-        cause = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
-        child.restarts = [moment for moment in child.restarts if now - moment < RESTART_WINDOW_SECONDS]
-        if len(child.restarts) >= MAX_RESTARTS:
-            raise CommandError(
-                f"Gave up: the {name} process died again after {MAX_RESTARTS} restarts ({cause})."
-            )
-        logger.warning("The %s process died (%s). Restarting it.", name, cause)
-        child.restarts.append(now)
-        child.popen = self._spawn(child.process)
+    def _tend(self, child: Child) -> None:
+        if child.restart_at is None and child.popen.poll() is not None:
+            _plan_restart(child)
+        if child.restart_at is not None and time.monotonic() >= child.restart_at:
+            child.popen = self._spawn(child.process)
+            child.restart_at, child.started_at = None, time.monotonic()
 
     def _spawn(self, process: Process) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
@@ -90,6 +86,21 @@ class Supervisor:
             start_new_session=True,
             preexec_fn=partial(_die_with, os.getpid()),
         )
+
+
+def _plan_restart(child: Child) -> None:
+    _kill_descendants(child)
+    name, status, now = child.process.name, child.popen.returncode, time.monotonic()
+    cause = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
+    if now - child.started_at >= STEADY_SECONDS:
+        child.restarts = 0
+    if child.process.is_vital and child.restarts >= MAX_RESTARTS:
+        raise CommandError(f"Gave up: the {name} process died again after {MAX_RESTARTS} restarts ({cause}).")
+    pause = 0 if child.process.is_vital else PAUSES_SECONDS[min(child.restarts, len(PAUSES_SECONDS) - 1)]
+    logger.warning(
+        "The %s process died (%s). Restarting it%s.", name, cause, f" in {pause} s" if pause else ""
+    )
+    child.restarts, child.restart_at = child.restarts + 1, now + pause
 
 
 def _die_with(parent: int) -> None:

@@ -114,13 +114,6 @@ def test_refuses_a_port_in_use(tmp_path):
     assert f"Port {port} is already in use. Set PORT" in result.stderr
 
 
-def test_names_the_setting_when_the_broker_is_not_there(tmp_path):
-    result = manage("serve", data_dir=tmp_path, REDIS_URL=f"redis+socket://{tmp_path}/absent")
-    assert result.returncode == 1
-    assert "The broker does not answer. Check REDIS_URL." in result.stderr
-    assert "No such file or directory" in result.stderr
-
-
 @pytest.mark.parametrize("command", ["serve", "migrate"])
 def test_names_the_setting_when_the_database_is_not_there(tmp_path, command):
     result = manage(command, data_dir=tmp_path, DATABASE_URL="sqlite:///absent/msoc.sqlite3")
