@@ -1,6 +1,7 @@
 """The Celery application. Tasks are `@shared_task` functions in `<app>/tasks.py`."""
 
 import os
+import socket
 
 from celery import Celery
 from kombu.connection import Connection
@@ -17,10 +18,26 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
 
+TIME_LIMIT_SECONDS = 240  # Unless a task sets its own. `stack.tasks` says what happens then.
+SILENCE_SECONDS = 10
+_KEEPALIVE = {"TCP_KEEPIDLE": SILENCE_SECONDS, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}
+
+app.conf.broker_transport_options = {
+    # Without these, a call on a connection that has gone silent never returns.
+    "socket_timeout": SILENCE_SECONDS,
+    "socket_connect_timeout": SILENCE_SECONDS,
+    # No timeout covers BRPOP or the control messages' subscription, which are polled. This does.
+    "health_check_interval": SILENCE_SECONDS // 2,
+    "socket_keepalive": True,
+    "socket_keepalive_options": {
+        getattr(socket, name): value for name, value in _KEEPALIVE.items() if hasattr(socket, name)
+    },
+}
 app.conf.broker_connection_max_retries = None  # A worker waits for the broker however long it takes.
 app.conf.broker_connection_retry_on_startup = True
 app.conf.task_acks_late = True
 app.conf.task_ignore_result = True  # A job's status lives in our own tables.
+app.conf.task_time_limit = TIME_LIMIT_SECONDS
 app.conf.worker_cancel_long_running_tasks_on_connection_loss = False
 app.conf.worker_hijack_root_logger = False
 app.conf.worker_prefetch_multiplier = 1

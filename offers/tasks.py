@@ -2,6 +2,7 @@
 
 from celery import shared_task
 
+from msoc_review.core.jobs import enqueue
 from offers.analyses.balancing import studies
 from offers.market import jobs as clearings
 from offers.services import batches, deadlines, letters, sales, screening
@@ -10,7 +11,7 @@ from offers.uploads import jobs as uploads
 _BATCH = 100
 
 
-@shared_task
+@shared_task(time_limit=60)
 def render_letter(pk: int) -> None:
     letters.render(pk)
 
@@ -19,10 +20,10 @@ def render_letter(pk: int) -> None:
 def rescreen_owed() -> None:
     """A batch at a time, so that letters get their turn."""
     if screening.rescreen_owed(_BATCH) == _BATCH:
-        rescreen_owed.delay()
+        enqueue(rescreen_owed.name)
 
 
-@shared_task
+@shared_task(time_limit=600)
 def process_upload(pk: int) -> None:
     uploads.process(pk)
 
@@ -32,7 +33,7 @@ def decide_batch(pk: int) -> None:
     batches.run(pk)
 
 
-@shared_task
+@shared_task(time_limit=120)
 def run_clearing(pk: int) -> None:
     clearings.run(pk)
 

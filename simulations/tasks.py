@@ -12,8 +12,9 @@ from simulations.services import dispatch, execution, histories, rechecks
 _TURN_SECONDS = 2  # Then a history that waits to be read gets its turn.
 
 
-@shared_task
+@shared_task(time_limit=600)
 def work() -> None:
+    """No run starts after the turn, so the limit is in effect one run's, however large the fleet."""
     if execution.work(_TURN_SECONDS):
         dispatch.wake(1)
 

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.db.models import F
+from django.dispatch import Signal
 from django.utils import timezone
 
 
@@ -17,6 +18,7 @@ class JobStatus(models.TextChoices):
 
 
 PENDING = (JobStatus.QUEUED, JobStatus.RUNNING)
+job_taken = Signal()
 
 
 class JobLost(Exception):
@@ -52,6 +54,7 @@ class Job(models.Model):
         if not waiting.update(status=JobStatus.RUNNING, attempts=F("attempts") + 1, heard_at=timezone.now()):
             return False
         self.status, self.attempts = JobStatus.RUNNING, self.attempts + 1
+        job_taken.send(type(self), job=self)
         return True
 
     def mark(self, **fields: Any) -> None:
@@ -63,6 +66,20 @@ class Job(models.Model):
             raise JobLost
         for name, value in fields.items():
             setattr(self, name, value)
+
+    def hand_back(self) -> None:
+        """Put a job that can resume back in line, at no cost to its attempts."""
+        self.mark(status=JobStatus.QUEUED, attempts=self.attempts - 1)
+
+    @classmethod
+    def fail_overrun(cls, pk: int, seconds: int) -> None:
+        """Whichever attempt holds it by now: what hung once would hold up another process as long."""
+        limit = f"{seconds // 60} minutes" if seconds >= 120 else f"{seconds} seconds"
+        cls._default_manager.filter(pk=pk, status__in=PENDING).update(
+            status=JobStatus.FAILED,
+            error=f"It was stopped, because it ran longer than its limit of {limit}.",
+            heard_at=timezone.now(),
+        )
 
     @classmethod
     def release_abandoned(cls) -> list[int]:

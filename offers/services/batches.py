@@ -1,5 +1,6 @@
 """One decision on many offers. Each has its own letter, and one that has changed is left out."""
 
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -8,6 +9,7 @@ from django.db.models import Q
 
 from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
+from msoc_review.celery import TIME_LIMIT_SECONDS
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
@@ -20,6 +22,7 @@ MOST_OFFERS = 20_000
 MOST_AT_ONCE = 50  # More than a page of the queue is the worker's job.
 BEARS_ON_APPROVAL = Q(closed_at=None) & ~Q(kind__in=(ConcernKind.NOTICE, ConcernKind.EXTENSION))
 _TASK = "offers.tasks.decide_batch"
+TURN_SECONDS = TIME_LIMIT_SECONDS / 2  # A batch of any size stays within a task's limit.
 
 
 def ruling_of(kind: str, reasons: str) -> decisions.Ruling:
@@ -84,10 +87,15 @@ def run(pk: int) -> None:
     batch = DecisionBatch.claim(pk)
     if batch is None:
         return
+    until = time.monotonic() + TURN_SECONDS
     with suppress(JobLost):
         for reference, version in batch.offers[batch.done :]:
             with transaction.atomic():
                 batch.mark(skipped=batch.skipped | _decide(batch, reference, version), done=batch.done + 1)
+            if time.monotonic() > until:
+                batch.hand_back()
+                enqueue(_TASK, pk)
+                return
         batch.mark(status=JobStatus.DONE)
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from celery import shared_task
 from django.db import transaction
+from kombu.transport.redis import Channel
 
-from msoc_review.celery import impatient_connection
+from msoc_review.celery import app, impatient_connection
 from msoc_review.core import jobs
 from msoc_review.stack import health, processes
 from msoc_review.stack.supervisor import Supervisor
@@ -90,3 +91,22 @@ def test_a_hung_broker_is_tried_once_for_hundreds_of_jobs(socket_path, caplog):
         with pytest.raises(BlockingIOError):
             silent.accept()
     assert len(caplog.records) == 1
+
+
+def test_a_broker_that_is_down_gives_a_command_no_warning(socket_path, caplog):
+    jobs.enqueue(example.name, 1)
+    assert [record.levelname for record in caplog.records] == ["INFO"]
+
+
+def test_an_option_that_the_client_rejects_fails_no_page(socket_path, monkeypatch, caplog):
+    monkeypatch.setenv("CELERY_BROKER_URL", f"redis+socket://{socket_path}?colour=red")
+    jobs.enqueue(example.name, 1)
+    assert [record.levelname for record in caplog.records] == ["WARNING"]
+    assert "colour" in health.broker_trouble()
+
+
+def test_every_task_is_stopped_before_the_broker_would_send_it_again():
+    app.loader.import_default_modules()
+    limits = {name: task.time_limit for name, task in app.tasks.items()}
+    assert {"offers.tasks.sweep", "simulations.tasks.work"} <= limits.keys()
+    assert all(0 < limit < Channel.visibility_timeout for limit in limits.values())

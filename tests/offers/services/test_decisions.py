@@ -162,6 +162,18 @@ def test_bulk_approval_takes_only_routine_passes(ready):
     assert [fresh(case).offer.state for case in cases] == ["submitted", "submitted", "approved"]
 
 
+def test_a_long_batch_takes_turns_and_spends_no_attempts(ready, monkeypatch):
+    monkeypatch.setattr(batches, "MOST_AT_ONCE", 1)
+    monkeypatch.setattr(batches, "TURN_SECONDS", -1)
+    cases = [ready.submit("13", case=ready.prepare(ready.add_case(name))) for name in "AB"]
+    versions = {case.reference: case.offer.review_version for case in cases}
+    batch = batches.start(kind=BatchKind.PASSING, versions=versions, by=ready.reviewer)
+    for expected in [("queued", 1, 0), ("queued", 2, 0), ("done", 2, 1)]:
+        batches.run(batch.pk)
+        batch.refresh_from_db()
+        assert (batch.status, batch.decided, batch.attempts) == expected
+
+
 def test_without_pango_the_decision_stands_and_the_letter_can_be_tried_again(ready, monkeypatch):
     def no_pango(template, context):
         raise PdfUnavailable("Install Pango.")
