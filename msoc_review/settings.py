@@ -21,7 +21,7 @@ SECRET_KEY = environment.secret_key(DATA_DIR)
 _site = urlsplit(SITE_URL)
 _site_host = _site.netloc.removesuffix(f":{_site.port}")
 _local_hosts = ["127.0.0.1", "localhost"]
-ALLOWED_HOSTS = [_site_host, *_local_hosts]
+ALLOWED_HOSTS = [_site_host, *_local_hosts]  # With https, `core.hosts` keeps the others to /healthz.
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
 if _site.scheme == "https":
@@ -54,6 +54,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "msoc_review.core.hosts.only_the_sites_host",  # First, so that it covers redirects and static files.
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -107,7 +108,7 @@ CELERY_BROKER_URL = environment.broker_url(BROKER_SOCKET)
 
 globals().update(environment.email(DATA_DIR))
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = environment.text("MSOC_FROM_EMAIL", default=f"msoc-review@{_site_host}")
+DEFAULT_FROM_EMAIL = environment.sender(default=f"msoc-review@{_site_host}")
 
 LOGGING = {
     "version": 1,

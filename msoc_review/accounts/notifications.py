@@ -152,8 +152,8 @@ def backlog() -> list[Waiting]:
     totals = list(
         _owed()
         .values_list("user")
-        .annotate(Count("pk"), Min("created_at"), Max("attempts"), Min("send_after"))
-        .order_by("created_at__min", "user")
+        .annotate(count=Count("pk"), oldest=Min("created_at"), most=Max("attempts"), next=Min("send_after"))
+        .order_by("oldest", "user")
     )
     users = User.objects.in_bulk([user_id for user_id, *_ in totals])
     failed = _owed().exclude(reason="").values_list("user", "reason").annotate(last=Max("send_after"))

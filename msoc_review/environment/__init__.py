@@ -10,7 +10,7 @@ from msoc_review.environment.folders import (
     files_dir,
     secret_key,
 )
-from msoc_review.environment.mail import email
+from msoc_review.environment.mail import email, sender
 from msoc_review.environment.site import port, site_url
 from msoc_review.environment.variables import text
 
@@ -26,6 +26,7 @@ __all__ = [
     "files_dir",
     "port",
     "secret_key",
+    "sender",
     "site_url",
     "text",
 ]

@@ -1,9 +1,11 @@
 """The site's address."""
 
 from contextlib import suppress
+from ipaddress import IPv6Address
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 
 from msoc_review.environment.variables import text
 
@@ -21,7 +23,22 @@ def site_url(default: str) -> str:
         url = urlsplit(value)
         is_origin = value == f"{url.scheme}://{url.netloc}" and "@" not in value
         if is_origin and url.scheme in ("http", "https") and url.hostname and url.port != 0:
-            return value
+            if url.scheme == "http":
+                return value
+            if host := https_host(url.netloc):
+                return f"https://{host}"
     raise ImproperlyConfigured(
-        "MSOC_SITE_URL must be an address with no path, like https://msoc.example.org."
+        "MSOC_SITE_URL must be an address in ASCII with no path, like https://msoc.example.org."
     )
+
+
+def https_host(host: str) -> str | None:
+    """One spelling for a host and port, whatever its case, final dot, `:443` or form of IPv6."""
+    name, number = split_domain_port(host)
+    try:
+        if name.startswith("["):
+            name = f"[{IPv6Address(name[1:-1])}]"
+        suffix = "" if int(number or 443) == 443 else f":{int(number)}"
+    except ValueError:
+        return None
+    return f"{name}{suffix}" if name else None

@@ -24,7 +24,8 @@ def test_pages_need_https_and_the_health_check_does_not():
             return fetch(stack.port, path, address=address, headers={"Host": "localhost"} | headers)
 
         assert get("/healthz").status == 200
-        plain = get("/accounts/login/")
+        assert get("/accounts/login/", **{"X-Forwarded-Proto": "https"}).status == 400
+        plain = get("/accounts/login/", Host="msoc.example.org")
         assert (plain.status, plain.headers["Location"]) == (301, f"{SITE}/accounts/login/")
         proxied = get("/accounts/login/", Host="msoc.example.org", **{"X-Forwarded-Proto": "https"})
         assert proxied.status == 200

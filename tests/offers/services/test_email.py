@@ -64,6 +64,6 @@ def test_mail_that_fails_is_sent_later(world, settings, travel):
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
     assert sent() == {}
     settings.EMAIL_BACKEND = working
-    travel(timezone.now() + timedelta(minutes=6))
+    travel(timezone.now() + timedelta(minutes=2))
     assert set(sent()) == {"colleague", "consultant", "reviewer"}
     assert sent() == {}
