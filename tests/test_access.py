@@ -131,6 +131,9 @@ def routes(w):
             ("mfa_deactivate_totp", "mfa_view_recovery_codes"), ("get", [], set())
         ),  # Not set up.
         "policy": ("get", [], ADMIN),
+        "status": ("get", [], ADMIN),
+        "status_retry_jobs": ("post", ["letters"], ADMIN),
+        "status_retry_mail": ("post", [], ADMIN),
         "user_reset_two_factor": ("post", [w.owner.pk], ADMIN),
         "invitation": ("get", [w.owner.pk, "wrong"], None),
         "glossary": ("get", [], USERS),

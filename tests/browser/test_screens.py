@@ -49,6 +49,7 @@ SCREENS = {
         ["/audit/"],
     ],
     "administrator": [
+        ["/status/"],
         ["/users/"],
         ["/users/new/"],
         ["/resources/"],
