@@ -50,14 +50,17 @@ def _of_draft(request: UserRequest, filing: Request) -> HttpResponse:
 
 
 def of_request(request: UserRequest, reference: str, number: int | None = None) -> HttpResponse:
-    """With no number, the latest revision; or the draft, while only its seller can see the request."""
+    """With a number, that revision as submitted. With none, what the request's page shows."""
     filing = request_or_404(request, reference)
     revision = filing.revision if number is None else get_object_or_404(filing.revisions, number=number)
     if revision is None:
         return _of_draft(request, filing)
     when = f"{reference}, revision {revision.number}, submitted {moment(revision.submitted_at)}"
+    valuation = valuing.requested(filing) if number is None else revision.valued
+    if valuation.schedule != revision.valued.schedule:
+        when += ", on the monitor's later figures"
     cover = _cover(filing.case, f"{filing.noun} request", when)
-    content = request_workbook(cover, _ASKED_FOR[filing.limit], revision.valued)
+    content = request_workbook(cover, _ASKED_FOR[filing.limit], valuation)
     return _sent(request, filing.case, content, f"request-{reference}-{revision.number}")
 
 

@@ -49,6 +49,15 @@ def test_the_monitor_gets_what_was_filed_and_not_the_sellers_later_edits(world, 
     assert figures["AME: maintenance other than labor, total"] == [660_000]
 
 
+def test_a_request_follows_the_monitors_figures_as_its_page_does_and_a_revision_does_not(world, get):
+    world.file_request()
+    world.set_figures(eford="0.2")
+    # (110 − 14,000 / 365) / 0.8
+    assert figures_of(get(world.owner, "request_workbook"))["Offer cap"] == [89.55]
+    as_submitted = get(world.owner, "revision_workbook", world.request.reference, 1)
+    assert figures_of(as_submitted)["Offer cap"] == [76.22]
+
+
 def test_a_reviewers_work_shows_only_once_it_is_determined(world, get):
     world.file_request()
     world.act("start_review")
