@@ -17,6 +17,9 @@ class OffersConfig(AppConfig):
 
     def ready(self) -> None:
         """Joins the wings to the review, which imports none of them."""
+        from offers.services import parameters
         from offers.services.requests import drafting
+        from simulations.added_areas import ADDED_AREAS
 
         drafting.ON_SUBMISSION[:] = [_simulate]
+        ADDED_AREAS[:] = [lambda: parameters.current().added_ldas]

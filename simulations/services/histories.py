@@ -1,7 +1,7 @@
 """Storing uploaded history, and reading it in the worker."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from datetime import date
 from typing import Any
@@ -18,14 +18,13 @@ from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
 from simulations import history as readers
+from simulations.added_areas import ADDED_AREAS
 from simulations.models import UNIT_KINDS, History, HistoryFile, HistoryKind
 
 logger = logging.getLogger(__name__)
 READ_TASK = "simulations.tasks.read_history"
 MAX_FILES = 60
 READERS_VERSION = 2  # Raise it when a reader's results change, and every stored history is checked.
-# The LDAs that the site has added. `offers` keeps them, and joins them here.
-ADDED_AREAS: list[Callable[[], Iterable[str]]] = []
 
 
 def require_keeper(history: History, user: User) -> None:
