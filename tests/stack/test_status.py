@@ -96,6 +96,13 @@ def test_a_letter_whose_worker_kept_dying_is_owed_for_ever_and_the_sweep_takes_i
     assert Letter.objects.get().status == "done"
 
 
+def test_a_job_past_its_time_limit_counts_for_a_week(well, travel):
+    Run.fail_overrun(sellers_run(well).pk, 600)
+    assert jobs.tally("runs")[-2:] == (1, ["It passed its time limit"])
+    travel(timezone.now() + timedelta(days=8))
+    assert jobs.tally("runs").failed == 0
+
+
 def test_a_sheet_refused_for_its_content_is_left_to_its_owner(well):
     uploads.receive(kind="resources", file=ContentFile(SHEET.replace(b"75", b"x"), "a.csv"), by=well.admin)
     assert Upload.objects.get().status == "failed"

@@ -18,6 +18,7 @@ FAILURES_COUNT_FOR = timedelta(days=7)
 # Words of the errors that are the server's doing. Any other is about the input, and is for its owner to mend.
 CAUSES = {
     "The worker stopped before finishing": "The worker stopped",
+    "ran longer than its limit": "It passed its time limit",
     "none took it up": "No worker took it",
     "The server's log says why": "An error in the server's log",
 }

@@ -16,15 +16,22 @@ from msoc_review.stack.status.report import Report
 WORKERS = {"worker": "Worker for letters, mail and uploads", "simulations": "Worker for simulations"}
 
 
+def _trouble(broker_answers: bool, workers: dict[str, list[str]]) -> list[str]:
+    if not broker_answers:
+        return ["The broker takes no work."]
+    if not all(workers.values()):
+        return ["A worker does not answer."]
+    return [] if health.probe()["worker"] else ["Work waits, and a worker has taken none for minutes."]
+
+
 @for_roles(Role.ADMINISTRATOR)
 def status(request: UserRequest) -> HttpResponse:
     report, broker_answers = Report(), health.broker_answers()
     answering = health.workers() if broker_answers else {}
     workers = {label: answering.get(role, []) for role, label in WORKERS.items()}
-    silent = [] if all(workers.values()) else ["A worker does not answer."]
     context = {
         "report": report,
-        "problems": [*(silent if broker_answers else ["The broker takes no work."]), *report.problems()],
+        "problems": [*_trouble(broker_answers, workers), *report.problems()],
         "broker_answers": broker_answers,
         "workers": workers,
         "beat": LastRun.objects.filter(of=LastRun.Of.BEAT).first(),
