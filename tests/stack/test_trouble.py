@@ -108,7 +108,7 @@ def test_notices_a_worker_that_answers_but_takes_no_task(up, monkeypatch):
     names = {role: [f"{role}-{up.stack.process.pid}@{gethostname()}"] for role in QUEUES}
     wait_until(lambda: health.workers() == names)
     monkeypatch.setattr(health, "STARVED_AFTER_SECONDS", 0.001)
-    wait_until(lambda: health._every_queue_is_served())  # Idle is not starved.
+    wait_until(health._every_queue_is_served)  # Idle is not starved.
 
     worker = up.stack.child("--queues=simulations")
     pool = [pid for pid, (parent, _) in live_processes().items() if parent == worker]
@@ -122,4 +122,4 @@ def test_notices_a_worker_that_answers_but_takes_no_task(up, monkeypatch):
         wait_until(
             lambda: not health._every_queue_is_served() and health.worker_answers(*names["simulations"])
         )
-    wait_until(lambda: health._every_queue_is_served())
+    wait_until(health._every_queue_is_served)
