@@ -54,3 +54,11 @@ def committing(transactional_db):
     cache.clear()
     for app in apps.get_app_configs():
         append_only.drop_triggers(app, "default")
+
+
+@pytest.fixture(autouse=True)
+def _committing_if_flushed(request):
+    marker = request.node.get_closest_marker("django_db")
+    is_marked = marker and marker.kwargs.get("transaction")
+    if is_marked or {"transactional_db", "live_server"} & set(request.fixturenames):
+        request.getfixturevalue("committing")

@@ -7,10 +7,15 @@ one transaction, so nobody else finds them missing.
 from itertools import product
 from typing import Any
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db import connections, models
 
-_OPERATIONS = ("UPDATE", "DELETE")
+# SQLite has no TRUNCATE. On PostgreSQL, row triggers do not see one.
+_OPERATIONS = {"sqlite": ("UPDATE", "DELETE"), "postgresql": ("UPDATE", "DELETE", "TRUNCATE")}
+_FUNCTION = (
+    "CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+    "RAISE integrity_constraint_violation USING MESSAGE = 'This table is append-only'; END $$"
+)
 
 
 class AppendOnly(models.Model):
@@ -34,6 +39,11 @@ def _triggers(using: str) -> set[str]:
         return {name.lower() for (name,) in cursor.fetchall()}
 
 
+def is_guarded(using: str) -> bool:
+    guards = {f"{table}_no_delete" for app in apps.get_app_configs() for table in _tables(app, using)}
+    return bool(guards & _triggers(using))
+
+
 def before_migrate(app_config: AppConfig, using: str, plan: list[Any], **_: Any) -> None:
     if plan:
         drop_triggers(app_config, using)
@@ -44,7 +54,7 @@ def drop_triggers(app_config: AppConfig, using: str) -> None:
     with connection.cursor() as cursor:
         for table in _tables(app_config, using):
             on_table = f" ON {table}" if connection.vendor == "postgresql" else ""
-            for operation in _OPERATIONS:
+            for operation in _OPERATIONS[connection.vendor]:
                 cursor.execute(f"DROP TRIGGER IF EXISTS {table}_no_{operation}{on_table}")
 
 
@@ -52,16 +62,16 @@ def create_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
     """Only those that are missing, so that a live site's tables are not locked for nothing."""
     connection, existing = connections[using], _triggers(using)
     with connection.cursor() as cursor:
-        for table, operation in product(_tables(app_config, using), _OPERATIONS):
+        for table, operation in product(_tables(app_config, using), _OPERATIONS[connection.vendor]):
             name = f"{table}_no_{operation}".lower()
             if name in existing:
                 continue
             if connection.vendor == "postgresql":
-                cursor.execute(
-                    "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
-                    "RAISE integrity_constraint_violation USING MESSAGE = 'This table is append-only'; END $$"
-                )
-                action = "FOR EACH ROW EXECUTE FUNCTION refuse_change()"
+                cursor.execute("SELECT to_regproc('refuse_change')")
+                if cursor.fetchone() == (None,):  # One that exists may be another role's.
+                    cursor.execute(_FUNCTION)
+                each = "STATEMENT" if operation == "TRUNCATE" else "ROW"
+                action = f"FOR EACH {each} EXECUTE FUNCTION refuse_change()"
             else:
                 action = "BEGIN SELECT RAISE(ABORT, 'This table is append-only'); END"
             cursor.execute(f"CREATE TRIGGER {name} BEFORE {operation} ON {table} {action}")
