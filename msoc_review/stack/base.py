@@ -1,8 +1,11 @@
 """What the commands that manage an installation share."""
 
 import os
+import re
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django import db
@@ -11,7 +14,8 @@ from django.core.management import BaseCommand, CommandError
 from msoc_review.accounts.models import User
 from msoc_review.core import full_disk
 from msoc_review.core.errors import Refusal
-from msoc_review.stack import installation
+from msoc_review.stack import installation, postgresql
+from msoc_review.stack.models import LastRun
 
 
 class PlainCommand(BaseCommand):
@@ -22,18 +26,43 @@ class PlainCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         os.umask(0o077)
-        try:
+        with plainly():
             if self.needs_database(options):
                 connect()
             return super().execute(*args, **options)
-        except Refusal as refusal:
-            raise CommandError(str(refusal)) from None
-        except (OSError, db.Error) as error:
-            if full_disk.is_cause_of(error):
-                raise CommandError(f"A disk is full. Make room, and try again. {error}") from None
-            if isinstance(error, OSError) and error.filename:
-                raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
-            raise
+
+
+@contextmanager
+def plainly() -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise CommandError(str(refusal)) from None
+    except (OSError, db.Error) as error:
+        if full_disk.is_cause_of(error):
+            raise CommandError(f"A disk is full. Make room, and try again. {error}") from None
+        if isinstance(error, OSError) and error.filename:
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
+        if message := postgresql.explain(error):
+            raise CommandError(message) from None
+        raise
+
+
+@contextmanager
+def noting_failure(of: LastRun.Of) -> Iterator[None]:
+    """Tell the status page why the block failed. Only our own messages are sure to hold no seller's data."""
+    try:
+        with plainly():
+            yield
+    except CommandError as error:
+        LastRun.note(of, re.split(r"(?<=\.)\s", str(error))[0])
+        raise
+    except Exception as error:
+        LastRun.note(of, f"It ended on an unexpected {type(error).__name__}: see the command's output.")
+        raise
+    except BaseException:
+        LastRun.note(of, "It was stopped before it finished.")
+        raise
 
 
 def require_installation(*, signs_links: bool = False) -> None:
@@ -56,4 +85,6 @@ def connect() -> None:
     except db.Error as error:
         if full_disk.is_cause_of(error):
             raise
-        raise Refusal(f"Cannot open the database. Check DATABASE_URL. {error}") from None
+        raise Refusal(postgresql.cannot_connect(error)) from None
+    if db.connection.vendor == "postgresql":
+        postgresql.require_schema()

@@ -9,6 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from msoc_review import __version__
 from msoc_review.core.errors import Refusal
+from msoc_review.stack import postgresql
 
 MigrationKey = tuple[str, str]
 LOCK = int.from_bytes(b"msoc")  # PostgreSQL's advisory locks go by number, within one database.
@@ -33,6 +34,8 @@ def after_step(action: str, *details: object) -> None:
 
 def migrate() -> None:
     call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    if connection.vendor == "postgresql":
+        postgresql.require_tables()
 
 
 def require_known(applied: Iterable[MigrationKey], what: str) -> None:

@@ -1,11 +1,9 @@
 from typing import Any
 
-from django.core.management import CommandError
 from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from msoc_review.core.errors import Refusal
 from msoc_review.stack import base, schema
 
 
@@ -13,11 +11,9 @@ class Command(migrate.Command):
     help = "Bring the database up to this release, in one transaction. `serve` does this by itself."
 
     def execute(self, *args: Any, **options: Any) -> str | None:
-        try:
+        with base.plainly():
             base.connect()  # Before Django's system checks, which connect too.
             return super().execute(*args, **options)
-        except Refusal as refusal:
-            raise CommandError(str(refusal)) from None
 
     def handle(self, *args: Any, **options: Any) -> None:
         with schema.changing():
