@@ -28,6 +28,7 @@ OFFLINE_COMMANDS = {
     "import_parameters": OfflineCommand(
         "offers.commands.import_parameters", "Read PJM's planning parameter workbook"
     ),
+    "backup_key": OfflineCommand("msoc_review.stack.backups.new_key", "Make a key pair to encrypt backups"),
 }
 SITE_COMMANDS = {
     "demo": "Start the site with demo data",
@@ -40,6 +41,10 @@ SITE_COMMANDS = {
     "backup": "Write the database and files to one archive",
     "restore": "Fill an empty installation from an archive",
 }
+_PRIVATE_KEY_GIVEN = (
+    "A private key does not belong on a command line. `backup --recipient` takes the public key, "
+    "which starts with age1, and `restore --identity` the name of a file that holds the private one."
+)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -50,6 +55,10 @@ def main(argv: list[str] | None = None) -> int:
         case ["--version" | "version"]:
             print(_version())
             return 0
+        case arguments if "AGE-SECRET-KEY-1" in "".join(arguments).upper():
+            # Before anything parses it: an error about an argument quotes that argument.
+            print(_PRIVATE_KEY_GIVEN, file=sys.stderr)
+            return 2
         case ["help", name] if name in OFFLINE_COMMANDS:
             return _run_offline(name, ["--help"])
         case [name, *arguments] if name in OFFLINE_COMMANDS:
@@ -93,6 +102,7 @@ def _run_django(arguments: list[str]) -> int:
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
+    from django.db import Error
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "msoc_review.settings")
     try:
@@ -100,5 +110,13 @@ def _run_django(arguments: list[str]) -> int:
     except ImproperlyConfigured as error:
         print(error, file=sys.stderr)
         return 2
-    execute_from_command_line([sys.argv[0], *arguments])
+    try:
+        execute_from_command_line([sys.argv[0], *arguments])
+    except Error as error:  # From Django's own commands. Ours explain it themselves.
+        from msoc_review.stack import postgresql
+
+        if "--traceback" in arguments or not (message := postgresql.explain(error)):
+            raise
+        print(message, file=sys.stderr)
+        return 1
     return 0

@@ -8,17 +8,22 @@ from copy import deepcopy
 
 import psycopg
 import pytest
+from pyrage.x25519 import Identity
 
 from msoc_review.core.errors import Refusal
 from msoc_review.stack.backups import restore
 from tests.stack.traffic import at_work, fetch, log_in
 
 KEY = "a key that is kept somewhere else, with more than fifty characters"
-NOT_KEPT = ("cache", "django_migrations", "django_session")
+NOT_KEPT = ("cache", "django_migrations", "django_session", "stack_lastrun")
 
 
 def kept_rows(site):
     return {table: rows for table, rows in site.rows().items() if table not in NOT_KEPT}
+
+
+def last_runs(site):
+    return dict(site.query("SELECT of, detail FROM stack_lastrun"))
 
 
 def assert_empty(site):
@@ -34,7 +39,8 @@ def source(new_site, tmp_path_factory):
         pass
     site.query("UPDATE offers_offer SET draft = 'null' WHERE id = 2")  # JSON's null, where others have SQL's.
     folder = tmp_path_factory.mktemp("backups")
-    site.succeed("backup", folder)
+    site.said = site.succeed("backup", folder)
+    site.noted = last_runs(site)
     [site.archive] = folder.iterdir()
     return site
 
@@ -93,6 +99,50 @@ def test_the_archive_is_private_and_holds_no_session(source):
     assert "is whole" in source.succeed("restore", "--check", source.archive)
 
 
+def test_a_plain_archive_comes_with_a_warning(source):
+    assert "It is not encrypted" in source.said
+    assert "set MSOC_BACKUP_RECIPIENTS" in source.said
+    assert re.fullmatch(r"Not encrypted, \d+\.\d MB", source.noted["backup"])
+
+
+def test_an_encrypted_archive_restores_with_either_key_and_only_whole(source, new_site, tmp_path_factory):
+    folder, out, target = tmp_path_factory.mktemp("keys"), tmp_path_factory.mktemp("out"), new_site()
+    first, second, wrong = pairs = [Identity.generate() for _ in range(3)]
+    for number, key in enumerate(pairs):
+        (folder / f"{number}.txt").write_text(f"{key}\n")
+    source.succeed("backup", out, MSOC_BACKUP_RECIPIENTS=f"{first.to_public()}, {second.to_public()}")
+    [path] = out.iterdir()
+    assert (path.suffixes, stat.S_IMODE(path.stat().st_mode)) == ([".zip", ".age"], 0o600)
+    assert b"manifest.json" not in path.read_bytes()
+    assert re.fullmatch(r"Encrypted, \d+\.\d MB", last_runs(source)["backup"])
+    assert "is whole" in source.succeed("restore", "--check", path, "--identity", folder / "0.txt")
+
+    (cut := folder / "cut.age").write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(Refusal, match=r"is encrypted.*--identity"):
+        restore.check(path)
+    assert str(wrong.to_public()) in target.refusal("restore", path, "--identity", folder / "2.txt")
+    assert "cut short" in target.refusal("restore", cut, "--identity", folder / "1.txt")
+    assert_empty(target)
+
+    target.succeed("restore", path, "--identity", folder / "1.txt")
+    assert (kept_rows(target), target.files()) == (kept_rows(source), source.files())
+    assert last_runs(target) == {}
+    target.succeed("verify")
+    assert last_runs(target)["verify"].startswith("Checked ")
+
+
+def test_a_backup_that_should_be_encrypted_is_never_plain(source, tmp_path):
+    key = Identity.generate()
+    said = source.refusal("backup", tmp_path, MSOC_BACKUP_RECIPIENTS=str(key))
+    assert last_runs(source)["failed_backup"].startswith("MSOC_BACKUP_RECIPIENTS holds a private key")
+    assert str(key) not in said
+    assert "No public key is given" in source.refusal("backup", tmp_path / "backup.zip.age")
+    assert list(tmp_path.iterdir()) == []
+    source.succeed("backup", tmp_path / "scripted.zip", "--recipient", key.to_public())
+    assert not zipfile.is_zipfile(tmp_path / "scripted.zip")
+    assert restore.check(tmp_path / "scripted.zip", [key])
+
+
 def test_it_moves_from_postgresql_to_sqlite_and_back(source, new_site, tmp_path):
     if not source.url:
         pytest.skip("Needs PostgreSQL: set MSOC_TEST_DATABASE_URL.")
@@ -132,6 +182,11 @@ def test_a_document_removed_meanwhile_is_no_fault_but_a_lost_file_is(source, new
     assert f"{lost} is missing." in done.stderr
     assert f"{changed} does not match its hash." in done.stderr
     assert restore.check(tmp_path / "faulty.zip")
+    assert "is missing" in site.manage("verify").stdout
+    noted = last_runs(site)
+    assert noted.keys() == {"backup", "failed_backup", "failed_verify"}
+    assert noted["failed_backup"] == "The archive was written, but the site has 2 faults."
+    assert noted["failed_verify"] == "Found 2 faults."
 
 
 def test_an_older_releases_archive_is_migrated(source, new_site, tmp_path):
@@ -163,12 +218,13 @@ def test_a_key_that_is_left_out_is_asked_for(source, new_site, tmp_path):
 
 
 def test_nothing_that_exists_is_overwritten(source, new_site):
-    before = source.rows(), source.files(), source.archive.read_bytes()
+    before = kept_rows(source), source.files(), source.archive.read_bytes()
     assert "exists already" in source.refusal("backup", source.archive)
+    assert "exists already" in last_runs(source)["failed_backup"]
     assert "The database is not empty" in source.refusal("restore", source.archive)
     drill = new_site(MSOC_FILES_DIR=str(source.files_dir))
     assert f"{source.files_dir}, is not empty" in drill.refusal("restore", source.archive)
-    assert (source.rows(), source.files(), source.archive.read_bytes()) == before
+    assert (kept_rows(source), source.files(), source.archive.read_bytes()) == before
 
 
 def test_a_missing_folder_is_not_taken_for_the_archives_name(source, tmp_path):

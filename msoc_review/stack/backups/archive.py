@@ -7,17 +7,20 @@ import stat
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
+from django.conf import settings
 from django.utils import timezone
+from pyrage.x25519 import Identity
 
 from msoc_review import __version__, environment
 from msoc_review.core.errors import Refusal
 from msoc_review.core.files import STORED_NAME
+from msoc_review.stack.backups import encryption
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -131,8 +134,13 @@ class Reader:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Reader]:
-    with path.open("rb") as file:
+def reading(path: Path, identities: Sequence[Identity] = ()) -> Iterator[Reader]:
+    with path.open("rb") as stored, ExitStack() as held:
+        file: IO[bytes] = stored
+        if encryption.is_encrypted(stored):
+            # Not /tmp unless asked: it is often memory, and small.
+            folder = Path(environment.text("TMPDIR") or settings.DATA_DIR)
+            file = held.enter_context(encryption.decrypted(stored, identities, folder))
         try:
             zipped = zipfile.ZipFile(file)
         except _UNREADABLE as error:

@@ -2,8 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,14 +13,20 @@ from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
+from pyrage.x25519 import Recipient
 
 from msoc_review import environment
 from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.stack import installation, schema
-from msoc_review.stack.backups import archive, tables
+from msoc_review.stack.backups import archive, encryption, tables
+from msoc_review.stack.models import LastRun
 
 _TRIES = 10
+_LEFT_EMPTY = {
+    Session._meta.db_table,  # A session's key is its cookie: a reader of the archive could enter the site.
+    LastRun._meta.db_table,  # A restored site must not look backed up, or alive, on another's record.
+}
 
 
 class Made(NamedTuple):
@@ -28,7 +34,7 @@ class Made(NamedTuple):
     problems: list[str]  # What the installation itself has lost. The archive holds the rest.
 
 
-def make(path: Path, *, with_key: bool = True) -> Made:
+def make(path: Path, recipients: Sequence[Recipient] = (), *, with_key: bool = True) -> Made:
     if path.exists():
         raise Refusal(f"{path} exists already, and a backup never replaces a file.")
     if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
@@ -40,13 +46,17 @@ def make(path: Path, *, with_key: bool = True) -> Made:
         dir=path.parent, prefix=".backup-", suffix=".part", delete=False
     ) as draft:
         try:
-            with archive.writing(draft) as writer:
+            with (
+                encryption.encrypting(draft, recipients) if recipients else nullcontext(draft) as stream,
+                archive.writing(stream) as writer,
+            ):
                 problems = _add_data(writer)
                 _add_login_files(writer, with_key=with_key)
             draft.flush()
             os.fsync(draft.fileno())
-            with archive.reading(Path(draft.name)) as reader:
-                reader.verify()
+            if not recipients:
+                with archive.reading(Path(draft.name)) as reader:
+                    reader.verify()
             Path(draft.name).replace(path)
         finally:
             Path(draft.name).unlink(missing_ok=True)
@@ -123,8 +133,7 @@ def _expected_files(models: dict[str, tables.Model]) -> dict[str, str]:
 def _add_tables(writer: archive.Writer, models: dict[str, tables.Model]) -> None:
     for table, model in sorted(models.items()):
         writer.manifest.columns[table] = list(tables.fields_of(model))
-        # A session's key is its cookie: with it, a reader of the archive could enter the live site.
-        writer.add(archive.table_entry(table), [] if table == Session._meta.db_table else tables.dump(model))
+        writer.add(archive.table_entry(table), [] if table in _LEFT_EMPTY else tables.dump(model))
 
 
 def _add_login_files(writer: archive.Writer, *, with_key: bool) -> None:

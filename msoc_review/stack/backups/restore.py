@@ -1,6 +1,7 @@
 """Filling an empty installation from a backup, wholly or not at all."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from pyrage.x25519 import Identity
 
 from msoc_review import environment
 from msoc_review.core import files, full_disk
@@ -26,8 +28,8 @@ class Restored(NamedTuple):
     rows: int
 
 
-def check(path: Path) -> archive.Manifest:
-    with archive.reading(path) as reader:
+def check(path: Path, identities: Sequence[Identity] = ()) -> archive.Manifest:
+    with archive.reading(path, identities) as reader:
         _verify(reader)
         return reader.manifest
 
@@ -37,9 +39,13 @@ def _verify(reader: archive.Reader) -> None:
     reader.verify()
 
 
-def run(path: Path, *, new_key: bool = False) -> Restored:
+def run(path: Path, identities: Sequence[Identity] = (), *, new_key: bool = False) -> Restored:
     # The database's transaction ends first. If that or anything before it fails, `undo` removes the files.
-    with claims.data_folder(settings.DATA_DIR), archive.reading(path) as reader, ExitStack() as undo:
+    with (
+        claims.data_folder(settings.DATA_DIR),
+        archive.reading(path, identities) as reader,
+        ExitStack() as undo,
+    ):
         with schema.changing():
             _require_empty(reader.manifest)
             _verify(reader)

@@ -11,8 +11,8 @@ from tests.stack.releases.surface import facts, surface
 from tests.stack.sites import Site
 
 RELEASES = {path.name.removesuffix(".tar.xz"): path for path in Path(__file__).parent.glob("*.tar.xz")}
-# Django keeps these up to date by itself.
-NOT_OURS = {"cache", "django_migrations", "django_content_type", "auth_permission"}
+# Django keeps these up to date by itself, and no backup holds the last.
+NOT_OURS = {"cache", "django_migrations", "django_content_type", "auth_permission", "stack_lastrun"}
 
 
 @pytest.fixture(params=sorted(RELEASES))
