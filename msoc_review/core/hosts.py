@@ -1,13 +1,16 @@
 """A site with an https address answers to that host and port alone."""
 
+import logging
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.core.exceptions import DisallowedHost, MiddlewareNotUsed
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import MiddlewareNotUsed
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 
 from msoc_review.core.middleware import Handler
 from msoc_review.environment.site import https_host
+
+logger = logging.getLogger(__name__)
 
 
 def only_the_sites_host(get_response: Handler) -> Handler:
@@ -21,7 +24,9 @@ def only_the_sites_host(get_response: Handler) -> Handler:
         if https_host(host) == site.netloc:
             request.META["HTTP_HOST"] = site.netloc  # Later checks compare it as text.
         elif request.path_info != "/healthz":
-            raise DisallowedHost(f"The Host header is {host!r}, and MSOC_SITE_URL has {site.netloc!r}.")
+            logger.warning("The Host header is %r, and MSOC_SITE_URL has %r.", host, site.netloc)
+            # Plain text, since a page's styles and links would be refused too.
+            return HttpResponseBadRequest(f"This site is at {settings.SITE_URL}\n", content_type="text/plain")
         return get_response(request)
 
     return handle

@@ -54,7 +54,7 @@ def test_an_https_site_answers_to_its_own_host_and_port_alone(site_at, url, ours
 
 def test_the_log_says_which_host_was_expected(site_at, caplog):
     page = site_at("https://msoc.example.org").get("/", HTTP_HOST="localhost")
-    assert "an address that this site does not serve" in page.text
+    assert page.text == "This site is at https://msoc.example.org\n"
     assert "'localhost', and MSOC_SITE_URL has 'msoc.example.org'" in caplog.text
 
 
