@@ -9,6 +9,7 @@ from msoc_review.accounts import printouts
 from msoc_review.accounts.models import User
 from simulations.models import Run
 from simulations.services import dispatch
+from tests.stack.harness import wait_until
 
 
 def hang(*arguments):
@@ -26,7 +27,7 @@ def write_and_hang():
 
 def start_jobs_that_hang():
     user = User.objects.create(email="reviewer@test.example", role="reviewer")
-    with transaction.atomic():
-        Run.objects.create(recipe={}, by_monitor=True, seller_may_see=False, monitor_may_see=True)
-        printouts.place(printouts.Order(write_and_hang, [], "Title"), user, "/")
-        dispatch.wake(1)
+    Run.objects.create(recipe={}, by_monitor=True, seller_may_see=False, monitor_may_see=True)
+    dispatch.wake(1)
+    wait_until(Run.objects.exclude(status="queued").exists)  # The next job locks the database.
+    printouts.place(printouts.Order(write_and_hang, [], "Title"), user, "/")
