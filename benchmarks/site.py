@@ -30,13 +30,20 @@ def installation(command: str = "serve", **env: str) -> Iterator[Stack]:
             yield stack
 
 
-def services_from_arguments(description: str | None) -> dict[str, str]:
+def services_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "--database-url", default="", help="A PostgreSQL server. A new database is made there, and dropped."
     )
     parser.add_argument("--redis-url", default="")
-    options = parser.parse_args()
+    return parser
+
+
+def services_from_arguments(description: str | None) -> dict[str, str]:
+    return services_in(services_parser(description).parse_args())
+
+
+def services_in(options: argparse.Namespace) -> dict[str, str]:
     return {"DATABASE_URL": options.database_url, "REDIS_URL": options.redis_url}
 
 

@@ -27,7 +27,7 @@ PASSWORD = "a passphrase for tests"
 AWKWARD = "Zoë \u2028 “ü” \\n \\ ' \" %s 😀\r\nend"
 
 
-def _cookie(user):
+def session_of(user):
     client = Client()
     client.force_login(user)
     return client.cookies[settings.SESSION_COOKIE_NAME].value
@@ -52,8 +52,8 @@ def seed():
     run = runs.start(recipe=recipe, title="Run", seller_id=None, by=world.reviewer)
     finish()
     return {
-        "seller": _cookie(world.owner),
-        "reviewer": _cookie(world.reviewer),
+        "seller": session_of(world.owner),
+        "reviewer": session_of(world.reviewer),
         "login": [world.owner.email, PASSWORD],
         "cases": [world.prepare(world.add_case(f"Unit {number}")).reference for number in range(3)],
         "run": run.reference,
