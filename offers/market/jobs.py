@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import suppress
 from decimal import Decimal
 
 from django.db import transaction
@@ -12,8 +11,9 @@ from msoc_review.accounts import audit
 from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
-from msoc_review.core.job_model import PENDING, JobLost, JobStatus
+from msoc_review.core.job_model import PENDING, JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from msoc_review.core.pages import counted
 from offers.market import sentences
 from offers.models import Auction, Clearing, PriceImpact
@@ -123,14 +123,14 @@ def run(pk: int) -> None:
     clearing = Clearing.claim(pk)
     if clearing is None:
         return
-    with suppress(JobLost):
+    with left_to_the_sweep():
         try:
             _work_out(clearing)
-        except JobLost:
-            raise
         except Unclearable as error:
             clearing.mark(status=JobStatus.FAILED, error=str(error))
-        except Exception:
+        except Exception as error:
+            if is_interruption(error):
+                raise
             logger.exception("Clearing %s failed", clearing.reference)
             clearing.mark(status=JobStatus.FAILED, error="The clearing failed. The server's log says why.")
 

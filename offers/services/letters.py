@@ -1,6 +1,5 @@
 """Issuing a letter, and rendering it once."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from django.db import transaction
@@ -11,8 +10,9 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core import files
 from msoc_review.core.errors import Refusal
-from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from msoc_review.core.pdf import pdf_of, why_not_made
 from msoc_review.core.references import new_reference
 from msoc_review.core.templatetags.ui import day
@@ -75,12 +75,12 @@ def render(pk: int) -> None:
     letter = Letter.claim(pk)
     if letter is None:
         return
-    with suppress(JobLost):
+    with left_to_the_sweep():
         try:
             _render(letter)
-        except JobLost:
-            raise
         except Exception as error:
+            if is_interruption(error):
+                raise
             letter.mark(status=JobStatus.FAILED, error=why_not_made(error, letter.reference))
 
 

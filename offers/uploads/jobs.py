@@ -20,6 +20,7 @@ from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.garbage import uncollected
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from msoc_review.tables.problems import BadTable, Problem, grouped
 from offers.models import Auction, Upload
 from offers.uploads.kinds import IMPORTERS
@@ -52,12 +53,7 @@ def _set_going(upload: Upload) -> None:
 
 
 def _stored(
-    kind: str,
-    file: File[bytes],
-    auction: Auction | None,
-    options: Mapping[str, Any] | None,
-    by: User,
-    **more: bool,
+    kind: str, file: File[bytes], auction: Auction | None, options: Mapping[str, Any] | None, by: User
 ) -> Upload:
     _require_uploader(kind, by)
     with files.storing(file.chunks()) as stored, transaction.atomic():
@@ -71,7 +67,6 @@ def _stored(
             is_large=stored.size > LARGE_BYTES,
             created_by=by,
             role=by.role,
-            **more,
         )
         upload.sellers.set(by.sellers.all())
     return upload
@@ -100,8 +95,21 @@ def run_now(
     by: User,
 ) -> Upload:
     """For a script: with no worker, and with no preview to read first if it says `apply`."""
-    upload = _stored(kind, file, auction, options, by, is_confirmed=apply)
-    process(upload.pk)
+    upload = _stored(kind, file, auction, options, by)
+    try:
+        if upload.take():
+            _attempt(upload, unread=apply)
+    except KeyboardInterrupt:
+        with suppress(JobLost):  # Or a worker would finish what the user has stopped.
+            upload.mark(status=JobStatus.FAILED, is_confirmed=False, error="The command was stopped.")
+        raise
+    except Exception as error:
+        if not is_interruption(error):
+            raise
+        raise Refusal(
+            f"The database stopped answering. A running site may yet finish upload {upload.reference}, "
+            "whole or not at all. It is safe to run this again."
+        ) from error
     upload.refresh_from_db()
     return upload
 
@@ -139,7 +147,7 @@ def _to_store(problems: list[Problem]) -> list[Problem]:
     return problems if len(problems) <= _MAX_PROBLEMS else grouped(problems)[:_MAX_PROBLEMS]
 
 
-def _plan_and_apply(upload: Upload) -> None:
+def _plan_and_apply(upload: Upload, unread: bool) -> None:
     user = User.objects.get(pk=upload.created_by_id)
     _require_uploader(upload.kind, user)
     importer = IMPORTERS[upload.kind](user, upload.auction, upload.options)
@@ -151,7 +159,10 @@ def _plan_and_apply(upload: Upload) -> None:
         "fingerprint": fingerprint,
         "warnings": _to_store(importer.warnings),
     }
-    if not (upload.is_confirmed and upload.fingerprint in ("", fingerprint)):  # A script reads no preview.
+    if unread:
+        # If the script is killed, a worker applies this plan or nothing: never over what was stored since.
+        upload.mark(is_confirmed=True, fingerprint=fingerprint)
+    if not (upload.is_confirmed and upload.fingerprint == fingerprint):
         error = OUT_OF_DATE if upload.is_confirmed else ""
         upload.mark(status=JobStatus.DONE, is_confirmed=False, error=error, **read)
         return
@@ -170,30 +181,33 @@ def _plan_and_apply(upload: Upload) -> None:
         audit.record(user, "upload.applied", summary.strip(), internal=True, data={"sha256": upload.sha256})
 
 
-def process(pk: int) -> None:
-    """Make the preview; or, once that is confirmed and still holds, apply it."""
-    upload = Upload.claim(pk)
-    if upload is None:
-        return None
-    with suppress(JobLost), uncollected() if upload.is_large else nullcontext():
+def _attempt(upload: Upload, *, unread: bool = False) -> None:
+    with uncollected() if upload.is_large else nullcontext():
         try:
             for _ in range(_TRIES - 1):
                 with suppress(Conflict):
-                    return _plan_and_apply(upload)
-            _plan_and_apply(upload)
+                    return _plan_and_apply(upload, unread)
+            _plan_and_apply(upload, unread)
         except BadTable as bad:
             upload.mark(
                 status=JobStatus.FAILED, errors=_to_store(bad.errors), warnings=_to_store(bad.warnings)
             )
         except Refusal as refusal:
             upload.mark(status=JobStatus.FAILED, error=str(refusal))
-        except JobLost:
-            raise
-        except Exception:
+        except Exception as error:
+            if is_interruption(error):
+                raise
             logger.exception("Upload %s failed", upload.reference)
             upload.mark(
                 status=JobStatus.FAILED, error="The sheet could not be processed. The server's log says why."
             )
+
+
+def process(pk: int) -> None:
+    """Make the preview; or, once that is confirmed and still holds, apply it."""
+    if upload := Upload.claim(pk):
+        with left_to_the_sweep():
+            _attempt(upload)
 
 
 def recover() -> None:
