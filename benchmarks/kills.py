@@ -1,7 +1,8 @@
 """SIGKILL for each process, in the middle of a bulk import, a round of notices and a clearing.
 
-Run as `python -m benchmarks.kills [--database-url URL --redis-url URL | --private-servers]`. The work is held
-at a known step while the process is killed. Then it must finish, stored whole and once, and `verify` must pass.
+Run as `python -m benchmarks.kills [--database-url URL --redis-url URL | --private-servers]`. The work is
+held at a known step while the process is killed. Then it must finish, stored whole and once, and `verify`
+must pass.
 """
 
 import argparse
@@ -68,7 +69,9 @@ def main() -> int:
                 faults, repeated = trials.run(moment, victim)
                 seconds, faults = time.monotonic() - began, faults + trials.verify()
                 kills, faulty = kills + 1, faulty + bool(faults)
-                said = "; ".join(faults) or "whole, once" + (f"; emails repeated: {repeated}" * bool(repeated))
+                said = "; ".join(faults) or "whole, once" + (
+                    f"; emails repeated: {repeated}" * bool(repeated)
+                )
                 print(f"{moment:<13} {victim:<12} {seconds:4.0f} s  {said}", file=report, flush=True)
     print(f"{kills} kills, {faulty} with a fault.")
     return 1 if faulty or not kills else 0

@@ -55,7 +55,10 @@ def _postgresql(folder: str) -> Server:
     user = {"user": owner.st_uid, "group": owner.st_gid, "extra_groups": []} if os.geteuid() == 0 else {}
     port = str(free_port())
     options = ["-D", f"{folder}/data", "-h", "127.0.0.1", "-p", port, "-k", "", "--log_min_messages=panic"]
-    url, command = f"postgresql://postgres@127.0.0.1:{port}/postgres", [find_postgresql() / "postgres", *options]
+    url, command = (
+        f"postgresql://postgres@127.0.0.1:{port}/postgres",
+        [find_postgresql() / "postgres", *options],
+    )
     return Server(url, command, lambda url: psycopg.connect(url).close(), **user)
 
 

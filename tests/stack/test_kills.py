@@ -1,4 +1,4 @@
-"""SIGKILL, for each process in turn and then for all, while people submit, decide and simulate."""
+"""SIGKILL, for each process in turn and then for all, while people work; and in the middle of long jobs."""
 
 import os
 import signal
@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.stack.harness import free_port, live_processes, wait_until
+from tests.stack.killing.trials import trials_on
 from tests.stack.traffic import at_work
 
 JOBS = ("offers_letter", "simulations_run")
@@ -80,3 +81,19 @@ def test_nothing_acknowledged_is_lost_and_nothing_is_issued_twice(new_site):
     issued = "accounts_auditevent WHERE action = 'letter.issued'"
     assert site.query(f"SELECT summary FROM {issued} GROUP BY summary HAVING count(*) > 1") == []
     assert len(site.query("SELECT DISTINCT mean, extreme, cpqr FROM simulations_run")) == 1  # One seed.
+
+
+@pytest.fixture(scope="module")
+def trials(new_site):
+    with trials_on(new_site(), sellers=2) as running:
+        yield running
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only on Linux do a worker's processes die with it.")
+@pytest.mark.parametrize(
+    ("moment", "victim"),
+    [("import_sheet", "holder"), ("issuing", "holder"), ("pdfs", "holder"), ("clearing", "worker")],
+)
+def test_work_that_is_killed_half_done_ends_whole_and_once(trials, moment, victim):
+    """`benchmarks.kills` has every pair."""
+    assert trials.run(moment, victim).faults + trials.verify() == []

@@ -1,6 +1,6 @@
 """Holds a process at a chosen step of its work, so that a kill is sure to land there.
 
-A step is an SQL statement that has just run, with its parameters, or `publish TASK` for a message about to go.
+A step is an SQL statement that has just run, with its values, or `publish TASK` for a message about to go.
 """
 
 import json

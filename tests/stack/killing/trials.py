@@ -71,7 +71,9 @@ class Trials:
             os.kill(pid, signal.SIGKILL)
             _wait_for_death(doomed)
             if victim in CHILDREN:
-                wait_until(lambda: any(CHILDREN[victim] in each for each in self.stack.descendants().values()))
+                wait_until(
+                    lambda: any(CHILDREN[victim] in each for each in self.stack.descendants().values())
+                )
 
     def _skip_the_silence(self):
         """A job that is in fact running is then given to two workers, which must do no harm either."""

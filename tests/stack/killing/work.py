@@ -55,7 +55,9 @@ class Import(Work):
             for resource in resources
             for block in range(10)
         ]
-        self.sheet = "\n".join(["seller,resource,technology,zone,delivery_year,icap_mw,block_mw,price", *rows])
+        self.sheet = "\n".join(
+            ["seller,resource,technology,zone,delivery_year,icap_mw,block_mw,price", *rows]
+        )
         self.expected = {
             "offers_offerrevision": len(resources),
             "offers_screening": len(resources),
@@ -108,7 +110,10 @@ class Notices(Work):
     def __init__(self, site, seeded):
         super().__init__(site, seeded)
         sellers, resources = seeded["sellers"], len(seeded["resources"])
-        self.path, self.earlier = f"/auctions/{seeded['auction']}/notices/preview/", site.count("offers_letter")
+        self.path, self.earlier = (
+            f"/auctions/{seeded['auction']}/notices/preview/",
+            site.count("offers_letter"),
+        )
         self.expected = {
             "offers_letter": sellers,
             "offers_noticeline": resources,
