@@ -7,11 +7,13 @@ from django.db import transaction
 
 from benchmarks.site import staff
 from msoc_review.accounts.models import Seller, User
-from offers.models import Auction, Case, Resource
+from offers.models import Auction, Case, Request, Resource
 from offers.parameters import shipped
 from offers.rules import Block
 from offers.rules.filing import Filing
+from offers.rules.requests.lines import Method
 from offers.services import offers, screening, setup
+from offers.services.requests import drafting
 
 _TECHNOLOGIES = ("combustion_turbine", "combined_cycle", "coal", "steam_oil_gas")
 
@@ -60,3 +62,17 @@ def submit_offers(pks: list[int], by: User) -> None:
                 filing = Filing(tuple(Block(Decimal(10), price) for price in prices))
                 entries.append((case, filing, screening.screen(case, filing)))
             offers.store_revisions(entries, by)
+
+
+def file_request(auction: Auction, analyst: User) -> Request:
+    """For a unit-specific cap, on one more resource of the analyst's seller."""
+    case = Case.objects.in_full().get(pk__in=add_cases(auction, list(analyst.sellers.all()), 1))
+    request = drafting.start(case=case, method=Method.ACR, by=analyst)
+    claim = {
+        "aoml": {"total": "3000000", "avoidable": "1"},
+        "escalation": {"data_year": "2025", "rate": "0.03"},
+    }
+    request = drafting.save_lines(request=request, values=claim, version=0, by=analyst)
+    statements = list(drafting.statements_for(request.working_claim).values())
+    certified = drafting.Certification("Officer", "CFO", statements)
+    return drafting.submit(request=request, certification=certified, version=request.edit_version, by=analyst)

@@ -79,7 +79,7 @@ class Trials:
         """A job that is in fact running is then given to two workers, which must do no harm either."""
         for table in JOBS:
             self.site.query(f"UPDATE {table} SET heard_at = {_LONG_AGO} WHERE status = 'running'")
-        self.site.query(f"UPDATE accounts_notification SET send_after = {_LONG_AGO} WHERE sent_at IS NULL")
+        self.site.query("UPDATE accounts_notification SET claimed_until = NULL")
 
     def _is_idle(self):
         for table in () if self.patient else JOBS:

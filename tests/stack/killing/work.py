@@ -183,6 +183,6 @@ MOMENTS = {
     "issuing": Moment(Notices, "web", 'INSERT INTO "offers_noticeline"', let_by=1),
     "queueing": Moment(Notices, "web", "publish offers.tasks.render_letter", let_by=1),
     "pdfs": Moment(Notices, "worker", 'INSERT INTO "accounts_auditevent".*letter.issued', let_by=1),
-    "mail": Moment(Notices, "worker", 'UPDATE "accounts_notification" SET .*"attempts"', let_by=1),
+    "mail": Moment(Notices, "worker", 'UPDATE "accounts_notification" SET "claimed_until"', let_by=1),
     "clearing": Moment(Clearing, "worker", 'INSERT INTO "offers_priceimpact"'),
 }
