@@ -67,12 +67,15 @@ def main() -> int:
             for victim in (each for each in options.kill if each not in absent):
                 began = time.monotonic()
                 faults, repeated = trials.run(moment, victim)
-                seconds, faults = time.monotonic() - began, faults + trials.verify()
+                seconds = time.monotonic() - began
                 kills, faulty = kills + 1, faulty + bool(faults)
                 said = "; ".join(faults) or "whole, once" + (
                     f"; emails repeated: {repeated}" * bool(repeated)
                 )
                 print(f"{moment:<13} {victim:<12} {seconds:4.0f} s  {said}", file=report, flush=True)
+            faults = trials.verify()  # Once is enough: nothing mends a chain or a file.
+            faulty += bool(faults)
+            print(f"{moment:<13} verify: {'; '.join(faults) or 'passes'}", file=report, flush=True)
     print(f"{kills} kills, {faulty} with a fault.")
     return 1 if faulty or not kills else 0
 

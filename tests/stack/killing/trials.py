@@ -16,7 +16,7 @@ CHILDREN = {  # By a word of each one's command line.
     "web": "gunicorn",
     "worker": "--queues=celery",
     "simulations": "--queues=simulations",
-    "beat": "celery.beat",
+    "beat": "beat --scheduler",
     "broker": "valkey-server",
 }
 JOBS = ("offers_upload", "offers_letter", "offers_clearing")
