@@ -3,7 +3,7 @@ INSTALLED := .venv/installed
 PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 TEMPLATES = $(shell find templates -name '*.html')
 
-.PHONY: demo install test test-services test-install lint
+.PHONY: demo install test test-services test-install test-oldest lint
 
 # `exec`, so that the SIGTERM that make passes on reaches the stack rather than a shell.
 demo: $(INSTALLED)
@@ -23,6 +23,10 @@ test-services: $(INSTALLED)
 test-install: $(INSTALLED)
 	@$(BIN)/python .ci/system_packages.py pango
 	$(BIN)/python .ci/try_install.py
+
+test-oldest: $(INSTALLED)
+	@$(BIN)/python .ci/system_packages.py pango
+	$(BIN)/python .ci/with_services.py $(BIN)/python .ci/try_oldest.py $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

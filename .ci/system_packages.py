@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from msoc_review.core.pdf import PANGO_INSTALL_COMMANDS
+from msoc_review.core import pango
 from tests.stack.chromium import CHROMIUM_INSTALL_COMMANDS, find_chromium
 from tests.stack.libreoffice import LIBREOFFICE_INSTALL_COMMANDS, find_libreoffice
 from tests.stack.postgresql import POSTGRESQL_INSTALL_COMMANDS, find_postgresql
@@ -40,9 +40,7 @@ REDIS_INSTALL_COMMANDS = {
     "brew": "brew install redis",
 }
 PACKAGES = {
-    "pango": Package(
-        "PDFs", lambda: succeeds(sys.executable, "-c", "import weasyprint"), PANGO_INSTALL_COMMANDS
-    ),
+    "pango": Package("PDFs", pango.loads, pango.INSTALL_COMMANDS),
     "chromium": Package("browser tests", find_chromium, CHROMIUM_INSTALL_COMMANDS),
     "libreoffice": Package("tests of workbooks", find_libreoffice, LIBREOFFICE_INSTALL_COMMANDS),
     "postgresql": Package("tests on PostgreSQL", find_postgresql, POSTGRESQL_INSTALL_COMMANDS),

@@ -33,21 +33,22 @@ def snapshot(folder: Path) -> set[tuple[Path, int]]:
     return {(path, path.lstat().st_mtime_ns) for path in folder.rglob("*")}
 
 
-def try_commands(venv: Path, home: Path) -> None:
+def try_commands(program: list[str], home: Path, **env: str) -> None:
+    """The data must land in `home`/msoc-review."""
     home.mkdir()
     os.chdir(home)
-    program, before = venv / "bin" / "msoc-review", snapshot(venv)
-    as_new_user = {"MSOC_DATA_DIR": "", "XDG_DATA_HOME": str(home)}
+    as_new_user = {"MSOC_DATA_DIR": "", "XDG_DATA_HOME": str(home)} | env
     data_dir = home / "msoc-review"
 
     (home / "offers.csv").write_text(SHEET)
-    command = [str(program), "screen", "offers.csv", "--format=json"]
+    command = [*program, "screen", "offers.csv", "--format=json"]
     screened = subprocess.check_output(command, env=environment("", **as_new_user), text=True)
     assert "13.77" in json.dumps(json.loads(screened)), screened
     assert not data_dir.exists(), "`screen` made a data folder."
 
-    with running_stack("demo", "--stop-with-parent", env=as_new_user, launcher=[program]) as stack:
+    with running_stack("demo", "--stop-with-parent", env=as_new_user, launcher=program) as stack:
         assert stack.health()[0] == 200
+        assert fetch(stack.port, "/accounts/login/").status == 200, "The login page does not open."
         login = stack.login("reviewer")
         session = log_in(stack.port, login.email, login.password)
         for path in ("/", "/queue/", "/parameters/", "/simulations/", "/static/msoc/app.css"):
@@ -55,9 +56,6 @@ def try_commands(venv: Path, home: Path) -> None:
         stored = data_dir / "files"
         wait_until(lambda: any(each.read_bytes()[:4] == b"%PDF" for each in stored.glob(f"*/{'?' * 32}")), 1)
         assert "Traceback" not in stack.output
-
-    changed = sorted({str(path) for path, _ in before ^ snapshot(venv)})
-    assert not changed, f"Running it changed the installed files: {changed}"
 
 
 def main(scratch: Path) -> None:
@@ -69,7 +67,10 @@ def main(scratch: Path) -> None:
     # One environment for both: its dependencies take most of the time, and the wheel's list brought them.
     for name, source in {"wheel": str(wheel), "git": f"git+{ROOT.as_uri()}"}.items():
         pip(python, "install", pins, source)
-        try_commands(venv, scratch / name)
+        before = snapshot(venv)
+        try_commands([str(venv / "bin" / "msoc-review")], scratch / name)
+        changed = sorted({str(path) for path, _ in before ^ snapshot(venv)})
+        assert not changed, f"Running it changed the installed files: {changed}"
         pip(python, "uninstall", "--yes", "msoc-review")
         print(
             f"From {name}: `demo` and `screen` run, and leave the installed files as they were.", flush=True

@@ -1,24 +1,19 @@
 """HTML to PDF. WeasyPrint is imported late, so that the rest of the site works without Pango."""
 
 import logging
-import shutil
 import threading
 from collections.abc import Mapping
 from typing import Any
 
 from django.template.loader import render_to_string
 
+from msoc_review.core import pango
 from msoc_review.core.errors import Refusal
 from msoc_review.core.garbage import uncollected
 from msoc_review.core.text import for_reading
 
 logger = logging.getLogger(__name__)
 
-PANGO_INSTALL_COMMANDS = {
-    "apt-get": "apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
-    "dnf": "dnf install -y pango dejavu-sans-fonts dejavu-serif-fonts",
-    "brew": "brew install pango",
-}
 _ARCHIVAL_AND_TAGGED = "pdf/a-2a"
 _thread = threading.local()  # Styles and fonts are slow to load, and Pango's are not safe to share.
 
@@ -33,12 +28,13 @@ def pdf_of(template: str, context: Mapping[str, Any]) -> bytes:
 
 def render_pdf(html: str) -> bytes:
     """Render, in the house style, a page that can load `data:` URLs and nothing else: no file, no network."""
+    pango.look_in_homebrew()
     try:
         from weasyprint import CSS, HTML
         from weasyprint.text.fonts import FontConfiguration
         from weasyprint.urls import URLFetcher
     except OSError as error:
-        raise PdfUnavailable(f"PDFs need the Pango library, which is missing. {_remedy()}") from error
+        raise PdfUnavailable(f"PDFs need the Pango library, which did not load. {pango.remedy()}") from error
     if not hasattr(_thread, "fonts"):
         _thread.style, _thread.fonts = CSS(string=render_to_string("pdf.css")), FontConfiguration()
     fetcher = URLFetcher(allowed_protocols={"data"})
@@ -56,10 +52,3 @@ def why_not_made(error: Exception, reference: str) -> str:
         return str(error)
     logger.exception("The PDF of %s could not be made", reference)
     return "The PDF could not be made. The server's log says why."
-
-
-def _remedy() -> str:
-    for manager, command in PANGO_INSTALL_COMMANDS.items():
-        if shutil.which(manager):
-            return f"Install it with: {'' if manager == 'brew' else 'sudo '}{command}"
-    return "Install your system's `pango` package."

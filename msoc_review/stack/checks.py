@@ -6,6 +6,8 @@ from typing import Any
 from django.conf import settings
 from django.core import checks
 
+from msoc_review.core import pango
+
 
 @checks.register(checks.Tags.security)
 def data_folder_is_private(**kwargs: Any) -> list[checks.CheckMessage]:
@@ -21,3 +23,12 @@ def data_folder_is_private(**kwargs: Any) -> list[checks.CheckMessage]:
         for name, folder in folders.items()
         if folder.stat().st_mode & 0o077
     ]
+
+
+@checks.register()
+def pango_loads(**kwargs: Any) -> list[checks.CheckMessage]:
+    """A warning, since everything but PDFs works without it."""
+    if pango.loads():
+        return []
+    message = "The Pango library cannot be loaded, so letters and other PDFs will fail."
+    return [checks.Warning(message, hint=pango.remedy(), id="stack.W002")]

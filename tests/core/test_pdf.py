@@ -1,12 +1,17 @@
 import base64
 import io
+import os
 import shutil
 import socket
 import sys
+from ctypes.macholib.dyld import dyld_find
+from types import SimpleNamespace
 
 import pytest
+from django.core.management import call_command
 from pypdf import PdfReader
 
+from msoc_review.core import pango
 from msoc_review.core.pdf import PdfUnavailable, render_pdf
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="40"><text y="20">{}</text></svg>'
@@ -14,6 +19,29 @@ SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="40"><text y="
 
 def text_of(pdf):
     return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+
+
+@pytest.fixture
+def no_pango(monkeypatch):
+    def cannot_load(self, name, flags=0):
+        raise OSError(f"cannot load library {name!r}")
+
+    for name in [name for name in sys.modules if name.partition(".")[0] == "weasyprint"]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setattr("cffi.FFI.dlopen", cannot_load)
+    monkeypatch.setattr("ctypes.util.find_library", lambda name: None)
+
+
+@pytest.fixture
+def homebrew(monkeypatch, tmp_path):
+    """A pretend Mac, and the Pango that Homebrew put there."""
+    library = tmp_path / "lib" / "libpango-1.0.dylib"
+    library.parent.mkdir()
+    library.touch()
+    monkeypatch.setattr(pango, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setenv("HOMEBREW_PREFIX", str(tmp_path))
+    monkeypatch.setenv("DYLD_FALLBACK_LIBRARY_PATH", "")
+    return library
 
 
 def test_renders_text_and_data_urls():
@@ -51,15 +79,40 @@ def test_opens_no_connection():
         (None, "your system's `pango` package"),
     ],
 )
-def test_without_pango_the_error_gives_the_command(monkeypatch, manager, command):
-    def cannot_load(self, name, flags=0):
-        raise OSError(f"cannot load library {name!r}")
-
-    for name in [name for name in sys.modules if name.partition(".")[0] == "weasyprint"]:
-        monkeypatch.delitem(sys.modules, name)
-    monkeypatch.setattr("cffi.FFI.dlopen", cannot_load)
+def test_without_pango_the_error_gives_the_command(monkeypatch, no_pango, manager, command):
+    monkeypatch.setattr(pango, "sys", SimpleNamespace(platform="linux"))
     monkeypatch.setattr(shutil, "which", lambda name: name == manager)
     with pytest.raises(PdfUnavailable, match=command):
+        render_pdf("<p>Letter</p>")
+
+
+def test_without_pango_a_command_warns_as_it_starts(no_pango, capsys):
+    call_command("check")
+    printed = capsys.readouterr()
+    assert "letters and other PDFs will fail" in printed.err
+    assert f"HINT: {pango.remedy()}" in printed.err
+    assert printed.out == ""
+
+
+def test_with_pango_there_is_no_warning_even_if_only_weasyprint_finds_it(monkeypatch):
+    assert pango.loads()
+    monkeypatch.setattr("ctypes.util.find_library", lambda name: None)
+    assert pango.loads()
+
+
+def test_a_mac_finds_homebrews_pango(homebrew):
+    """`dyld_find` is what `find_library` calls on a Mac."""
+    render_pdf("<p>Letter</p>")
+    render_pdf("<p>Letter</p>")
+    assert dyld_find("libpango-1.0.dylib") == str(homebrew)
+    assert os.environ["DYLD_FALLBACK_LIBRARY_PATH"] == f"{homebrew.parent}:/usr/local/lib:/usr/lib"
+
+
+def test_a_mac_is_not_told_to_install_what_it_has(homebrew, no_pango):
+    with pytest.raises(PdfUnavailable, match=r"another processor .* `brew reinstall pango`"):
+        render_pdf("<p>Letter</p>")
+    homebrew.unlink()
+    with pytest.raises(PdfUnavailable, match="with: brew install pango"):
         render_pdf("<p>Letter</p>")
 
 
