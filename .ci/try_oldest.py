@@ -34,7 +34,7 @@ TRIED_BY = {
     "pillow": ("tests/offers/views/test_reading.py",),
     "psycopg": ("tests/accounts/test_accounts.py",),  # These tests run on PostgreSQL, and the demo on SQLite.
     "pypdfium2": ("tests/offers/views/test_reading.py",),
-    "pyrage": DEMO,
+    "pyrage": ("tests/stack/test_backup_encryption.py",),
     "python-calamine": ("tests/tables/test_number_formats.py", "tests/tables/test_ods.py"),
     "redis": DEMO,
     "tzdata": ("tests/tables/test_times.py",),
