@@ -15,15 +15,14 @@ COST = "4321.98"
 
 
 @pytest.fixture
-def log():
+def log(monkeypatch):
     """What the handler in the settings writes."""
     [handler] = (
         each for each in logging.getLogger().handlers if isinstance(each.formatter, DiscreetFormatter)
     )
     written = io.StringIO()
-    before = handler.setStream(written)
-    yield written
-    handler.setStream(before)
+    monkeypatch.setattr(handler, "stream", written)  # `setStream` would flush a capture that has closed.
+    return written
 
 
 def choke(*args):
