@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -12,8 +11,9 @@ from django.utils.module_loading import import_string
 
 from msoc_review.accounts.models import Printout, User
 from msoc_review.core import files
-from msoc_review.core.job_model import PENDING, JobLost, JobStatus
+from msoc_review.core.job_model import PENDING, JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from msoc_review.core.pdf import why_not_made
 
 KEPT_FOR = timedelta(hours=1)
@@ -42,13 +42,13 @@ def make(pk: int) -> None:
     printout = Printout.claim(pk)
     if printout is None:
         return
-    with suppress(JobLost):
+    with left_to_the_sweep():
         try:
             with files.storing([import_string(printout.maker)(*printout.arguments)]) as stored:
                 printout.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256)
-        except JobLost:
-            raise
         except Exception as error:
+            if is_interruption(error):
+                raise
             printout.mark(status=JobStatus.FAILED, error=why_not_made(error, printout.path))
 
 

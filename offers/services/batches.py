@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 
 from django.db import transaction
 from django.db.models import Q
@@ -11,8 +10,9 @@ from msoc_review.accounts.access import require
 from msoc_review.accounts.models import Role, User
 from msoc_review.celery import TIME_LIMIT_SECONDS
 from msoc_review.core.errors import Refusal
-from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import left_to_the_sweep
 from offers.models import BatchKind, Case, ConcernKind, DecisionBatch
 from offers.rules import Verdict
 from offers.rules.money import plain
@@ -88,7 +88,7 @@ def run(pk: int) -> None:
     if batch is None:
         return
     until = time.monotonic() + TURN_SECONDS
-    with suppress(JobLost):
+    with left_to_the_sweep():
         for reference, version in batch.offers[batch.done :]:
             with transaction.atomic():
                 batch.mark(skipped=batch.skipped | _decide(batch, reference, version), done=batch.done + 1)

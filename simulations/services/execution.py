@@ -4,7 +4,6 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from statistics import fmean
@@ -14,7 +13,8 @@ import numpy
 from django.utils import timezone
 
 from msoc_review.core.files import path_of
-from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.job_model import JobStatus
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from simulations import engine, history
 from simulations.engine.performance import SCALED_NOTE
 from simulations.models import HistoryKind, Run
@@ -161,15 +161,15 @@ def execute(run: Run) -> None:
     def end(status: JobStatus, **fields: Any) -> None:
         run.mark(status=status, finished_at=timezone.now(), **fields)
 
-    with suppress(JobLost):
+    with left_to_the_sweep():
         try:
             end(JobStatus.DONE, progress=1, **_outcome(run))
         except history.BadHistory as error:
             end(JobStatus.FAILED, error=" ".join(error.messages))
         except engine.BadInput as error:
             end(JobStatus.FAILED, error=" ".join(error.problems.values()))
-        except JobLost:
-            raise
-        except Exception:
+        except Exception as error:
+            if is_interruption(error):
+                raise
             logger.exception("Run %s failed", run.reference)
             end(JobStatus.FAILED, error="The simulation failed. The server's log says why.")

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from datetime import date
 from typing import Any
 
@@ -15,8 +15,9 @@ from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core import files
 from msoc_review.core.errors import Refusal
-from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from simulations import history as readers
 from simulations.added_areas import ADDED_AREAS
 from simulations.models import UNIT_KINDS, History, HistoryFile, HistoryKind
@@ -155,7 +156,7 @@ def read(pk: int) -> None:
     history = History.claim(pk)
     if history is None:
         return
-    with suppress(JobLost):
+    with left_to_the_sweep():
         try:
             parsed = parse(history)
             report = {
@@ -175,9 +176,9 @@ def read(pk: int) -> None:
             question = error if isinstance(error, readers.Question) else readers.Question([])
             report = {"asked": sorted(question.fields), "choices": question.choices}
             history.mark(status=JobStatus.FAILED, error="\n".join(error.messages[:100]), report=report)
-        except JobLost:
-            raise
-        except Exception:
+        except Exception as error:
+            if is_interruption(error):
+                raise
             logger.exception("History %s could not be read", history.reference)
             history.mark(
                 status=JobStatus.FAILED, error="The files could not be read. The server's log says why."

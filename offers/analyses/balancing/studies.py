@@ -1,7 +1,7 @@
 """Balancing ratio studies: storing their files, working them out, and adopting a result."""
 
 import logging
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from decimal import Decimal
 from typing import Any
 
@@ -13,8 +13,9 @@ from msoc_review.accounts.access import MONITOR, require
 from msoc_review.accounts.models import Role, User
 from msoc_review.core import files
 from msoc_review.core.errors import Refusal
-from msoc_review.core.job_model import JobLost, JobStatus
+from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
+from msoc_review.core.outages import is_interruption, left_to_the_sweep
 from msoc_review.tables.problems import BadTable, grouped
 from offers.analyses.balancing.load import read_intervals, read_load
 from offers.models import BalancingStudy, ParameterVersion, StudyFile
@@ -83,16 +84,16 @@ def run(pk: int) -> None:
     study = BalancingStudy.claim(pk)
     if study is None:
         return
-    outcome: dict[str, Any]
-    try:
-        outcome = {"status": JobStatus.DONE, "result": _result(study)}
-    except ValueError as error:
-        outcome = {"status": JobStatus.FAILED, "error": str(error)}
-    except Exception:
-        logger.exception("Study %s could not be worked out", study.reference)
-        outcome = {"status": JobStatus.FAILED, "error": "The study failed. The server's log says why."}
-    with suppress(JobLost):
-        study.mark(**outcome)
+    with left_to_the_sweep():
+        try:
+            study.mark(status=JobStatus.DONE, result=_result(study))
+        except ValueError as error:
+            study.mark(status=JobStatus.FAILED, error=str(error))
+        except Exception as error:
+            if is_interruption(error):
+                raise
+            logger.exception("Study %s could not be worked out", study.reference)
+            study.mark(status=JobStatus.FAILED, error="The study failed. The server's log says why.")
 
 
 def recover() -> None:

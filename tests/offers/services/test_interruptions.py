@@ -8,12 +8,17 @@ from django import db
 from django.core.files.base import ContentFile
 from django.utils import timezone
 
+from msoc_review.accounts import printouts
+from msoc_review.accounts.models import Printout
 from msoc_review.core.errors import Refusal
+from offers.analyses.balancing import studies
 from offers.market import jobs as clearings
-from offers.models import Clearing, Upload
+from offers.models import BalancingStudy, Clearing, StudyFile, Upload
 from offers.services import letters, terms
 from offers.uploads import jobs as uploads
 from offers.uploads.kinds.offers import OfferImporter
+from simulations.models import History, Run
+from simulations.services import execution, histories
 from tests.offers.market.test_site import publish
 from tests.world import fresh
 
@@ -88,6 +93,27 @@ def test_a_clearing_outlasts_its_connection(standard, once):
     once(clearings.market, "gather", GONE)
     clearings.run(clearings.start(auction=standard.auction, by=standard.reviewer).pk)
     assert swept(Clearing, clearings.run).status == "done"
+
+
+def test_no_other_kind_of_job_fails_for_a_lost_connection(world, once):
+    mine = {"name": "Any", "created_by": world.reviewer}
+    load = StudyFile.objects.create()
+    study, history = (
+        BalancingStudy.objects.create(load=load, options={}, **mine),
+        History.objects.create(**mine),
+    )
+    run = Run.objects.create(recipe={}, by_monitor=True, seller_may_see=False, monitor_may_see=True)
+    printout = Printout.objects.create(user=world.reviewer, arguments=[])
+    for job, module, step, work in (
+        (study, studies, "_result", studies.run),
+        (history, histories, "parse", histories.read),
+        (run, execution, "_outcome", lambda pk: execution.execute(Run.claim(pk))),
+        (printout, printouts, "import_string", printouts.make),
+    ):
+        once(module, step, GONE)
+        work(job.pk)
+        type(job).objects.update(heard_at=timezone.now() - timedelta(hours=1))
+        assert type(job).release_abandoned() == [job.pk], job
 
 
 def test_a_script_that_loses_its_connection_is_not_told_that_nothing_will_be_stored(world, once):
