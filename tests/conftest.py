@@ -1,3 +1,6 @@
+import fcntl
+import shutil
+
 import pytest
 from django.apps import apps
 from django.core.cache import cache
@@ -5,6 +8,8 @@ from django.test import Client
 from django.utils import timezone
 
 from msoc_review.core import append_only
+from tests.stack.harness import running_stack, wait_until
+from tests.stack.sites import Site
 
 DATABASE_FIXTURES = {"db", "transactional_db", "_django_db_helper", "new_site"}
 
@@ -62,3 +67,26 @@ def _committing_if_flushed(request):
     is_marked = marker and marker.kwargs.get("transaction")
     if is_marked or {"transactional_db", "live_server"} & set(request.fixturenames):
         request.getfixturevalue("committing")
+
+
+@pytest.fixture(scope="module")
+def demo_folder(tmp_path_factory, request):
+    """A copy of the demo's data, with its letters made and with `first.log`, what its first start printed.
+
+    Loading takes a minute, so pytest's processes share the original.
+    """
+    shared = tmp_path_factory.getbasetemp()
+    if hasattr(request.config, "workerinput"):
+        shared = shared.parent
+    with (shared / "loaded.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "loaded").exists():
+            loading = Site(tmp_path_factory.mktemp("loading"))
+            with running_stack(data_dir=loading.data_dir) as stack:
+                wait_until(lambda: not loading.count("offers_letter WHERE status IN ('queued', 'running')"))
+                (loading.data_dir / "first.log").write_text(stack.output)
+            loading.data_dir.rename(shared / "loaded")
+    own = tmp_path_factory.mktemp("demo")
+    return shutil.copytree(
+        shared / "loaded", own, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.sock")
+    )

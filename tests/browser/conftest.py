@@ -1,39 +1,17 @@
-import fcntl
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.stack.chromium import require_chromium
-from tests.stack.harness import running_stack, wait_until
-from tests.stack.sites import Site
+from tests.stack.harness import running_stack
 
 expect.set_options(timeout=90_000)
 
 
-@pytest.fixture(scope="session")
-def loaded_demo(tmp_path_factory, worker_id):
-    """A data folder to copy, with its letters made. That takes a minute, so pytest's processes share one."""
-    shared = (
-        tmp_path_factory.getbasetemp() if worker_id == "master" else tmp_path_factory.getbasetemp().parent
-    )
-    with (shared / "demo.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (shared / "demo").exists():
-            loading = Site(tmp_path_factory.mktemp("loading"))
-            with running_stack(data_dir=loading.data_dir):
-                wait_until(lambda: not loading.count("offers_letter WHERE status IN ('queued', 'running')"))
-            loading.data_dir.rename(shared / "demo")
-    return shared / "demo"
-
-
 @pytest.fixture(scope="module")
-def site(loaded_demo, tmp_path_factory):
+def site(demo_folder):
     """`site("reviewer")` is a page logged in to a real demo stack."""
     chromium, errors = require_chromium(), []
-    own = tmp_path_factory.mktemp("demo")
-    shutil.copytree(loaded_demo, own, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.sock"))
-    with running_stack(data_dir=own) as stack, sync_playwright() as playwright:
+    with running_stack(data_dir=demo_folder) as stack, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
 
         def log_in(role):

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
-PATIENCE_SECONDS = 180
+PATIENCE_SECONDS = 420  # The demo loads in a minute, but in several on a busy machine.
 LOGIN_LINE = re.compile(r"^  (\S.*?) {2,}(\S+@\S+) {2,}(\S+)$", re.MULTILINE)
 
 
