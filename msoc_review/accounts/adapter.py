@@ -14,9 +14,9 @@ class InvitationOnlyAdapter(DefaultAccountAdapter):
         return False
 
     def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
-        # allauth's link follows the request's Host. A failure is not shown: it would tell a stranger that
-        # the address has an account.
-        notifications.send_link(user, MailKind.PASSWORD_RESET)
+        # allauth's link follows the request's Host. The worker sends ours: a wait for the mail server here
+        # would tell a stranger that the address has an account.
+        notifications.owe_link(user, MailKind.PASSWORD_RESET)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """allauth's key includes the request's Host, so each spelling of that would get its own count."""

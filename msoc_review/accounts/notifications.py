@@ -66,11 +66,16 @@ def notify(users: Iterable[User], text: str, path: str, *, once: str | None = No
     Notification.objects.bulk_create(notices, ignore_conflicts=once is not None)
 
 
-def send_link(user: User, kind: MailKind) -> delivery.Failure | None:
-    """Someone is waiting for it, so it is tried at once. It replaces any of its kind that is still owed."""
+def owe_link(user: User, kind: MailKind) -> None:
+    """It replaces any of its kind that is still owed."""
     now = timezone.now()
     afresh = {"kind": kind, "created_at": now, "send_after": now, "claimed_until": None}
     Notification.objects.update_or_create(user=user, once=kind, defaults=afresh)
+
+
+def send_link(user: User, kind: MailKind) -> delivery.Failure | None:
+    """Tried at once, for an administrator who must pass it on if that fails."""
+    owe_link(user, kind)
     return _send(user.pk, kind)
 
 

@@ -7,6 +7,7 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 from django.urls import reverse
 
+from msoc_review.accounts import notifications
 from msoc_review.accounts.models import Seller, User
 
 PASSWORD = "a long and odd phrase"
@@ -74,6 +75,7 @@ def test_an_administrator_cannot_lock_themselves_out(world, client_of):
 def test_password_reset(world):
     client = Client()
     client.post(reverse("account_reset_password"), {"email": world.owner.email})
+    notifications.send_waiting()
     client.post(client.get(emailed_path()).url, {"password1": PASSWORD, "password2": PASSWORD})
     world.owner.refresh_from_db()
     assert world.owner.check_password(PASSWORD)

@@ -10,8 +10,8 @@ from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 
+from msoc_review.accounts import notifications
 from msoc_review.accounts.models import AuditEvent
-from tests.stack.harness import free_port
 
 PASSWORD = "a long and odd phrase"
 
@@ -132,6 +132,7 @@ def test_a_forgotten_password_can_be_reset_while_two_step_login_waits_to_be_set_
     client_of(world.admin).post(reverse("policy"), {"two_factor": "everyone"})
     asked = client.post(reverse("account_reset_password"), {"email": world.owner.email}, follow=True)
     assert "Check your email" in asked.text
+    notifications.send_waiting()
     link = re.search(r"/accounts/password/reset/key/\S+", mail.outbox[-1].body)[0]
     new = dict.fromkeys(("password1", "password2"), "another odd phrase")
     assert "password is changed" in client.post(client.get(link).url, new, follow=True).text
@@ -140,10 +141,10 @@ def test_a_forgotten_password_can_be_reset_while_two_step_login_waits_to_be_set_
     assert not is_in(client)
 
 
-def test_a_mail_server_that_is_down_does_not_show_who_has_an_account(world, settings, caplog):
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
+def test_asking_for_a_reset_waits_for_no_mail_server_and_so_shows_nobody_who_has_an_account(world):
     for email in (world.owner.email, "nobody@test.example"):
         page = Client().post(reverse("account_reset_password"), {"email": email}, follow=True)
         assert "Check your email" in page.text
-    assert "could not be emailed" in caplog.text
+    assert mail.outbox == []
+    notifications.send_waiting()
+    assert [each.to for each in mail.outbox] == [[world.owner.email]]

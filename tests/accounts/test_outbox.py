@@ -37,7 +37,9 @@ def invite(admin):
 
 
 def ask_for_reset(user):
-    return Client().post(reverse("account_reset_password"), {"email": user.email}, follow=True)
+    page = Client().post(reverse("account_reset_password"), {"email": user.email}, follow=True)
+    send_waiting()
+    return page
 
 
 def test_mail_outlasts_any_outage_and_says_that_it_is_late(people, mail_is_down, smtp, travel, caplog):
