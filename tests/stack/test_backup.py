@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 import re
 import sqlite3
 import stat
@@ -225,6 +226,16 @@ def test_nothing_that_exists_is_overwritten(source, new_site):
     drill = new_site(MSOC_FILES_DIR=str(source.files_dir))
     assert f"{source.files_dir}, is not empty" in drill.refusal("restore", source.archive)
     assert (kept_rows(source), source.files(), source.archive.read_bytes()) == before
+
+
+def test_what_a_killed_backup_left_is_removed_but_not_a_running_ones_draft(source, tmp_path):
+    dead, running, other = (tmp_path / name for name in (".backup-a.part", ".backup-b.part", "other.part"))
+    for path in (dead, running, other):
+        path.touch()
+    for path in (dead, other):
+        os.utime(path, (0, 0))
+    source.succeed("backup", tmp_path)
+    assert set(tmp_path.glob("*.part")) == {running, other}
 
 
 def test_a_missing_folder_is_not_taken_for_the_archives_name(source, tmp_path):

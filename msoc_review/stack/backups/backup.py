@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -23,6 +24,7 @@ from msoc_review.stack.backups import archive, encryption, tables
 from msoc_review.stack.models import LastRun
 
 _TRIES = 10
+_DAY_SECONDS = 86_400
 _LEFT_EMPTY = {
     Session._meta.db_table,  # A session's key is its cookie: a reader of the archive could enter the site.
     LastRun._meta.db_table,  # A restored site must not look backed up, or alive, on another's record.
@@ -42,6 +44,7 @@ def make(path: Path, recipients: Sequence[Recipient] = (), *, with_key: bool = T
     if not MigrationRecorder(connection).applied_migrations():
         raise Refusal("The database is empty. Give `backup` the same environment as `serve`.")
     installation.check()
+    _remove_dead_drafts(path.parent)
     with tempfile.NamedTemporaryFile(
         dir=path.parent, prefix=".backup-", suffix=".part", delete=False
     ) as draft:
@@ -62,6 +65,14 @@ def make(path: Path, recipients: Sequence[Recipient] = (), *, with_key: bool = T
             Path(draft.name).unlink(missing_ok=True)
     files.sync_folder(path.parent)
     return Made(writer.manifest, problems)
+
+
+def _remove_dead_drafts(folder: Path) -> None:
+    """What a killed backup left. One that is being written has changed within the day."""
+    for draft in folder.glob(".backup-*.part"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _DAY_SECONDS:
+                draft.unlink()
 
 
 def _add_data(writer: archive.Writer) -> list[str]:
