@@ -1,5 +1,6 @@
 """The administrators' status page."""
 
+import os
 import shutil
 from datetime import timedelta
 from smtplib import SMTPRecipientsRefused
@@ -15,6 +16,7 @@ from msoc_review.accounts import notifications
 from msoc_review.accounts.models import AuditEvent
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import Job
+from msoc_review.stack import health
 from msoc_review.stack.models import LastRun
 from msoc_review.stack.status import jobs, upkeep
 from msoc_review.stack.status.report import Report
@@ -35,7 +37,10 @@ def crash(*arguments, **more):
 
 
 @pytest.fixture
-def well(world):
+def well(world, monkeypatch):
+    monkeypatch.setattr(health, "broker_answers", lambda: True)
+    monkeypatch.setattr(health, "_every_queue_is_served", lambda: True)
+    monkeypatch.setattr(health, "workers", dict)
     for of in (LastRun.Of.BEAT, LastRun.Of.BACKUP, LastRun.Of.VERIFY):
         LastRun.note(of)
     return world
@@ -47,7 +52,7 @@ def roomy_disk(monkeypatch):
 
 
 def problems():
-    return list(Report().problems())
+    return [problem.what for problem in Report().problems()]
 
 
 def sellers_run(world):
@@ -61,9 +66,13 @@ def test_every_kind_of_job_is_on_the_page():
     assert {kind.model for kind in jobs.KINDS.values()} == every
 
 
-def test_with_the_broker_down_the_page_opens_and_says_so(well, client_of):
-    page = client_of(well.admin).get("/status/")
-    assert page.context["problems"] == ["The broker takes no work."]
+@pytest.mark.parametrize("address", ["/", "/status/"])
+def test_with_no_broker_or_no_worker_the_page_opens_and_says_so(world, client_of, address):
+    """No worker runs beside these tests, and a broker only with MSOC_TEST_REDIS_URL."""
+    said = (
+        "A worker does not answer" if os.environ.get("MSOC_TEST_REDIS_URL") else "The broker takes no work."
+    )
+    assert said in client_of(world.admin).get(address).text
 
 
 def test_a_run_that_the_server_failed_at_is_counted_unnamed_and_tried_again(well, client_of, monkeypatch):

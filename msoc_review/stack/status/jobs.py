@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from msoc_review.accounts import audit
@@ -52,6 +52,7 @@ class Tally(NamedTuple):
     waiting: int
     running: int
     oldest: datetime | None
+    last_failed: datetime | None  # To find it in the server's log.
     failed: int
     causes: list[str]
 
@@ -73,7 +74,8 @@ def tally(key: str) -> Tally:
     )
     errors = list(failures(kind).values_list("error", flat=True))
     causes = [cause for words, cause in CAUSES.items() if any(words in error for error in errors)]
-    return Tally(key, kind.label, failed=len(errors), causes=causes, **pending)
+    last_failed = failures(kind).aggregate(last=Max("heard_at"))["last"] if errors else None
+    return Tally(key, kind.label, last_failed=last_failed, failed=len(errors), causes=causes, **pending)
 
 
 @transaction.atomic

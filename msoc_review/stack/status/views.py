@@ -16,23 +16,14 @@ from msoc_review.stack.status.report import Report
 WORKERS = {"worker": "Worker for letters, mail and uploads", "simulations": "Worker for simulations"}
 
 
-def _trouble(broker_answers: bool, workers: dict[str, list[str]]) -> list[str]:
-    if not broker_answers:
-        return ["The broker takes no work."]
-    if not all(workers.values()):
-        return ["A worker does not answer."]
-    return [] if health.probe()["worker"] else ["Work waits, and a worker has taken none for minutes."]
-
-
 @for_roles(Role.ADMINISTRATOR)
 def status(request: UserRequest) -> HttpResponse:
-    report, broker_answers = Report(), health.broker_answers()
-    answering = health.workers() if broker_answers else {}
+    report = Report()
+    answering = health.workers() if report.answers["broker"] else {}
     workers = {label: answering.get(role, []) for role, label in WORKERS.items()}
     context = {
         "report": report,
-        "problems": [*_trouble(broker_answers, workers), *report.problems()],
-        "broker_answers": broker_answers,
+        "problems": list(report.problems()),
         "workers": workers,
         "beat": LastRun.objects.filter(of=LastRun.Of.BEAT).first(),
         "page": paginate(request, report.mail),

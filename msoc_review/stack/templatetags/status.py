@@ -7,4 +7,4 @@ register = template.Library()
 
 @register.simple_tag
 def site_problems() -> list[str]:
-    return list(Report().problems())
+    return [problem.what for problem in Report().problems()]
