@@ -94,10 +94,12 @@ class CommandImport(Import):
         self.command = subprocess.Popen(
             [*MANAGE, "import_sheet", "offers", path, "--as", self.seeded["email"], "--apply"],
             env=environment(self.site.data_dir, **self.site.env),
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
         )
-        self.command.wait()
+        said, _ = self.command.communicate()
+        raise AssertionError(f"The command ended: {said}")  # Heard only if it never reached the gate.
 
 
 class Notices(Work):
