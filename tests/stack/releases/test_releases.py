@@ -16,18 +16,23 @@ NOT_OURS = {"cache", "django_migrations", "django_content_type", "auth_permissio
 
 
 @pytest.fixture(params=sorted(RELEASES))
-def release(request, tmp_path):
-    with tarfile.open(RELEASES[request.param]) as archive:
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def release(version, tmp_path):
+    with tarfile.open(RELEASES[version]) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)  # New in Python 3.11.4.
         archive.extractall(tmp_path)
     return tmp_path
 
 
-def assert_usable(site, release):
+def assert_usable(site, release, only_files=False):
     head = json.loads((release / "survey.json").read_text())["head"]
     site.succeed("verify", "--expect", head)
     inside = {"package": "tests.stack.releases"}
-    assert site.call("faults_of_pages", str(release / "survey.json"), **inside) == []
+    assert site.call("faults_of_pages", str(release / "survey.json"), only_files, **inside) == []
     _, email, password = json.loads((site.data_dir / "demo-logins.json").read_text())[-1]
     assert site.call("log_in", email, password, **inside) == ["/accounts/two-step/", "/"]
 
@@ -36,14 +41,13 @@ def test_this_release_is_on_record():
     assert __version__ in RELEASES
 
 
-@pytest.mark.parametrize("version", sorted(RELEASES))
 def test_every_route_command_task_and_name_is_still_there(version):
     promised = facts(Path(__file__).with_name(f"{version}.txt").read_text().splitlines())
     assert len(promised) > 500
     assert promised - facts(surface()) == set()
 
 
-def test_its_results_read_as_typed_and_screening_again_reopens_nothing(release):
+def test_its_results_read_as_typed_and_screening_again_reopens_nothing(release, version):
     site = Site(release / "data")
     decided = "SELECT id, state FROM offers_offer WHERE state IN ('approved', 'disputed')"
     before = site.query(decided)
@@ -51,14 +55,15 @@ def test_its_results_read_as_typed_and_screening_again_reopens_nothing(release):
     read = site.call("read_and_screen_again", package="tests.stack.releases")
     assert len(before) > 10
     assert site.query(decided) == before
-    assert ["net_eas", "Net E&AS revenue"] in read["lacks"]
     assert not [words for words in read["words"] if "_" in words]
     assert read["claimed_cpqr"] > 0
     models, outputs, stored, again = zip(
         *site.call("simulate_again", package="tests.stack.releases"), strict=True
     )
-    assert ({"Installed", "Drawn output"} <= set(models), max(outputs) > 1.5) == (True, True)
     assert again == stored
+    if version == "0.1.0":  # What it stored in another form, or got wrong, reads as it was meant.
+        assert ["net_eas", "Net E&AS revenue"] in read["lacks"]
+        assert ({"Installed", "Drawn output"} <= set(models), max(outputs) > 1.5) == (True, True)
 
 
 def test_its_data_folder_migrates_with_every_value(release):
@@ -87,4 +92,4 @@ def test_its_backup_restores(release, new_site):
     for table in set(original.tables()) - NOT_OURS:
         assert site.count(table) >= original.count(table), table
     assert site.files() == original.files()
-    assert_usable(site, release)
+    assert_usable(site, release, only_files=not site.url)  # The test above opens every page on SQLite.
