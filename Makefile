@@ -18,7 +18,7 @@ test: $(INSTALLED)
 
 test-services: $(INSTALLED)
 	@$(BIN)/python .ci/system_packages.py pango
-	$(BIN)/python .ci/with_services.py $(PYTEST) -m database $(ARGS)
+	$(BIN)/python .ci/with_services.py $(PYTEST) -m "database and not heavy" $(ARGS)
 
 test-install: $(INSTALLED)
 	@$(BIN)/python .ci/system_packages.py pango

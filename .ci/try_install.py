@@ -33,7 +33,7 @@ def snapshot(folder: Path) -> set[tuple[Path, int]]:
     return {(path, path.lstat().st_mtime_ns) for path in folder.rglob("*")}
 
 
-def try_commands(program: list[str], home: Path, **env: str) -> None:
+def try_commands(program: list[str], home: Path, *, with_demo: bool = True, **env: str) -> None:
     """The data must land in `home`/msoc-review."""
     home.mkdir()
     os.chdir(home)
@@ -45,6 +45,8 @@ def try_commands(program: list[str], home: Path, **env: str) -> None:
     screened = subprocess.check_output(command, env=environment("", **as_new_user), text=True)
     assert "13.77" in json.dumps(json.loads(screened)), screened
     assert not data_dir.exists(), "`screen` made a data folder."
+    if not with_demo:
+        return
 
     with running_stack("demo", "--stop-with-parent", env=as_new_user, launcher=program) as stack:
         assert stack.health()[0] == 200
@@ -65,16 +67,19 @@ def main(scratch: Path) -> None:
     [wheel] = wheels.iterdir()
     subprocess.run([sys.executable, "-m", "venv", venv], check=True)
     # One environment for both: its dependencies take most of the time, and the wheel's list brought them.
+    installed = {}
     for name, source in {"wheel": str(wheel), "git": f"git+{ROOT.as_uri()}"}.items():
         pip(python, "install", pins, source)
         before = snapshot(venv)
-        try_commands([str(venv / "bin" / "msoc-review")], scratch / name)
+        installed[name] = {path for path, _ in before if ".dist-info" not in str(path)}
+        # The same files need not load the demo twice.
+        is_new = name == "wheel" or installed["git"] != installed["wheel"]
+        try_commands([str(venv / "bin" / "msoc-review")], scratch / name, with_demo=is_new)
         changed = sorted({str(path) for path, _ in before ^ snapshot(venv)})
         assert not changed, f"Running it changed the installed files: {changed}"
         pip(python, "uninstall", "--yes", "msoc-review")
-        print(
-            f"From {name}: `demo` and `screen` run, and leave the installed files as they were.", flush=True
-        )
+        ran = "`demo` and `screen` run" if is_new else "the files are the wheel's, and `screen` runs"
+        print(f"From {name}: {ran}. The installed files stay as they were.", flush=True)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,21 @@ from tests.stack.harness import running_stack, wait_until
 from tests.stack.sites import Site
 
 DATABASE_FIXTURES = {"db", "transactional_db", "_django_db_helper", "new_site"}
+# Their time goes on PDFs, simulations, the browser or the broker, so CI does not repeat them on PostgreSQL.
+HEAVY = (
+    "tests/browser/",
+    "tests/offers/analyses/test_report.py",
+    "tests/offers/demo/",
+    "tests/offers/risk/test_assumptions.py",
+    "tests/offers/risk/test_runs.py",
+    "tests/offers/services/test_state_machine.py",
+    "tests/offers/workbooks/",
+    "tests/simulations/test_elliott.py",
+    "tests/stack/test_production.py",
+    "tests/stack/test_trouble.py",
+    "tests/test_co_owners.py",
+    "tests/test_users_text.py::test_in_every_page_and_export",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -20,6 +35,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames):
             item.add_marker("database")
+        if item.nodeid.startswith(HEAVY):
+            item.add_marker("heavy")
 
 
 @pytest.fixture
