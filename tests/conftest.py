@@ -22,7 +22,6 @@ HEAVY = (
     "tests/offers/services/test_state_machine.py",
     "tests/offers/workbooks/",
     "tests/simulations/test_elliott.py",
-    "tests/stack/test_production.py",
     "tests/stack/test_trouble.py",
     "tests/test_co_owners.py",
     "tests/test_users_text.py::test_in_every_page_and_export",

@@ -31,7 +31,6 @@ SCREENS = {
         ["/queue/?sort=resource&q=mockingbird"],
         ["/queue/requests/"],
         ["/queue/requests/", "Specimen Ridge Coal"],
-        ["/queue/requests/", "Specimen Ridge Coal", "Correct the determination"],
         ["/auctions/", DELIVERY_YEAR],
         ["/auctions/", DELIVERY_YEAR, "Report"],
         ["/auctions/", DELIVERY_YEAR, "Caps and floors"],

@@ -10,7 +10,7 @@ from simulations.history import read_weather
 from tests.simulations.history.samples import SHARED, published
 
 USUAL = "--emergencies log.csv --zone PECO --charge-rate 3366.27 --seed 1 --temperature weather.csv"
-FAST = "--years 20 --repeats 20 --format json"
+FAST = "--method hourly --years 200 --format json"  # Its default of years takes a minute on these files.
 DAY = "--outages-cover 2024-01-17 2024-01-17"
 
 

@@ -7,7 +7,7 @@ import pytest
 from offers.parameters import shipped
 from offers.rules import DeliveryYear
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "parameters"
+PUBLISHED = Path(__file__).parents[4] / "shared" / "parameters"
 
 
 def published(name):
