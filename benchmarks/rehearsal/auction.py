@@ -100,10 +100,20 @@ class Rehearsal:
         path = self.office.sheet(kind, rows)
         self.office.command("import_sheet", kind, path, "--as", by.email, "--delivery-year", YEAR, "--apply")
 
-    def invite(self, name: str, role: str, **more: object) -> Person:
-        email = f"{name.lower().replace(' ', '-')}@bench.example"
-        page = self.admin.fill("/users/new/", name=name, email=email, role=role, **more)
-        return self.office.person(email, page.source, is_staff=role != "seller")
+    def invite_sellers(self, filers: set[str]) -> dict[str, Person]:
+        """Every seller is invited. Those who will file take up the link in their mail."""
+        names = sorted({each.seller for each in self.fleet})
+        emails = {name: f"{name.lower().replace(' ', '-')}@bench.example" for name in names}
+        rows = ({"seller": name, "name": f"Analyst of {name}", "email": emails[name]} for name in names)
+        self.load("users", rows, self.admin)
+        for _ in range(0, len(names), 50):  # A round of mail has a limit.
+            self.office.work()
+        for name, email in emails.items():
+            require("/accounts/invitation/" in self.office.mail_to(email), f"{name} got no invitation.")
+        return {
+            name: self.office.person(emails[name], self.office.mail_to(emails[name]), is_staff=False)
+            for name in sorted(filers)
+        }
 
     def publish(self, draft: Page, reason: str) -> None:
         self.admin.send(draft, reason=reason)
@@ -111,7 +121,9 @@ class Rehearsal:
     def set_up(self) -> None:
         email = "administrator@bench.example"
         self.admin = self.office.person(email, self.office.command("invite_admin", email), is_staff=True)
-        self.reviewer = self.invite("Reviewer", "reviewer")
+        email = "reviewer@bench.example"
+        invited = self.admin.fill("/users/new/", name="Reviewer", email=email, role="reviewer")
+        self.reviewer = self.office.person(email, invited.source, is_staff=True)
         rates = {"rate": "3%", "cone_rate": "4%", "bonus_depreciation": "0%"}
         self.publish(self.admin.fill("/parameters/new/", year=YEAR, **rates), "PJM has not posted yet.")
         dates = {"window_opens": OPENS, "window_closes": CLOSES}
@@ -154,11 +166,7 @@ class Rehearsal:
         extension = {"deadline": "request_due", "until": day(113), "reason": "The review started late."}
         self.reviewer.fill(f"{self.url}extend/", **extension)
         filers = [(each, each.story) for each in self.fleet if each.story]
-        listed, sellers = self.admin.open("/users/new/").source, {}
-        for name in sorted({each.seller for each, _ in filers}):
-            box = re.search(rf'name="sellers" value="(\d+)"[^>]*>\s*{name}', listed)
-            assert box, name
-            sellers[name] = self.invite(f"Analyst of {name}", "seller", sellers=box[1])
+        sellers = self.invite_sellers({each.seller for each, _ in filers})
         cases = {
             text: href
             for seller in sellers.values()

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import django
+from django.conf import settings
 from django.core.management import CommandError, call_command
 
 from benchmarks.rehearsal import clock
@@ -61,6 +62,11 @@ class Office:
 
     def person(self, email: str, invitation: str, *, is_staff: bool) -> Person:
         return Person(email, invitation, self.steps if is_staff else Counter(), self.label)
+
+    def mail_to(self, address: str) -> str:
+        """What has been sent to it, which a site with no mail server keeps in files."""
+        sent = (path.read_text() for path in Path(settings.EMAIL_FILE_PATH).iterdir())
+        return "".join(text for text in sent if f"\nTo: {address}\n" in text)
 
     def work(self) -> None:
         """What is queued, and one round of the schedule."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.db.models import Count, F, Max, Min, Q, QuerySet
+from django.db.models import Count, F, Max, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from msoc_review.accounts import delivery, emails
@@ -48,7 +48,7 @@ def _reachable() -> QuerySet[User]:
     return User.objects.filter(is_active=True).exclude(password__startswith="!")  # "!" is still invited.
 
 
-def users_of(seller_id: int) -> QuerySet[User]:
+def users_of(seller_id: int | OuterRef) -> QuerySet[User]:
     return _reachable().filter(role=Role.SELLER, sellers=seller_id)
 
 

@@ -23,9 +23,9 @@ class Body:
     warnings: list[Problem] = field(default_factory=list)
 
 
-def square_up(grid: Grid, header: Header) -> Body:
+def square_up(grid: Grid, header: Header, *, may_have_notes: bool = True) -> Body:
     body = Body()
-    lines = _without_notes(header, body)
+    lines = _without_notes(header, body) if may_have_notes else header.body
     width = len(header.line.cells)
     limits.check_cells(width * len(lines))
     usual = Counter(len(line.cells) for line in lines).most_common(1)[0][0] if lines else width

@@ -47,6 +47,7 @@ class Column:
     required: bool = False
     default: Any = None
     unit: str | None = None
+    stands_alone: bool = False  # A row may hold nothing else, so a lone cell is not taken for a footnote.
 
     @property
     def accepted_units(self) -> str:

@@ -48,7 +48,7 @@ def scan_table(source: Source, columns: Sequence[Column]) -> Table:
     """Keeps the errors in the table, so that the caller can add its own before `raise_errors`."""
     finder = HeaderFinder(columns)
     grid, header = finder.find(read_grids(source, finder.is_heading))
-    body = square_up(grid, header)
+    body = square_up(grid, header, may_have_notes=not any(column.stands_alone for column in columns))
     errors = [*header.errors, *body.errors]
     warnings = [*grid.warnings, *header.warnings, *body.warnings]
     if not header.body or not (body.lines or body.errors):

@@ -24,6 +24,7 @@ class UploadKind(models.TextChoices):
     FILED_OFFERS = "filed_offers", "Offers as filed with PJM"
     DECISIONS = "decisions", "PJM's decisions"
     SUPPLY = "supply", "Other supply"
+    USERS = "users", "Sellers' users"
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
+from msoc_review.accounts import notifications
 from msoc_review.accounts.access import MONITOR
-from msoc_review.accounts.models import Role
+from msoc_review.accounts.models import Role, Seller
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import counted
 from offers.models import Auction, Case, Concern, ConcernKind, Letter
@@ -30,6 +31,7 @@ class Gap(NamedTuple):
         return auction.cases.filter(self.condition, is_retired=False)
 
 
+_MOST_NAMED = 5
 _LOAD_OFFERS = ("Upload PJM's record", "filed_offers")
 GAPS = {
     "position": Gap("with no position", Q(has_position=False)),
@@ -64,7 +66,7 @@ class Task(NamedTuple):
     number: int
     noun: str
     rest: str
-    url: str  # The list of them.
+    url: str  # The list of them. Without one, `rest` names them.
     action: str = ""
     action_url: str = ""
     roles: tuple[Role, ...] = MONITOR  # Who can take the action.
@@ -104,6 +106,16 @@ def _certifications(auction: Auction, uncertified: Task) -> Iterator[Task]:
         url = reverse("certifications", args=[auction.pk])
         rest = "is not declared complete, so a missing one does not count as missed"
         yield Task(1, "The record of certifications", rest, url, is_counted=False)
+
+
+def _sellers_without_users(auction: Auction) -> Task:
+    """They can neither file a request nor read their notice."""
+    taking_part = Seller.objects.filter(Exists(auction.cases.filter(seller=OuterRef("pk"), is_retired=False)))
+    names = [seller.name for seller in taking_part.filter(~Exists(notifications.users_of(OuterRef("pk"))))]
+    more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    rest = f"with no user who can log in: {'; '.join(names[:_MOST_NAMED])}{more}"
+    upload = reverse("upload_new", args=["users"])
+    return Task(len(names), "seller", rest, "", "Upload users", upload, (Role.ADMINISTRATOR,))
 
 
 def _parameters(auction: Auction) -> Task:
@@ -158,10 +170,11 @@ def stages(auction: Auction) -> list[Stage]:
     dues = agenda.for_the_monitor(auction.cases.all())
     found = [
         (
-            "Before requests are due",
-            Deadline.REQUEST,
-            [*figures, *_certifications(auction, gaps["certification"])],
+            "Before any buyer-side review is opened",
+            Deadline.BUYER_SIDE,
+            list(_certifications(auction, gaps["certification"])),
         ),
+        ("Before requests are due", Deadline.REQUEST, [*figures, _sellers_without_users(auction)]),
         (
             "Determinations and notices",
             Deadline.DETERMINATION,
@@ -185,5 +198,5 @@ def stages(auction: Auction) -> list[Stage]:
     ]
     return [
         Stage(title, auction.due(deadline), [task for task in tasks if task.number])
-        for title, deadline, tasks in found
+        for title, deadline, tasks in sorted(found, key=lambda stage: auction.due(stage[1]))
     ]

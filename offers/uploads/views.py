@@ -73,7 +73,7 @@ def _preview(request: UserRequest, upload: Upload) -> Listing:
     statuses = [(each, each.capitalize()) for each in (NEW, CHANGED, UNCHANGED)]
     columns = {
         "row": figure("Row", lambda item: item["row"] or None),
-        "resource": Column("LDA and owner" if upload.kind == UploadKind.SUPPLY else "Resource", "resource"),
+        "resource": Column(IMPORTERS[upload.kind].subject, "resource"),
         "seller": Column("Seller", "seller"),
         "status": Column("Change", "status", Kind.RANKED, statuses),
         "detail": Column("Detail", "detail"),
@@ -147,7 +147,7 @@ def new(request: UserRequest, kind: str) -> HttpResponse:
                     by=request.user,
                 )
             )
-    auctions = [None] if chosen == UploadKind.RESOURCES else _auctions()[:8]
+    auctions = _auctions()[:8] if IMPORTERS[kind].is_by_auction else [None]
     return render(
         request,
         "uploads/new.html",
@@ -164,7 +164,7 @@ def new(request: UserRequest, kind: str) -> HttpResponse:
 def template(request: UserRequest, kind: str, ending: str) -> HttpResponse:
     chosen, wanted = _kind_or_404(request, kind), request.GET.get("auction", "")
     auction = None
-    if chosen != UploadKind.RESOURCES:
+    if IMPORTERS[chosen].is_by_auction:
         auction = get_object_or_404(Auction, pk=int(wanted) if wanted.isdecimal() and len(wanted) < 10 else 0)
     importer = IMPORTERS[kind](request.user, auction)
     columns, (_, rows) = importer.template_columns(), sheet_of(importer)

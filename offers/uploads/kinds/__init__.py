@@ -13,12 +13,14 @@ from offers.uploads.kinds.filed_offers import FiledOfferImporter
 from offers.uploads.kinds.offers import OfferImporter
 from offers.uploads.kinds.resources import ResourceImporter
 from offers.uploads.kinds.supply import SupplyImporter
+from offers.uploads.kinds.users import UserImporter
 
 IMPORTERS: dict[str, type[Importer]] = {
     UploadKind.OFFERS: OfferImporter,
     UploadKind.COSTS: CostImporter,
     UploadKind.FIGURES: FigureImporter,
     UploadKind.RESOURCES: ResourceImporter,
+    UploadKind.USERS: UserImporter,
     UploadKind.CERTIFICATIONS: CertificationImporter,
     UploadKind.DECISIONS: DecisionImporter,
     UploadKind.FILED_OFFERS: FiledOfferImporter,

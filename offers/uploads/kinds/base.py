@@ -52,6 +52,8 @@ def name_key(name: str) -> str:
 class Importer(ABC):
     roles: ClassVar[tuple[Role, ...]]
     needs_auction: ClassVar[bool] = False
+    is_by_auction: ClassVar[bool] = True  # Whether each auction has a template of its own.
+    subject: ClassVar[str] = "Resource"  # The preview's heading for `Item.resource`.
     named_by: ClassVar[Sequence[str]] = NAMES  # A row without these has an error already.
     notes: ClassVar[Sequence[str]] = ()
     purpose: ClassVar[str]

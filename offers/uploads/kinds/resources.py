@@ -30,6 +30,7 @@ _AS_IN_OFFERS = ("technology", "zone", "status", "icap_mw", "summer_mw", "winter
 
 class ResourceImporter(Importer):
     roles = (Role.ADMINISTRATOR,)
+    is_by_auction = False
     purpose = "Add resources, or change their details."
     places = dict.fromkeys(("icap_mw", "summer_mw", "winter_mw", "unit_mw"), 3)
     notes = (

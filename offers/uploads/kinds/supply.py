@@ -17,6 +17,7 @@ class SupplyImporter(Importer):
     roles = MONITOR
     needs_auction = True
     named_by = ()
+    subject = "LDA and owner"
     purpose = "Whatever takes part in an auction and is not filed here, so that it can be cleared."
     notes = (
         "One row for each block. The sheet replaces all of the auction's other supply; one row of 0 "

@@ -114,6 +114,18 @@ def test_readiness_counts_what_is_missing_and_links_to_it(standard, client_of):
     assert not any("revenue" in task or "no certification" in task for task in tasks(standard.auction))
 
 
+def test_readiness_puts_certifications_before_day_135(standard):
+    first, second, *_ = readiness.stages(standard.auction)
+    assert [(standard.auction.window_opens - stage.day).days for stage in (first, second)] == [135, 120]
+    assert first.tasks[0].rest == "with no certification on record"
+
+
+def test_readiness_names_the_sellers_for_whom_nobody_can_log_in(standard):
+    assert not any("log in" in task for task in tasks(standard.auction))
+    standard.rival_case.seller.users.update(password="!invited")
+    assert "1 seller with no user who can log in: Rival Energy" in tasks(standard.auction)
+
+
 def test_many_offers_are_decided_by_the_worker_in_one_action(standard, client_of, monkeypatch):
     monkeypatch.setattr(batches, "MOST_AT_ONCE", 1)
     standard.ready(standard.rival_case)
