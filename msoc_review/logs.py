@@ -11,6 +11,7 @@ _SECRETS = re.compile(
     r"|(?<=with args beginning with: ).+"  # Redis repeats a command that it does not know, even a login.
 )
 _ABOUT_THE_CONNECTION = ("OperationalError", "InterfaceError")
+_BROKER_LIBRARIES = ("redis.", "kombu.")
 
 
 def without_secrets(text: str) -> str:
@@ -44,5 +45,7 @@ class DiscreetFormatter(logging.Formatter):
         elif isinstance(record.args, tuple):
             record.args = tuple(_named(each) if isinstance(each, Exception) else each for each in record.args)
         error = record.exc_info[1] if record.exc_info else None
+        if record.name.startswith("celery.worker") and type(error).__module__.startswith(_BROKER_LIBRARIES):
+            error = None  # The line names it. Its long trace would come again at every try.
         record.exc_info, record.exc_text = None, "".join(_trace(error)).rstrip()
         return without_secrets(super().format(record))

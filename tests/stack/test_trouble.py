@@ -86,6 +86,7 @@ def test_pages_stay_up_while_the_broker_is_read_only(up):
         up.redis.replicaof("NO", "ONE")
     wait_for_work(up)
     assert up.stack.child("gunicorn") == web
+    assert "ReadOnlyError, at:" not in up.stack.output  # A trace at every restart would fill the log.
 
 
 def test_notices_a_beat_that_has_stopped(up):
