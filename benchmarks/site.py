@@ -27,9 +27,6 @@ def installation(command: str = "serve", **env: str) -> Iterator[Stack]:
         os.environ["DJANGO_SETTINGS_MODULE"] = "msoc_review.settings"
         with running_stack(command, data_dir=Path(folder), env=env, quiet=True) as stack:
             django.setup()
-            from offers.services import screening
-
-            screening.follow_release()  # Or the first sweep screens every offer again, inside the timing.
             yield stack
 
 

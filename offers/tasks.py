@@ -55,7 +55,6 @@ def sweep() -> None:
     deadlines.follow_response_deadlines()
     deadlines.note_closed_windows()
     sales.complete_due()
-    screening.follow_release()
     rescreen_owed()
 
 

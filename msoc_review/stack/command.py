@@ -20,6 +20,7 @@ from msoc_review.stack.base import PlainCommand
 from msoc_review.stack.layout import Layout
 from msoc_review.stack.models import LastRun
 from msoc_review.stack.supervisor import Supervisor
+from offers.services import screening
 
 logger = logging.getLogger(__name__)
 
@@ -105,6 +106,7 @@ def _join_installation(*, new_key: bool) -> None:
         installation.check(new_key=new_key)  # First: a host that does not belong must change nothing.
         schema.migrate()
         installation.record()
+        screening.follow_release()
 
 
 def _start_broker(supervisor: Supervisor) -> None:

@@ -5,12 +5,14 @@ from decimal import Decimal
 
 from django.core.cache import cache
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from msgspec.structs import replace
 
 from msoc_review import __version__
+from msoc_review.accounts.access import MONITOR
+from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
-from offers.models import Case, ConcernKind, Offer, Screening
+from offers.models import Case, ConcernKind, Offer, Screening, Upload
 from offers.models.offers import PASSING_RANK, UNPRICED_RANK, UNRANKED
 from offers.models.workflow import OfferState
 from offers.parameters import shipped
@@ -196,9 +198,17 @@ def rescreen_later(cases: QuerySet[Case], reason: str) -> None:
 
 
 def rescreen_owed(limit: int) -> int:
-    cases = list(Case.objects.filter(offer__rescreen_reason__gt="")[:limit])
+    """Leaves a case while an upload that may name it runs: a turn at the case would undo that work."""
+    at_work = Upload.objects.filter(
+        Q(auction=None) | Q(auction=OuterRef("auction")),
+        Q(role__in=MONITOR) | Q(sellers=OuterRef("seller")),
+        status=JobStatus.RUNNING,
+    )
+    owed = Case.objects.filter(~Exists(at_work), offer__rescreen_reason__gt="")
+    cases = list(owed[:limit])
     for case in cases:
-        rescreen(case=case)
+        if owed.filter(pk=case.pk).exists():
+            rescreen(case=case)
     return len(cases)
 
 

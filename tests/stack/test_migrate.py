@@ -37,3 +37,10 @@ def test_an_older_release_refuses_a_newer_database(site):
         assert "The database is from a newer release" in site.refusal("serve")
     finally:
         site.query("DELETE FROM django_migrations WHERE name = '9999_x'")
+
+
+def test_a_start_asks_for_what_another_release_screened_to_be_screened_again(new_site):
+    site = new_site()
+    site.call("seed", 2, 4, package="tests.stack.killing")
+    with site.serving("--only", "web"):
+        assert site.count("offers_offer WHERE rescreen_reason LIKE 'The software%'") == 4

@@ -23,6 +23,7 @@ def release(monkeypatch):
         for module in (parameters, screening):
             monkeypatch.setattr(module, "shipped", lambda: later)
         parameters._up_to.cache_clear()
+        screening.follow_release()
         tasks.sweep()
 
     yield ship
@@ -63,3 +64,11 @@ def test_a_new_source_for_the_same_figure_reopens_nothing(world, release):
     release(replace(shipped().get(DeliveryYear(2023), *TURBINE), source="A better citation"))
     offer = fresh(world.case).offer
     assert (offer.state, offer.screening.number) == ("approved", 2)
+
+
+def test_a_second_start_of_the_same_release_screens_nothing_again(world, release):
+    world.prepare()
+    world.submit("13")
+    release()
+    screening.follow_release()
+    assert fresh(world.case).offer.rescreen_reason == ""

@@ -5,13 +5,11 @@ from django.core.management import call_command
 from benchmarks.filings import add_cases, sellers_with_analysts, submit_offers
 from benchmarks.site import open_auction, staff
 from msoc_review.accounts.models import User
-from offers.services import screening
 from tests.stack.inside import session_of
 
 
 def seed(sellers, resources):
     call_command("migrate", verbosity=0)
-    screening.follow_release()  # Or the first sweep screens every case again, under the import's feet.
     analysts, auction = sellers_with_analysts(sellers), open_auction()
     consultant = User.objects.create(email="consultant@bench.example", name="Consultant", role="seller")
     consultant.sellers.set(analysts)
