@@ -155,6 +155,9 @@ class Run(Job):
     def get_absolute_url(self) -> str:
         return reverse("portfolio_run" if self.is_portfolio else "run", args=[self.reference])
 
+    def fail(self, error: str) -> None:
+        self.mark(status=JobStatus.FAILED, error=error, finished_at=timezone.now())
+
     @property
     def is_portfolio(self) -> bool:
         return "members" in self.recipe

@@ -13,8 +13,8 @@ from msoc_review.accounts.models import Printout, User
 from msoc_review.core import files
 from msoc_review.core.job_model import PENDING, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
-from msoc_review.core.pdf import why_not_made
+from msoc_review.core.outages import left_to_the_sweep
+from msoc_review.core.pdf import failing_pdf
 
 KEPT_FOR = timedelta(hours=1)
 _MAKE = "msoc_review.accounts.tasks.make_printout"
@@ -42,14 +42,12 @@ def make(pk: int) -> None:
     printout = Printout.claim(pk)
     if printout is None:
         return
-    with left_to_the_sweep():
-        try:
-            with files.storing([import_string(printout.maker)(*printout.arguments)]) as stored:
-                printout.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256)
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            printout.mark(status=JobStatus.FAILED, error=why_not_made(error, printout.path))
+    with (
+        left_to_the_sweep(),
+        failing_pdf(printout, printout.path),
+        files.storing([import_string(printout.maker)(*printout.arguments)]) as stored,
+    ):
+        printout.mark(status=JobStatus.DONE, stored_as=stored.name, sha256=stored.sha256)
 
 
 def wait_for(printout: Printout) -> None:

@@ -67,6 +67,9 @@ class Job(models.Model):
         for name, value in fields.items():
             setattr(self, name, value)
 
+    def fail(self, error: str) -> None:
+        self.mark(status=JobStatus.FAILED, error=error)
+
     def hand_back(self) -> None:
         """Put a job that can resume back in line, at no cost to its attempts."""
         self.mark(status=JobStatus.QUEUED, attempts=self.attempts - 1)

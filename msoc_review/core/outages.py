@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from django import db
 
 from msoc_review.core import full_disk
-from msoc_review.core.job_model import JobLost
+from msoc_review.core.job_model import Job, JobLost
 
 logger = logging.getLogger(__name__)
 
@@ -31,3 +31,17 @@ def left_to_the_sweep() -> Iterator[None]:
         if not is_interruption(error):
             raise
         logger.warning("The database failed a job (%s), which will be tried again.", type(error).__name__)
+
+
+@contextmanager
+def failing(job: Job, name: str, sentence: str, *foreseen: type[Exception]) -> Iterator[None]:
+    """Any error but an interruption fails the job. Users read only the `foreseen` errors' own text."""
+    try:
+        yield
+    except foreseen as error:
+        job.fail(str(error))
+    except Exception as error:
+        if is_interruption(error):
+            raise
+        logger.exception("%s %s failed", type(job).__name__, name)
+        job.fail(f"{sentence} The server's log says why.")

@@ -1,8 +1,8 @@
 """HTML to PDF. WeasyPrint is imported late, so that the rest of the site works without Pango."""
 
-import logging
 import threading
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -10,9 +10,9 @@ from django.template.loader import render_to_string
 from msoc_review.core import pango
 from msoc_review.core.errors import Refusal
 from msoc_review.core.garbage import uncollected
+from msoc_review.core.job_model import Job
+from msoc_review.core.outages import failing
 from msoc_review.core.text import for_reading
-
-logger = logging.getLogger(__name__)
 
 _ARCHIVAL_AND_TAGGED = "pdf/a-2a"
 _thread = threading.local()  # Styles and fonts are slow to load, and Pango's are not safe to share.
@@ -46,9 +46,5 @@ def render_pdf(html: str) -> bytes:
     return pdf
 
 
-def why_not_made(error: Exception, reference: str) -> str:
-    """For a user. Call it while handling the error, so that the log has its trace."""
-    if isinstance(error, PdfUnavailable | Refusal):
-        return str(error)
-    logger.exception("The PDF of %s could not be made", reference)
-    return "The PDF could not be made. The server's log says why."
+def failing_pdf(job: Job, name: str) -> AbstractContextManager[None]:
+    return failing(job, name, "The PDF could not be made.", PdfUnavailable, Refusal)

@@ -1,6 +1,5 @@
 """A clearing's life: queued, worked out, and stored with its inputs."""
 
-import logging
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -13,7 +12,7 @@ from msoc_review.accounts.models import User
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import PENDING, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
+from msoc_review.core.outages import failing, left_to_the_sweep
 from msoc_review.core.pages import counted
 from offers.market import sentences
 from offers.models import Auction, Clearing, PriceImpact
@@ -24,8 +23,6 @@ from offers.rules.clearing.results import Outcome
 from offers.rules.clearing.stack import group_key
 from offers.rules.records import to_record
 from offers.services import market, parameters, screening
-
-logger = logging.getLogger(__name__)
 
 TASK = "offers.tasks.run_clearing"
 
@@ -123,16 +120,8 @@ def run(pk: int) -> None:
     clearing = Clearing.claim(pk)
     if clearing is None:
         return
-    with left_to_the_sweep():
-        try:
-            _work_out(clearing)
-        except Unclearable as error:
-            clearing.mark(status=JobStatus.FAILED, error=str(error))
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            logger.exception("Clearing %s failed", clearing.reference)
-            clearing.mark(status=JobStatus.FAILED, error="The clearing failed. The server's log says why.")
+    with left_to_the_sweep(), failing(clearing, clearing.reference, "The clearing failed.", Unclearable):
+        _work_out(clearing)
 
 
 def recover() -> None:

@@ -12,8 +12,8 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
-from msoc_review.core.pdf import pdf_of, why_not_made
+from msoc_review.core.outages import left_to_the_sweep
+from msoc_review.core.pdf import failing_pdf, pdf_of
 from msoc_review.core.references import new_reference
 from msoc_review.core.templatetags.ui import day
 from offers.letters.content import Content
@@ -75,13 +75,8 @@ def render(pk: int) -> None:
     letter = Letter.claim(pk)
     if letter is None:
         return
-    with left_to_the_sweep():
-        try:
-            _render(letter)
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            letter.mark(status=JobStatus.FAILED, error=why_not_made(error, letter.reference))
+    with left_to_the_sweep(), failing_pdf(letter, letter.reference):
+        _render(letter)
 
 
 def as_pdf(letter: Letter) -> bytes:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import time
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
@@ -20,13 +19,12 @@ from msoc_review.core.errors import Conflict, Refusal
 from msoc_review.core.garbage import uncollected
 from msoc_review.core.job_model import JobLost, JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
+from msoc_review.core.outages import failing, is_interruption, left_to_the_sweep
 from msoc_review.tables.problems import BadTable, Problem, grouped
 from offers.models import Auction, Upload
 from offers.uploads.kinds import IMPORTERS
 from offers.uploads.kinds.base import UNCHANGED
 
-logger = logging.getLogger(__name__)
 TASK = "offers.tasks.process_upload"
 LARGE_BYTES = 30_000
 OUT_OF_DATE = (
@@ -182,7 +180,10 @@ def _plan_and_apply(upload: Upload, unread: bool) -> None:
 
 
 def _attempt(upload: Upload, *, unread: bool = False) -> None:
-    with uncollected() if upload.is_large else nullcontext():
+    with (
+        uncollected() if upload.is_large else nullcontext(),
+        failing(upload, upload.reference, "The sheet could not be processed.", Refusal),
+    ):
         try:
             for _ in range(_TRIES - 1):
                 with suppress(Conflict):
@@ -191,15 +192,6 @@ def _attempt(upload: Upload, *, unread: bool = False) -> None:
         except BadTable as bad:
             upload.mark(
                 status=JobStatus.FAILED, errors=_to_store(bad.errors), warnings=_to_store(bad.warnings)
-            )
-        except Refusal as refusal:
-            upload.mark(status=JobStatus.FAILED, error=str(refusal))
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            logger.exception("Upload %s failed", upload.reference)
-            upload.mark(
-                status=JobStatus.FAILED, error="The sheet could not be processed. The server's log says why."
             )
 
 

@@ -1,7 +1,6 @@
 """What a worker does with a run."""
 
 import hashlib
-import logging
 import time
 from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Decimal
@@ -14,7 +13,7 @@ from django.utils import timezone
 
 from msoc_review.core.files import path_of
 from msoc_review.core.job_model import JobStatus
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
+from msoc_review.core.outages import failing, left_to_the_sweep
 from simulations import engine, history
 from simulations.engine.performance import SCALED_NOTE
 from simulations.models import HistoryKind, Run
@@ -23,7 +22,6 @@ from simulations.presentation import PROFILE_COLUMNS
 from simulations.recipe import Recipe, Source
 from simulations.services import portfolios
 
-logger = logging.getLogger(__name__)
 REPORT_EVERY_SECONDS = 0.5
 _READERS: dict[str, Any] = {
     HistoryKind.WEATHER: history.Weather,
@@ -157,19 +155,11 @@ def _fields(recipe: Recipe, chosen: engine.Result, result: dict[str, Any]) -> di
 
 def execute(run: Run) -> None:
     """The caller has taken the run. Its outcome is stored only if it still holds it."""
-
-    def end(status: JobStatus, **fields: Any) -> None:
-        run.mark(status=status, finished_at=timezone.now(), **fields)
-
-    with left_to_the_sweep():
+    with left_to_the_sweep(), failing(run, run.reference, "The simulation failed."):
         try:
-            end(JobStatus.DONE, progress=1, **_outcome(run))
+            outcome = _outcome(run)
+            run.mark(status=JobStatus.DONE, progress=1, finished_at=timezone.now(), **outcome)
         except history.BadHistory as error:
-            end(JobStatus.FAILED, error=" ".join(error.messages))
+            run.fail(" ".join(error.messages))
         except engine.BadInput as error:
-            end(JobStatus.FAILED, error=" ".join(error.problems.values()))
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            logger.exception("Run %s failed", run.reference)
-            end(JobStatus.FAILED, error="The simulation failed. The server's log says why.")
+            run.fail(" ".join(error.problems.values()))

@@ -1,6 +1,5 @@
 """Storing uploaded history, and reading it in the worker."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import date
@@ -17,12 +16,11 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
+from msoc_review.core.outages import failing, left_to_the_sweep
 from simulations import history as readers
 from simulations.added_areas import ADDED_AREAS
 from simulations.models import UNIT_KINDS, History, HistoryFile, HistoryKind
 
-logger = logging.getLogger(__name__)
 READ_TASK = "simulations.tasks.read_history"
 MAX_FILES = 60
 READERS_VERSION = 2  # Raise it when a reader's results change, and every stored history is checked.
@@ -156,7 +154,7 @@ def read(pk: int) -> None:
     history = History.claim(pk)
     if history is None:
         return
-    with left_to_the_sweep():
+    with left_to_the_sweep(), failing(history, history.reference, "The files could not be read."):
         try:
             parsed = parse(history)
             report = {
@@ -176,13 +174,6 @@ def read(pk: int) -> None:
             question = error if isinstance(error, readers.Question) else readers.Question([])
             report = {"asked": sorted(question.fields), "choices": question.choices}
             history.mark(status=JobStatus.FAILED, error="\n".join(error.messages[:100]), report=report)
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            logger.exception("History %s could not be read", history.reference)
-            history.mark(
-                status=JobStatus.FAILED, error="The files could not be read. The server's log says why."
-            )
 
 
 def recover() -> None:

@@ -1,6 +1,5 @@
 """Balancing ratio studies: storing their files, working them out, and adopting a result."""
 
-import logging
 from contextlib import ExitStack
 from decimal import Decimal
 from typing import Any
@@ -15,7 +14,7 @@ from msoc_review.core import files
 from msoc_review.core.errors import Refusal
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.jobs import enqueue
-from msoc_review.core.outages import is_interruption, left_to_the_sweep
+from msoc_review.core.outages import failing, left_to_the_sweep
 from msoc_review.tables.problems import BadTable, grouped
 from offers.analyses.balancing.load import read_intervals, read_load
 from offers.models import BalancingStudy, ParameterVersion, StudyFile
@@ -25,7 +24,6 @@ from offers.rules.money import round_half_up
 from offers.rules.records import Record
 from offers.services import parameter_versions
 
-logger = logging.getLogger(__name__)
 TASK = "offers.tasks.run_study"
 METHODS = {"proposed": "the 2018 proposal", "existing": "the existing method"}
 PLACES = 4
@@ -84,16 +82,8 @@ def run(pk: int) -> None:
     study = BalancingStudy.claim(pk)
     if study is None:
         return
-    with left_to_the_sweep():
-        try:
-            study.mark(status=JobStatus.DONE, result=_result(study))
-        except ValueError as error:
-            study.mark(status=JobStatus.FAILED, error=str(error))
-        except Exception as error:
-            if is_interruption(error):
-                raise
-            logger.exception("Study %s could not be worked out", study.reference)
-            study.mark(status=JobStatus.FAILED, error="The study failed. The server's log says why.")
+    with left_to_the_sweep(), failing(study, study.reference, "The study failed.", ValueError):
+        study.mark(status=JobStatus.DONE, result=_result(study))
 
 
 def recover() -> None:
