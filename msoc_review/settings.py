@@ -6,7 +6,9 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 
 from msoc_review import environment
+from msoc_review.core.garbage import collect_less_often
 
+collect_less_often()
 django_stubs_ext.monkeypatch()
 
 PACKAGE_DIR = environment.PACKAGE_DIR

@@ -1,4 +1,5 @@
 import fcntl
+import os
 import shutil
 
 import pytest
@@ -26,6 +27,12 @@ HEAVY = (
     "tests/test_co_owners.py",
     "tests/test_users_text.py::test_in_every_page_and_export",
 )
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """One more than the cores, since many tests spend a while waiting for a server or a sweep."""
+    return (os.cpu_count() or 1) + 1
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,5 +1,6 @@
-"""Pausing the garbage collector."""
+"""Sparing the garbage collector work that would free nothing."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,11 +18,7 @@ def uncollected() -> Iterator[None]:
             gc.enable()
 
 
-@contextmanager
-def uncollected_until_exit() -> Iterator[None]:
-    """For a whole short process. Python would otherwise search all that it made, once more, as it exits."""
-    with uncollected():
-        try:
-            yield
-        finally:
-            gc.freeze()
+def collect_less_often() -> None:
+    """For a whole process of ours. Most of what it makes is imported code, or is freed by its count."""
+    gc.set_threshold(50_000, 4, 4)  # A full search still comes after a million or two new objects.
+    atexit.register(gc.freeze)  # Or Python searches all that is left, once more, as it exits.

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import db
+from django.core import checks
 from django.core.management import BaseCommand, CommandError
 
 from msoc_review.accounts.models import User
@@ -20,6 +21,8 @@ from msoc_review.stack.models import LastRun
 
 class PlainCommand(BaseCommand):
     """Writes private files, and reports what an operator can mend in a sentence, not a traceback."""
+
+    requires_system_checks = [checks.Tags.security]  # The others import every page, which is slow.
 
     def needs_database(self, options: dict[str, Any]) -> bool:
         return True

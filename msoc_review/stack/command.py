@@ -31,6 +31,8 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class StackCommand(PlainCommand):
+    requires_system_checks = "__all__"
+
     def prepare(self) -> list[str]:
         """Runs once the database is up. Returns lines to print under the address."""
         raise NotImplementedError
@@ -98,7 +100,7 @@ def _environment() -> dict[str, str]:
     folders = {"MSOC_DATA_DIR": str(settings.DATA_DIR)}
     if os.environ.get("MSOC_FILES_DIR", "").strip():
         folders["MSOC_FILES_DIR"] = str(settings.FILES_DIR)
-    return os.environ | folders
+    return os.environ | folders | {"CELERY_SKIP_CHECKS": "1"}  # This process has run them.
 
 
 def _join_installation(*, new_key: bool) -> None:

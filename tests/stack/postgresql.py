@@ -59,7 +59,7 @@ def _answers(url):
 
 
 @contextmanager
-def scratch_database(server_url):
+def scratch_database(server_url, copy_of=None):
     """Yield the URL of a new database on that server, and drop it afterwards."""
     server, name = urlsplit(server_url), f"test_msoc_{secrets.token_hex(6)}"
 
@@ -67,7 +67,8 @@ def scratch_database(server_url):
         with psycopg.connect(server._replace(path="/postgres").geturl(), autocommit=True) as connection:
             connection.execute(sql)
 
-    on_server(f"CREATE DATABASE {name}")
+    template = f" TEMPLATE {urlsplit(copy_of).path[1:]}" if copy_of else ""
+    on_server(f"CREATE DATABASE {name}{template}")
     try:
         yield server._replace(path=f"/{name}").geturl()
     finally:

@@ -34,7 +34,7 @@ def assert_empty(site):
 @pytest.fixture(scope="module")
 def source(new_site, tmp_path_factory):
     """An installation at rest, and a backup of it. No test may change either."""
-    site = new_site()
+    site = new_site(with_tables=True)
     site.seeded = site.call("seed")
     with site.serving():
         pass
@@ -155,7 +155,7 @@ def test_it_moves_from_postgresql_to_sqlite_and_back(source, new_site, tmp_path)
 
 
 def test_a_backup_of_a_busy_site_is_one_moment(new_site, tmp_path):
-    site, target = new_site(), new_site()
+    site, target = new_site(with_tables=True), new_site()
     seeded = site.call("seed")
     with site.serving() as stack, at_work(site, stack.port, seeded) as users:
         earlier = deepcopy(dict(users.acknowledged))

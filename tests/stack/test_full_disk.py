@@ -57,7 +57,7 @@ def disk(tmp_path_factory):
 
 def test_a_full_files_folder(new_site, disk, tmp_path):
     (disk.from_outside / "spool").mkdir()
-    site = new_site(MSOC_FILES_DIR=str(disk.path))
+    site = new_site(with_tables=True, MSOC_FILES_DIR=str(disk.path))
     site.prefix = disk.prefix
     seeded = site.call("seed")
     case = seeded["cases"][0]
@@ -89,7 +89,7 @@ def test_a_full_files_folder(new_site, disk, tmp_path):
 
 
 def test_a_restore_that_runs_out_of_room_leaves_nothing(new_site, disk, tmp_path):
-    source, target = new_site(), new_site(MSOC_FILES_DIR=str(disk.path))
+    source, target = new_site(with_tables=True), new_site(MSOC_FILES_DIR=str(disk.path))
     target.prefix = disk.prefix
     source.call("seed")
     source.succeed("backup", tmp_path / "backup.zip")

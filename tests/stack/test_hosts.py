@@ -64,7 +64,9 @@ def test_hosts_that_start_together_share_logins_jobs_and_files(new_site, tmp_pat
 
 @pytest.fixture(scope="module")
 def site(new_site, tmp_path_factory):
-    site = new_site(MSOC_FILES_DIR=str(tmp_path_factory.mktemp("files")), MSOC_SECRET_KEY=KEY)
+    site = new_site(
+        with_tables=True, MSOC_FILES_DIR=str(tmp_path_factory.mktemp("files")), MSOC_SECRET_KEY=KEY
+    )
     site.seeded = site.call("seed")
     with site.serving():
         return site

@@ -40,7 +40,7 @@ def kill_during_a_job(site, stack, name, word, table):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only on Linux does killing `serve` kill its processes.")
 def test_nothing_acknowledged_is_lost_and_nothing_is_issued_twice(new_site):
-    site = new_site(PORT=str(free_port()))
+    site = new_site(with_tables=True, PORT=str(free_port()))
     seeded = site.call("seed")
     with ExitStack() as stacks:
         stack = stacks.enter_context(site.serving())
@@ -85,7 +85,7 @@ def test_nothing_acknowledged_is_lost_and_nothing_is_issued_twice(new_site):
 
 @pytest.fixture(scope="module")
 def trials(new_site):
-    with trials_on(new_site(), sellers=2) as running:
+    with trials_on(new_site(with_tables=True), sellers=2) as running:
         yield running
 
 

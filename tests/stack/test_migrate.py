@@ -16,7 +16,7 @@ def test_with_nothing_to_do_it_leaves_the_triggers_alone(db):
 
 @pytest.fixture(scope="module")
 def site(new_site):
-    site = new_site()
+    site = new_site(with_tables=True)
     site.call("seed")
     return site
 
@@ -40,7 +40,9 @@ def test_an_older_release_refuses_a_newer_database(site):
 
 
 def test_a_start_asks_for_what_another_release_screened_to_be_screened_again(new_site):
-    site = new_site()
+    site = new_site(with_tables=True)
     site.call("seed", 2, 4, package="tests.stack.killing")
-    with site.serving("--only", "web"):
-        assert site.count("offers_offer WHERE rescreen_reason LIKE 'The software%'") == 4
+    site.query("UPDATE offers_case SET turns = 0")
+    with site.serving():
+        owed = "SELECT case_id FROM offers_offer WHERE rescreen_reason LIKE 'The software%'"
+        assert site.count(f"offers_case WHERE turns > 0 OR id IN ({owed})") == 4

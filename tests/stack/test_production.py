@@ -38,7 +38,7 @@ def test_pages_need_https_and_the_health_check_does_not():
 
 
 def test_connections_to_postgresql_are_kept_and_a_cut_one_fails_no_request(new_site):
-    site = new_site()
+    site = new_site(with_tables=True)
     if not site.url:
         pytest.skip("Needs PostgreSQL: set MSOC_TEST_DATABASE_URL.")
     others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"

@@ -17,6 +17,12 @@ def stack(tmp_path_factory):
         yield stack
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """For stacks that run one after another, so that only the first has to make the tables."""
+    return tmp_path_factory.mktemp("s") / ("too long a name for a socket " * 5).strip()
+
+
 def test_is_healthy_by_the_time_it_prints_its_address(stack):
     assert f"running at {stack.url}\n" in stack.output
     assert stack.health() == HEALTHY
@@ -77,8 +83,8 @@ def test_restarts_a_process_that_dies(stack, name, word):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=lambda number: number.name)
-def test_a_stop_signal_leaves_no_process(number):
-    with running_stack("serve") as stack:
+def test_a_stop_signal_leaves_no_process(folder, number):
+    with running_stack("serve", data_dir=folder) as stack:
         started = stack.descendants()
         assert len(started) >= 4
         assert stack.stop(number) == 0
@@ -87,19 +93,18 @@ def test_a_stop_signal_leaves_no_process(number):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux can tie a process's life to its parent's.")
-def test_sigkill_leaves_no_process_and_the_folder_starts_again(tmp_path):
-    too_long_for_a_socket = tmp_path / ("long name " * 15).strip()
-    with running_stack("serve", data_dir=too_long_for_a_socket) as stack:
+def test_sigkill_leaves_no_process_and_the_folder_starts_again(folder):
+    with running_stack("serve", data_dir=folder) as stack:
         started = stack.descendants()
         stack.stop(signal.SIGKILL)
         wait_until(lambda: not started.keys() & live_processes().keys())
-    with running_stack("serve", data_dir=too_long_for_a_socket) as stack:
+    with running_stack("serve", data_dir=folder) as stack:
         assert stack.health() == HEALTHY
 
 
-def test_stops_with_its_parent_when_asked():
+def test_stops_with_its_parent_when_asked(folder):
     shell = ["sh", "-c", '"$@" --stop-with-parent; exit', "sh", *MANAGE]
-    with running_stack("serve", launcher=shell) as stack:
+    with running_stack("serve", data_dir=folder, launcher=shell) as stack:
         started = stack.descendants()
         assert len(started) >= 5
         stack.stop(signal.SIGKILL)

@@ -29,7 +29,7 @@ def started(new_site):
         server.start(processes.broker(path, path.parent))
         wait_until(path.exists)
         with closing(Proxy(path)) as proxy, Redis(unix_socket_path=str(path)) as redis:
-            site = new_site(sqlite=True, REDIS_URL=f"redis://127.0.0.1:{proxy.port}/0")
+            site = new_site(sqlite=True, with_tables=True, REDIS_URL=f"redis://127.0.0.1:{proxy.port}/0")
             with site.serving(DJANGO_SETTINGS_MODULE="tests.stack.hurried.settings") as stack:
                 at_first = (stack.output, stack.health(), fetch(stack.port, "/accounts/login/").status)
                 proxy.open()

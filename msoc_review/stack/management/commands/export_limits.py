@@ -45,7 +45,6 @@ def _lines(auction: Auction, found: list[limits.CaseLimits], form: str) -> Itera
 
 class Command(PlainCommand):
     help = "Print every resource's cap and floor in an auction, whether or not it has an offer."
-    requires_system_checks = []  # They import every page, which is slow.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_auction_arguments(parser, required=True)

@@ -47,7 +47,6 @@ def _lines(upload: Upload, form: str) -> Iterator[str]:
 
 class Command(PlainCommand):
     help = "Do what the upload page does, as one of the site's users. Without --apply it only previews."
-    requires_system_checks = []  # They import every page, which is slow.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("kind", metavar="KIND", choices=_KINDS, help=", ".join(_KINDS))
