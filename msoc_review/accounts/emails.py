@@ -26,7 +26,13 @@ def compose(owed: Sequence[Notification]) -> EmailMessage:
         subject, body = _notices(owed)
     else:
         subject, template, link = _LINKS[kind]
-        body = render_to_string(template, {"user": user, "link": link(user), "days": links.days_valid()})
+        context = {
+            "user": user,
+            "link": link(user),
+            "days": links.days_valid(),
+            "monitor": settings.MONITOR_NAME,
+        }
+        body = render_to_string(template, context)
     return EmailMessage(f"[MSOC Review] {subject}", body, to=[user.email])
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.db.models import Count, F, Max, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, F, Max, Min, Q, QuerySet
 from django.utils import timezone
 
 from msoc_review.accounts import delivery, emails
@@ -44,17 +44,17 @@ def is_delivered() -> bool:
     return ".filebased." not in settings.EMAIL_BACKEND
 
 
-def _reachable() -> QuerySet[User]:
+def reachable() -> QuerySet[User]:
     return User.objects.filter(is_active=True).exclude(password__startswith="!")  # "!" is still invited.
 
 
-def users_of(seller_id: int | OuterRef) -> QuerySet[User]:
-    return _reachable().filter(role=Role.SELLER, sellers=seller_id)
+def users_of(seller_id: int) -> QuerySet[User]:
+    return reachable().filter(role=Role.SELLER, sellers=seller_id)
 
 
 def reviewers(assignee_id: int | None = None) -> list[User]:
     """The assignee, or all of them when there is none."""
-    everyone = list(_reachable().filter(role=Role.REVIEWER))
+    everyone = list(reachable().filter(role=Role.REVIEWER))
     return [user for user in everyone if user.pk == assignee_id] or everyone
 
 

@@ -13,6 +13,7 @@ from msoc_review.accounts.access import MONITOR, UserRequest, for_roles
 from msoc_review.accounts.exports import Columns, exported_list
 from msoc_review.accounts.forms import FirstPasswordForm, SellerForm, UserForm
 from msoc_review.accounts.models import MailKind, Role, Seller, User
+from msoc_review.accounts.seller_access import SellerAccess, seller_access
 from msoc_review.core.forms import refusals_on
 from msoc_review.core.lists import Column, Kind, Listing, figure
 from msoc_review.core.pages import posted, refusals_as_messages
@@ -37,6 +38,7 @@ _SELLERS = {
     "seller": Column("Seller", "name"),
     "address": Column("Address", "address"),
     "users": figure("Users", "user_count"),
+    "access": Column("Access", "access", Kind.RANKED, SellerAccess.choices),
     "resources": figure("Resources", "resource_count"),
 }
 _EVENTS = {
@@ -128,10 +130,18 @@ def accept_invitation(request: HttpRequest, pk: int, token: str) -> HttpResponse
 @for_roles(Role.ADMINISTRATOR)
 def seller_list(request: UserRequest) -> HttpResponse:
     sellers = Seller.objects.annotate(
-        user_count=Count("users", distinct=True), resource_count=Count("resources", distinct=True)
+        user_count=Count("users", distinct=True),
+        resource_count=Count("resources", distinct=True),
+        access=seller_access(),
     )
     listing = Listing(request, sellers, _SELLERS, search=["name", "address", "group"], order=["seller"])
-    columns: Columns = {"seller": "name", "address": "address", "users": "user_count", "group": "group"}
+    columns: Columns = {
+        "seller": "name",
+        "address": "address",
+        "users": "user_count",
+        "group": "group",
+        "access": "access",
+    }
     return exported_list(request, "sellers", columns, listing) or render(
         request, "accounts/sellers.html", listing.context
     )

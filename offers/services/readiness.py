@@ -1,15 +1,15 @@
 """What stands between the monitor and each of an auction's deadlines. Counts only, so that it stays quick."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
-from msoc_review.accounts import notifications
 from msoc_review.accounts.access import MONITOR
 from msoc_review.accounts.models import Role, Seller
+from msoc_review.accounts.seller_access import SellerAccess, seller_access
 from msoc_review.core.job_model import JobStatus
 from msoc_review.core.pages import counted
 from offers.models import Auction, Case, Concern, ConcernKind, Letter
@@ -32,6 +32,7 @@ class Gap(NamedTuple):
 
 
 _MOST_NAMED = 5
+_NEAR = timedelta(30)
 _LOAD_OFFERS = ("Upload PJM's record", "filed_offers")
 GAPS = {
     "position": Gap("with no position", Q(has_position=False)),
@@ -66,11 +67,12 @@ class Task(NamedTuple):
     number: int
     noun: str
     rest: str
-    url: str  # The list of them. Without one, `rest` names them.
+    url: str  # The list of them.
     action: str = ""
     action_url: str = ""
     roles: tuple[Role, ...] = MONITOR  # Who can take the action.
     is_counted: bool = True
+    is_about_users: bool = False  # Only administrators can open the list, so `rest` names some.
 
     @property
     def subject(self) -> str:
@@ -108,14 +110,26 @@ def _certifications(auction: Auction, uncertified: Task) -> Iterator[Task]:
         yield Task(1, "The record of certifications", rest, url, is_counted=False)
 
 
-def _sellers_without_users(auction: Auction) -> Task:
+def _sellers_locked_out(auction: Auction) -> Iterator[Task]:
     """They can neither file a request nor read their notice."""
     taking_part = Seller.objects.filter(Exists(auction.cases.filter(seller=OuterRef("pk"), is_retired=False)))
-    names = [seller.name for seller in taking_part.filter(~Exists(notifications.users_of(OuterRef("pk"))))]
-    more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    rest = f"with no user who can log in: {'; '.join(names[:_MOST_NAMED])}{more}"
-    upload = reverse("upload_new", args=["users"])
-    return Task(len(names), "seller", rest, "", "Upload users", upload, (Role.ADMINISTRATOR,))
+    sellers = list(taking_part.annotate(access=seller_access()).values_list("name", "access"))
+    for access, lack, action in (
+        (SellerAccess.NOBODY, "with no user", "Upload users"),
+        (SellerAccess.INVITED, "whose users have not accepted their invitations", "Invite them again"),
+    ):
+        names = [name for name, its in sellers if its == access]
+        more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        yield Task(
+            len(names),
+            "seller",
+            f"{lack}: {'; '.join(names[:_MOST_NAMED])}{more}",
+            f"{reverse('sellers')}?access={access}",
+            action,
+            reverse("upload_new", args=["users"]),
+            (Role.ADMINISTRATOR,),
+            is_about_users=True,
+        )
 
 
 def _parameters(auction: Auction) -> Task:
@@ -174,7 +188,7 @@ def stages(auction: Auction) -> list[Stage]:
             Deadline.BUYER_SIDE,
             list(_certifications(auction, gaps["certification"])),
         ),
-        ("Before requests are due", Deadline.REQUEST, [*figures, _sellers_without_users(auction)]),
+        ("Before requests are due", Deadline.REQUEST, [*figures, *_sellers_locked_out(auction)]),
         (
             "Determinations and notices",
             Deadline.DETERMINATION,
@@ -200,3 +214,8 @@ def stages(auction: Auction) -> list[Stage]:
         Stage(title, auction.due(deadline), [task for task in tasks if task.number])
         for title, deadline, tasks in sorted(found, key=lambda stage: auction.due(stage[1]))
     ]
+
+
+def pressing_until(stages: list[Stage], today: date) -> date:
+    """The next deadline is pressing, and so is any other within a month."""
+    return max(today + _NEAR, next((each for each in stages if each.day >= today), stages[-1]).day)

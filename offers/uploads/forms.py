@@ -18,7 +18,10 @@ def _box(label: str) -> Callable[[], forms.Field]:
 OPTIONS: dict[str, dict[str, Callable[[], forms.Field]]] = {
     UploadKind.OFFERS: {"as_draft": _box("Save as drafts, without submitting")},
     UploadKind.RESOURCES: {"create_sellers": _box("Add any seller that does not exist yet")},
-    UploadKind.USERS: {"invite_again": _box("Invite again anyone listed who has not yet chosen a password")},
+    UploadKind.USERS: {
+        "several_sellers": _box("A user may get more than one seller, as a consultant does"),
+        "invite_again": _box("Invite again anyone listed who has not yet chosen a password"),
+    },
     UploadKind.FILED_OFFERS: {
         "whole_record": _box("This is PJM's whole record: a resource that it leaves out offered nothing"),
         "reason": partial(

@@ -73,7 +73,7 @@ def overview(request: UserRequest, pk: int) -> HttpResponse:
         "by_cap": by_cap,
         **listing.context_below,
         "stages": (stages := readiness.stages(auction)),
-        "next_stage": next((each for each in stages if each.day >= timezone.localdate()), stages[-1]),
+        "pressing_until": readiness.pressing_until(stages, timezone.localdate()),
         "caution": provisional.caution(auction.delivery_year, parameters.current()),
     }
     return render(request, "offers/auction.html", context)

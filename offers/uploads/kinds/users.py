@@ -1,5 +1,6 @@
 """The administrator's list of who acts for which seller."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -18,6 +19,8 @@ from msoc_review.tables.problems import Problem
 from msoc_review.tables.values import BadValue, quoted
 from offers.uploads.kinds.base import CHANGED, NEW, UNCHANGED, Importer, Item, name_key
 
+_AFTER_A_NAME = re.compile(r"[^<>]*<([^<>]+)>;?")
+_ONE_SELLER = "To add another seller, tick the box that allows it, or give --several-sellers."
 _NO_MAIL = (
     "This site is not set up to send email, so no invitation will arrive. "
     "Under Users, Invite again shows a link to pass on."
@@ -25,11 +28,15 @@ _NO_MAIL = (
 
 
 def _parse_email(text: str) -> str:
-    address = parse_text(text, max_length=254).lower()
+    """Also as a mail program copies it, in angle brackets after the name."""
+    text = parse_text(text, max_length=254)
+    if text.count("@") > 1:
+        raise BadValue(f"{quoted(text)} holds several addresses. Give each a row of its own.")
+    address = (named[1] if (named := _AFTER_A_NAME.fullmatch(text)) else text).lower().removeprefix("mailto:")
     try:
         validate_email(address)
     except ValidationError:
-        raise BadValue(f"{quoted(text)} is not an email address. Give one in each row.") from None
+        raise BadValue(f"{quoted(text)} is not an email address.") from None
     return address
 
 
@@ -45,21 +52,25 @@ class UserImporter(Importer):
     purpose = "Invite the people who file for the sellers, and who read their notices."
     notes = (
         "One row for each user of each seller. A consultant has a row for every seller that they act for.",
-        "A user sees all of their sellers' data, so check every row of the preview.",
+        "A user sees all of their sellers' data, so check every row of the preview. Hidden and "
+        "struck-out rows count like any other.",
         "The sheet only adds. Change a user, or take a seller away from one, under Users.",
     )
-    help = {"name": "The person's name.", "email": "They log in with it, and the invitation goes there."}
+    needed = ("name", "email")
+    help = {
+        "seller": "The company whose data the user will see.",
+        "name": "The person's name.",
+        "email": "They log in with it, and the invitation goes there.",
+    }
 
     def columns(self) -> list[Column]:
+        sellers = ("seller name", "market seller", "company", "company name", "client", "acts for")
+        names = ("user", "user name", "full name", "contact", "contact name", "contact person")
+        emails = ("email address", "contact email", "work email")
         return [
-            Column(
-                "seller",
-                aliases=("seller name", "market seller", "company", "acts for"),
-                required=True,
-                stands_alone=True,
-            ),
-            Column("name", partial(parse_text, max_length=150), ("user", "contact", "full name")),
-            Column("email", _parse_email, ("e-mail", "email address", "e-mail address")),
+            Column("seller", aliases=sellers, required=True, stands_alone=True),
+            Column("name", partial(parse_text, max_length=150), names),
+            Column("email", _parse_email, emails),
         ]
 
     def stored_rows(self) -> Iterator[Mapping[str, Any]]:
@@ -71,6 +82,8 @@ class UserImporter(Importer):
 
     def _plan(self, data: bytes) -> Iterator[Item]:
         rows = self.read(data)
+        if not self._headings.keys() >= set(self.needed):
+            return
         sellers = {name_key(seller.name): seller for seller in Seller.objects.all()}
         self._before = _access(User.objects.all())
         self._users = {user.email: user for user in User.objects.prefetch_related("sellers")}
@@ -110,7 +123,9 @@ class UserImporter(Importer):
             self.refuse(f"{email} may not log in. Change that under Users, or remove the row.", row, "email")
         elif name and name_key(name) != name_key(user.name):
             self.refuse(f"{email} is the address of {quoted(user.name)}.", row, "name")
-        return user
+        else:
+            return user
+        return None
 
     def _item(self, row: int, user: User, seller: Seller) -> Item:
         acts_for, details = self._acts_for[user.email], []
@@ -119,9 +134,12 @@ class UserImporter(Importer):
             self._invited[user.email] = user
             details.append("Will be invited again." if user.pk else "Will be invited.")
         if seller not in acts_for:
+            details.append(f"Will see the data of {quoted(seller.name)}.")
             if acts_for:
-                details.append(f"Will see {seller.name} as well as {'; '.join(map(str, acts_for))}.")
-                self.warnings.append(Problem(f"{user.email} will act for several sellers.", row, "seller"))
+                details.append(f"Also acts for {', '.join(quoted(each.name) for each in acts_for)}.")
+            if acts_for and not self.options.get("several_sellers"):
+                # Rows that have slipped by one would show every user a rival's data.
+                self.refuse(f"{user.email} acts for {quoted(acts_for[0].name)}. {_ONE_SELLER}", row, "seller")
             acts_for.append(seller)
             self._changed.add(user.email)
         return Item(

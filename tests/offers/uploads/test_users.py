@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from msoc_review.accounts import notifications
 from msoc_review.accounts.models import Seller, User
+from offers.uploads.jobs import OUT_OF_DATE
 from offers.uploads.kinds.users import UserImporter
 from tests.offers.uploads.sending import places, statuses
 
@@ -35,12 +36,11 @@ def test_each_new_user_gets_one_link_and_only_the_sellers_of_their_rows(world, s
         "owner power,Adviser,adviser@both.example",
         "Rival Energy,,adviser@both.example",
     ]
-    preview = send("users", sheet(*rows), by=world.admin, apply=False)
+    preview = send("users", sheet(*rows), by=world.admin, several_sellers="on", apply=False)
     assert (statuses(preview), links(mailoutbox)) == (["new"] * 3, {})
-    assert preview.preview[2]["detail"] == "Will see Rival Energy as well as Owner Power."
-    assert preview.warnings == [["adviser@both.example will act for several sellers.", 5, "seller"]]
+    assert preview.preview[2]["detail"] == 'Will see the data of "Rival Energy". Also acts for "Owner Power".'
 
-    send("users", sheet(*rows), by=world.admin)
+    send("users", sheet(*rows), by=world.admin, several_sellers="on")
     sent = links(mailoutbox)
     assert {email: acts_for(email) for email in sent} == {
         "analyst@owner.example": ["Owner Power"],
@@ -51,17 +51,23 @@ def test_each_new_user_gets_one_link_and_only_the_sellers_of_their_rows(world, s
     opened = [client.get(case.get_absolute_url()).status_code for case in (world.case, world.rival_case)]
     assert opened == [200, 404]
 
-    assert (statuses(send("users", sheet(*rows), by=world.admin)), links(mailoutbox)) == (
+    assert (
+        statuses(send("users", sheet(*rows), by=world.admin, several_sellers="on")),
+        links(mailoutbox),
+    ) == (
         ["unchanged"] * 3,
         {},
     )
-    send("users", sheet(*rows), by=world.admin, invite_again="on")
+    send("users", sheet(*rows), by=world.admin, several_sellers="on", invite_again="on")
     assert list(links(mailoutbox)) == ["adviser@both.example"]
     assert client.get(sent["adviser@both.example"]).status_code == 404
 
 
-def test_a_sheet_takes_no_seller_away(world, send):
-    assert statuses(send("users", sheet(f"Rival Energy,,{world.owner.email}"), by=world.admin)) == ["changed"]
+def test_a_second_seller_must_be_allowed_and_takes_none_away(world, send):
+    slipped = sheet(f"Rival Energy,,{world.owner.email}")
+    assert places(send("users", slipped, by=world.admin)) == [(2, "seller")]
+    assert acts_for(world.owner.email) == ["Owner Power"]
+    assert statuses(send("users", slipped, by=world.admin, several_sellers="on")) == ["changed"]
     assert acts_for(world.owner.email) == ["Owner Power", "Rival Energy"]
 
 
@@ -84,8 +90,24 @@ def test_every_fault_is_named_and_nobody_is_invited(world, send):
 def test_access_that_is_taken_away_meanwhile_is_not_given_back(world, send, monkeypatch):
     Seller.objects.create(name="Third Power")
     monkeypatch.setattr(UserImporter, "prepare", lambda self: world.consultant.sellers.remove(world.seller))
-    send("users", sheet(f"Third Power,,{world.consultant.email}"), by=world.admin)
-    assert "Owner Power" not in acts_for(world.consultant.email)
+    third = sheet(f"Third Power,,{world.consultant.email}")
+    upload = send("users", third, by=world.admin, several_sellers="on")
+    assert (upload.error, acts_for(world.consultant.email)) == (OUT_OF_DATE, ["Rival Energy"])
+
+
+@pytest.mark.parametrize("cell", ["Analyst <analyst@owner.example>;", "mailto:Analyst@owner.example"])
+def test_a_pasted_address_gets_an_invitation_that_says_who_and_for_whom(world, send, mailoutbox, cell):
+    send("users", f"Seller,Contact Name,Contact Email\nOwner Power,Analyst,{cell}", by=world.admin)
+    notifications.send_waiting()
+    [mail] = mailoutbox
+    assert mail.to == ["analyst@owner.example"]
+    assert "Office of the Market Monitor invites you" in mail.body
+    assert "You will act for: Owner Power\n" in mail.body
+
+
+def test_a_heading_that_is_not_known_is_blamed_and_not_its_rows(world, send):
+    upload = send("users", f"seller,name,where to write\n{ANALYST}", by=world.admin)
+    assert upload.errors == [["This column is missing.", None, "email"]]
 
 
 def test_a_footnote_is_only_a_warning(world, send):

@@ -6,7 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from msoc_review.accounts.models import Notification
+from msoc_review.accounts.models import Notification, User
 from msoc_review.core.errors import Refusal
 from offers.models import Auction, BatchKind, Case, Concern, Letter
 from offers.rules.calendar import Deadline
@@ -120,10 +120,29 @@ def test_readiness_puts_certifications_before_day_135(standard):
     assert first.tasks[0].rest == "with no certification on record"
 
 
-def test_readiness_names_the_sellers_for_whom_nobody_can_log_in(standard):
-    assert not any("log in" in task for task in tasks(standard.auction))
-    standard.rival_case.seller.users.update(password="!invited")
-    assert "1 seller with no user who can log in: Rival Energy" in tasks(standard.auction)
+def test_readiness_names_the_sellers_for_whom_nobody_can_log_in(standard, client_of):
+    assert not any("user" in task for task in tasks(standard.auction))
+    standard.rival_seller.users.update(password="!invited")
+    standard.seller.users.update(is_active=False)
+    standard.rival_seller.users.add(User.objects.create(email="new@test.example", password="!invited"))
+    assert {
+        "1 seller with no user: Owner Power",
+        "1 seller whose users have not accepted their invitations: Rival Energy",
+    } <= set(tasks(standard.auction))
+    link = f"{reverse('sellers')}?access=nobody"
+    pages = [
+        client_of(each).get(standard.auction.get_absolute_url())
+        for each in (standard.admin, standard.reviewer)
+    ]
+    assert [link in page.text for page in pages] == [True, False]
+    assert [seller.name for seller in client_of(standard.admin).get(link).context["page"]] == ["Owner Power"]
+
+
+@pytest.mark.parametrize(("today", "pressing"), [(200, [135]), (139, [135, 120]), (100, [135, 120, 90])])
+def test_the_next_deadline_is_pressing_and_so_is_any_within_a_month(standard, today, pressing):
+    stages, opens = readiness.stages(standard.auction), standard.auction.window_opens
+    until = readiness.pressing_until(stages, opens - timedelta(today))
+    assert [(opens - stage.day).days for stage in stages if stage.day <= until] == pressing
 
 
 def test_many_offers_are_decided_by_the_worker_in_one_action(standard, client_of, monkeypatch):

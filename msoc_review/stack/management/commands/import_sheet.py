@@ -36,7 +36,8 @@ def _lines(upload: Upload, form: str) -> Iterator[str]:
         [str(item[name] or "") for name in _SHOWN] for item in upload.preview if item["status"] != UNCHANGED
     ]
     if changes:
-        yield from aligned_lines([name.capitalize() for name in _SHOWN], changes, right=["Row"])
+        headings = ["Row", "Seller", IMPORTERS[upload.kind].subject, "Status", "Verdict", "Detail"]
+        yield from aligned_lines(headings, changes, right=["Row"])
     outcome = (
         f"Applied as upload {upload.reference}."
         if upload.applied_at
@@ -60,6 +61,7 @@ class Command(PlainCommand):
         parser.add_argument(
             "--whole-record", action="store_true", help="offers: those left out offered nothing"
         )
+        parser.add_argument("--several-sellers", action="store_true", help="users: allow one user several")
         parser.add_argument("--invite-again", action="store_true", help="users: those yet to accept, too")
         parser.add_argument("--reason", default="", help="offers: why PJM's record changes after the close")
         parser.add_argument("--format", choices=["table", "json"], default="table")
@@ -83,7 +85,7 @@ class Command(PlainCommand):
             kind = UploadKind.FILED_OFFERS
         own: dict[str, dict[str, object]] = {
             UploadKind.RESOURCES: {"create_sellers": not options["no_new_sellers"]},
-            UploadKind.USERS: {"invite_again": options["invite_again"]},
+            UploadKind.USERS: {name: options[name] for name in ("several_sellers", "invite_again")},
             UploadKind.FILED_OFFERS: {name: options[name] for name in ("whole_record", "reason")},
         }
         auction = auction_from(options) if IMPORTERS[kind].needs_auction else None
