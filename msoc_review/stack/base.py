@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 from django import db
 from django.core import checks
@@ -22,7 +22,8 @@ from msoc_review.stack.models import LastRun
 class PlainCommand(BaseCommand):
     """Writes private files, and reports what an operator can mend in a sentence, not a traceback."""
 
-    requires_system_checks = [checks.Tags.security]  # The others import every page, which is slow.
+    # The other checks import every page, which is slow.
+    requires_system_checks: list[str] | Literal["__all__"] = [checks.Tags.security]
 
     def needs_database(self, options: dict[str, Any]) -> bool:
         return True
