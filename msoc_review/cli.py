@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from typing import NamedTuple
 
-from msoc_review.core.garbage import uncollected
+from msoc_review.core.garbage import never_collected
 
 
 class OfflineCommand(NamedTuple):
@@ -64,7 +64,7 @@ def main(argv: list[str] | None = None) -> int:
         case [name, *arguments] if name in OFFLINE_COMMANDS:
             return _run_offline(name, arguments)
         case ["import_sheet" | "export_limits", *_] as arguments:
-            with uncollected():
+            with never_collected():
                 return _run_django(arguments)
         case arguments:
             return _run_django(arguments)

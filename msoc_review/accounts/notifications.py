@@ -6,7 +6,7 @@ What cannot be sent is kept, and tried again for as long as it takes.
 
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -60,9 +60,19 @@ def reviewers(assignee_id: int | None = None) -> list[User]:
 
 def notify(users: Iterable[User], text: str, path: str, *, once: str | None = None) -> None:
     """A user gets one notice with a given `once`, however often it is asked for."""
-    # It becomes a subject, where a line break would start a new header.
-    line = " ".join(without_direction_controls(text).split())
-    notices = [Notification(user=user, text=line, path=path, once=once) for user in users]
+    _store(((user.pk, text) for user in users), path, once)
+
+
+def notify_sellers(texts: Mapping[int, str], path: str, *, once: str | None = None) -> None:
+    """Each seller's users get the text under its key, in two queries however many sellers there are."""
+    members = reachable().filter(role=Role.SELLER, sellers__in=texts).values_list("pk", "sellers")
+    _store(((user_id, texts[seller_id]) for user_id, seller_id in members), path, once)
+
+
+def _store(texts: Iterable[tuple[int, str]], path: str, once: str | None) -> None:
+    # A text becomes a subject, where a line break would start a new header.
+    lines = ((user_id, " ".join(without_direction_controls(text).split())) for user_id, text in texts)
+    notices = [Notification(user_id=user_id, text=line, path=path, once=once) for user_id, line in lines]
     Notification.objects.bulk_create(notices, ignore_conflicts=once is not None)
 
 

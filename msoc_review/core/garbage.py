@@ -18,6 +18,16 @@ def uncollected() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def never_collected() -> Iterator[None]:
+    """For the last work of a process: what it leaves is not searched afterwards either."""
+    with uncollected():
+        try:
+            yield
+        finally:
+            gc.freeze()
+
+
 def collect_less_often() -> None:
     """For a whole process of ours. Most of what it makes is imported code, or is freed by its count."""
     gc.set_threshold(50_000, 4, 4)  # A full search still comes after a million or two new objects.

@@ -98,8 +98,6 @@ def extend_auction(*, auction: Auction, deadline: Deadline, until: date, reason:
     summary = f"Extended “{deadline.label}” to {day(until)} for the whole {auction.title}: {reason}"
     audit.record(by, "auction.extended", summary)
     _answered(deadline, case__auction=auction)
-    for seller in auction.cases.values_list("seller", flat=True).distinct():
-        news = f"{auction}: “{deadline.label}” is extended to {day(until)}"
-        notifications.notify(
-            notifications.users_of(seller), news, reverse("home"), once=f"{auction.pk}:{deadline}:{until}"
-        )
+    news = f"{auction}: “{deadline.label}” is extended to {day(until)}"
+    texts = dict.fromkeys(auction.cases.values_list("seller", flat=True), news)
+    notifications.notify_sellers(texts, reverse("home"), once=f"{auction.pk}:{deadline}:{until}")

@@ -247,3 +247,22 @@ def test_notices_that_the_first_release_gave_up_on_are_sent(people, smtp):
         "[MSOC Review] Delayed: Secret Station",
         "[MSOC Review] There was news before your access changed",
     ]
+
+
+def test_news_for_many_sellers_reaches_each_ones_own_users_alone(people, django_assert_num_queries):
+    north, south, west = (Seller.objects.create(name=name) for name in ("North", "South", "West"))
+    for name, password, sellers in (
+        ("north", "none", [north, west]),
+        ("both", "none", [north, south]),
+        ("west", "none", [west]),
+        ("invited", "!", [south]),
+    ):
+        user = User.objects.create(email=f"{name}@test.example", name=name, role="seller", password=password)
+        user.sellers.set(sellers)
+    with django_assert_num_queries(2):
+        notifications.notify_sellers({north.pk: "For\nNorth", south.pk: "For South"}, "/")
+    assert sorted(Notification.objects.values_list("user__name", "text")) == [
+        ("both", "For North"),
+        ("both", "For South"),
+        ("north", "For North"),
+    ]

@@ -143,6 +143,5 @@ class FiledOfferImporter(CaseImporter):
             offers.end(case, f"Recorded that PJM has no offer,{origin}.", self.user)
         for pks in in_batches([*self._ending, *self._electing]):
             screening.rescreen_later(Case.objects.filter(pk__in=pks), "PJM's record of offers was loaded")
-        for seller in {case.seller for case in cases}:
-            news = f"{seller}, {self.auction}: your offers as filed with PJM are on record"
-            notifications.notify(notifications.users_of(seller.pk), news, "/")
+        news = f"{self.auction}: your offers as filed with PJM are on record"
+        notifications.notify_sellers({case.seller_id: f"{case.seller}, {news}" for case in cases}, "/")
