@@ -5,12 +5,16 @@ the baseline's has only the mean, the sd and one percentile. To try NumPy's othe
 NPY_DISABLE_CPU_FEATURES to "X86_V4" (no AVX-512) or "X86_V3 X86_V4" (no AVX2 either).
 """
 
+import os
 import sys
 from dataclasses import replace
 from functools import partial
 from statistics import median
 from time import process_time
 from timeit import repeat
+
+# BLAS threads that the baseline wakes keep spinning after it, and their CPU time would count as the engine's.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
