@@ -103,7 +103,7 @@ class Offer(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["state", "rank", "id", "auction"], name="offer_queue"),
+            models.Index(fields=["state", "rank", "id", "auction", "case"], name="offer_queue"),
             models.Index(fields=["auction", "state", "seller"], name="offer_progress"),
             models.Index(fields=["auction"], condition=models.Q(close_noted=False), name="offer_close"),
             models.Index(
