@@ -65,7 +65,8 @@ class Office:
 
     def mail_to(self, address: str) -> str:
         """What has been sent to it, which a site with no mail server keeps in files."""
-        sent = (path.read_text() for path in Path(settings.EMAIL_FILE_PATH).iterdir())
+        files = (path.read_text() for path in Path(settings.EMAIL_FILE_PATH).iterdir())
+        sent = (text for file in files for text in file.split("-" * 79))  # One file can hold several.
         return "".join(text for text in sent if f"\nTo: {address}\n" in text)
 
     def work(self) -> None:
