@@ -48,8 +48,13 @@ def reachable() -> QuerySet[User]:
     return User.objects.filter(is_active=True).exclude(password__startswith="!")  # "!" is still invited.
 
 
+def _members(seller_ids: Iterable[int]) -> QuerySet[User]:
+    """A user comes once for each of these sellers that they act for."""
+    return reachable().filter(role=Role.SELLER, sellers__in=seller_ids)
+
+
 def users_of(seller_id: int) -> QuerySet[User]:
-    return reachable().filter(role=Role.SELLER, sellers=seller_id)
+    return _members([seller_id])
 
 
 def reviewers(assignee_id: int | None = None) -> list[User]:
@@ -63,10 +68,12 @@ def notify(users: Iterable[User], text: str, path: str, *, once: str | None = No
     _store(((user.pk, text) for user in users), path, once)
 
 
-def notify_sellers(texts: Mapping[int, str], path: str, *, once: str | None = None) -> None:
+def notify_sellers(
+    texts: Mapping[int, str], path: str, *, once: str | None = None, but: User | None = None
+) -> None:
     """Each seller's users get the text under its key, in two queries however many sellers there are."""
-    members = reachable().filter(role=Role.SELLER, sellers__in=texts).values_list("pk", "sellers")
-    _store(((user_id, texts[seller_id]) for user_id, seller_id in members), path, once)
+    users = _members(texts).exclude(pk=but.pk) if but else _members(texts)
+    _store(((pk, texts[seller_id]) for pk, seller_id in users.values_list("pk", "sellers")), path, once)
 
 
 def _store(texts: Iterable[tuple[int, str]], path: str, once: str | None) -> None:

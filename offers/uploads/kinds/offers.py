@@ -175,6 +175,5 @@ class OfferImporter(CaseImporter):
             )
             return
         offers.store_revisions(self._screened, self.user, f" from {source}")
-        for seller in {case.seller for case in cases}:
-            others = notifications.users_of(seller.pk).exclude(pk=self.user.pk)
-            notifications.notify(others, f"{seller}: offers were submitted from a sheet", "/")
+        texts = {case.seller_id: f"{case.seller}: offers were submitted from a sheet" for case in cases}
+        notifications.notify_sellers(texts, "/", but=self.user)

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from msoc_review.accounts.models import AuditEvent
+from msoc_review.accounts.models import AuditEvent, Notification
 from offers import tasks
 from offers.models import Case, OfferRevision, Upload
 from offers.services import offers, screening
@@ -26,6 +26,12 @@ def test_a_preview_stores_nothing_and_applying_twice_changes_nothing(world, send
     assert AuditEvent.objects.filter(subject=world.case.reference).count() == history
     assert statuses(send("offers", sheet.replace("20.00", "13"))) == ["changed"]
     assert fresh(world.case).offer.revision.number == 2
+
+
+def test_a_sheet_of_offers_is_news_to_the_sellers_other_users_alone(world, send):
+    send("offers", f"{HEADER}\n{OWN},100,13\n")
+    told = Notification.objects.filter(text="Owner Power: offers were submitted from a sheet")
+    assert {notice.user for notice in told} == {world.colleague, world.consultant}
 
 
 def test_every_error_is_reported_at_once_and_nothing_is_applied(world, send):
