@@ -22,7 +22,7 @@ from django.core.management import CommandError, call_command
 
 from benchmarks.rehearsal import clock
 from benchmarks.rehearsal.browser import Person, Stopped, require
-from tests.stack.harness import ROOT
+from tests.stack.harness import ROOT, written_mail
 from tests.stack.postgresql import scratch_database
 
 START = date(2026, 12, 21)
@@ -65,8 +65,7 @@ class Office:
 
     def mail_to(self, address: str) -> str:
         """What has been sent to it, which a site with no mail server keeps in files."""
-        files = (path.read_text() for path in Path(settings.EMAIL_FILE_PATH).iterdir())
-        sent = (text for file in files for text in file.split("-" * 79))  # One file can hold several.
+        sent = written_mail(settings.EMAIL_FILE_PATH)
         return "".join(text for text in sent if f"\nTo: {address}\n" in text)
 
     def work(self) -> None:

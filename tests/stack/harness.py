@@ -134,6 +134,12 @@ def environment(data_dir, **overrides):
     return inherited | {"MSOC_DATA_DIR": str(data_dir)} | overrides
 
 
+def written_mail(folder):
+    """Each email that a site with no mail server has written there. One file can hold several."""
+    for path in Path(folder).iterdir():
+        yield from path.read_text().split("-" * 79)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

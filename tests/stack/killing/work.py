@@ -7,7 +7,7 @@ from http.client import HTTPException
 from itertools import count
 from typing import NamedTuple
 
-from tests.stack.harness import MANAGE, environment, wait_until
+from tests.stack.harness import MANAGE, environment, wait_until, written_mail
 from tests.stack.traffic import fetch
 
 _serial = count(1)
@@ -138,10 +138,9 @@ class Notices(Work):
     def _mail(self):
         """For each email written, the notices of this round that it tells its recipient of."""
         letters = self.site.query("SELECT reference FROM offers_letter ORDER BY id")[self.earlier :]
-        for path in (self.site.data_dir / "mail").iterdir():
-            for email in path.read_text().split("-" * 79):
-                if told := {reference for (reference,) in letters if f"/notices/{reference}/" in email}:
-                    yield {(re.search("^To: (.*)", email, re.MULTILINE)[1], each) for each in told}
+        for email in written_mail(self.site.data_dir / "mail"):
+            if told := {reference for (reference,) in letters if f"/notices/{reference}/" in email}:
+                yield {(re.search("^To: (.*)", email, re.MULTILINE)[1], each) for each in told}
 
     def faults(self):
         unsent = self.expected["accounts_notification"] - len(set().union(*self._mail()))
